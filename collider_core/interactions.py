@@ -1,0 +1,74 @@
+"""The cubic interactions: one table that the methods, the command line and the dashboard all read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from collider_core._checks import real_number
+
+__all__ = ["INTERACTIONS", "Interaction"]
+
+
+@dataclass(frozen=True)
+class Interaction:
+    """One cubic term, which enters the Lagrangian with a minus sign.
+
+    Its vertex is `factor` × (the product of `legs`, summed over the three cyclic orders of the momenta).
+    A leg "pi" is a spatial gradient; a pair of them brings (k₁² + k₂² − k₃²) η².
+    """
+
+    key: str
+    label: str  # the operator in Unicode
+    latex: str  # the operator in LaTeX
+    term: str  # the Lagrangian's term in LaTeX, with its coupling
+    coupling: str  # the dimensionless coupling that results are divided by
+    legs: tuple[str, str, str]
+    factor: float
+    paper_power: int | None = None  # n in the paper's A ∝ μ_eff^n e^{−πμ_eff/2}, where it gives one
+
+
+_TABLE = (
+    Interaction("sigma3", "σ³", r"\sigma^3", r"g\,\sigma^3", "g/H", ("sigma", "sigma", "sigma"), 2.0, 0),
+    Interaction(
+        "pidot_sigma2", "π̇σ²", r"\dot\pi\sigma^2", r"\frac{\alpha}{2}\,\dot\pi\sigma^2", "α",
+        ("sigma", "sigma", "pidot"), 1.0, 0,
+    ),
+    Interaction(
+        "pidot2_sigma", "π̇²σ", r"\dot\pi^2\sigma", r"\frac{\dot\pi^2\sigma}{2\Lambda_2}", "H/Λ₂",
+        ("pidot", "pidot", "sigma"), 1.0, 2,
+    ),
+    Interaction(
+        "pidot3", "π̇³", r"\dot\pi^3", r"\lambda_2\,\dot\pi^3", "λ₂H²", ("pidot", "pidot", "pidot"), 2.0, 3
+    ),
+    Interaction(
+        "gradpi2_sigma", "(∂π)²σ", r"(\partial\pi)^2\sigma", r"\frac{(\partial\pi)^2\sigma}{2\Lambda_1 a^2}",
+        "H/Λ₁", ("pi", "pi", "sigma"), 0.5,
+    ),
+    Interaction(
+        "pidot_gradpi2", "π̇(∂π)²", r"\dot\pi(\partial\pi)^2", r"\lambda_1\frac{\dot\pi(\partial\pi)^2}{a^2}",
+        "λ₁H²", ("pi", "pi", "pidot"), 1.0,
+    ),
+)  # fmt: skip
+
+INTERACTIONS: Mapping[str, Interaction] = MappingProxyType({entry.key: entry for entry in _TABLE})
+
+# What the public functions take: one interaction, or a sum of them by couplings.
+_Spec = str | Interaction | Mapping[str, float]
+
+
+def _couplings(interaction: _Spec) -> dict[str, float]:
+    """The non-zero couplings of `interaction` by key, or a ValueError that names what is wrong."""
+    if isinstance(interaction, Interaction):
+        interaction = interaction.key
+    terms = interaction.items() if isinstance(interaction, Mapping) else [(interaction, 1.0)]
+    couplings = {}
+    for key, value in terms:
+        if not isinstance(key, str) or key not in INTERACTIONS:
+            raise ValueError(
+                f"interaction = {key!r} is unknown: use one of {', '.join(INTERACTIONS)}, "
+                "or a mapping from them to couplings"
+            )
+        couplings[key] = real_number(f"the coupling of {key}", value)
+    if not couplings:
+        raise ValueError("interaction = {} is empty: give at least one interaction and its coupling")
+    return {key: value for key, value in couplings.items() if value} or couplings
