@@ -1,9 +1,12 @@
-"""Checks on scalar input, worded alike wherever they are used."""
+"""Checks on input, worded alike wherever they are used."""
 
 import math
 import numbers
+import reprlib
+from collections.abc import Collection
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
 def real_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
@@ -28,3 +31,38 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and low <= int(value) <= high:
         return int(value)
     raise ValueError(f"{name} = {value!r} is not allowed: it must be a whole number from {low} to {high}")
+
+
+def real_array(name: str, value: ArrayLike, above: float = -math.inf, below: float = math.inf) -> np.ndarray:
+    """`value` as floats strictly between the bounds, or a ValueError that names the first that is not."""
+    array = _array(name, value, float)
+    if array.size and not (array.min() > above and array.max() < below):
+        bad = array[~((array > above) & (array < below))].flat[0]
+        bounds = [f" and {word} {x:g}" for word, x in (("above", above), ("below", below)) if math.isfinite(x)]
+        raise ValueError(f"{name} = {float(bad)!r} is not allowed: it must be finite{''.join(bounds)}")
+    return array
+
+
+def complex_array(name: str, value: ArrayLike) -> np.ndarray:
+    """`value` as finite complex numbers, or a ValueError that names it."""
+    array = _array(name, value, complex)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} = {array[~np.isfinite(array)].flat[0]} is not allowed: it must be finite")
+    return array
+
+
+def _array(name: str, value: ArrayLike, kind: type) -> np.ndarray:
+    try:
+        array = np.asarray(value)
+        if value is not None and array.dtype.kind in ("iufOc" if kind is complex else "iufO"):
+            return array.astype(kind, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    noun = "number" if kind is complex else "real number"
+    raise ValueError(f"{name} = {reprlib.repr(value)} is not allowed: it must be a {noun} or an array of them")
+
+
+def one_of(name: str, value: object, allowed: Collection[object]) -> None:
+    """Raise a ValueError that lists `allowed`, unless `value` is among them."""
+    if not isinstance(value, str | numbers.Real) or value not in allowed:
+        raise ValueError(f"{name} = {value!r} is unknown: use one of {', '.join(map(repr, allowed))}")

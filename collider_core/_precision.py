@@ -1,13 +1,19 @@
-"""Private mpmath contexts: mpmath's global precision is not safe across threads, so it is never touched."""
+"""Arithmetic at a chosen precision, safe across threads.
+
+Special functions come from mpmath, in contexts of our own: its global precision is never touched. Long
+sums run on arrays of doubles, or of gmpy2 numbers, which are ten times faster than mpmath's.
+"""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import gmpy2
 import mpmath
+import numpy as np
 
-from collider_core.theory import Theory
+DOUBLE = 53
 
 _local = threading.local()
 
@@ -24,12 +30,68 @@ def context(bits: int) -> Iterator[Any]:
         idle.append(ctx)
 
 
-def exact_parameters(theory: Theory, ctx: Any) -> tuple[Any, Any]:
-    """(ρ, ν_eff²) in `ctx`, taking the two parameters that the theory was given by as exact."""
-    given = {name: ctx.mpf(value) for name, value in theory._given}
-    if "mu_eff" not in given:
-        return given["rho"], 2.25 - given["m2"] - given["rho"] ** 2
-    mu2 = given["mu_eff"] ** 2
-    if "rho" in given:
-        return given["rho"], -mu2
-    return (ctx.sqrt(max(2.25 - given["m2"] + mu2, 0)) if theory.rho else ctx.zero), -mu2
+class Arithmetic:
+    """Arrays of doubles if `bits` is DOUBLE, else of gmpy2 numbers. Compute with them inside `active()`."""
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        self.long = bits > DOUBLE
+        self.dtype: Any = object if self.long else complex
+        self.exp: Any = np.frompyfunc(gmpy2.exp, 1, 1) if self.long else np.exp
+        self.log: Any = np.frompyfunc(gmpy2.log, 1, 1) if self.long else np.log
+        self.real: Any = np.frompyfunc(lambda z: z.real, 1, 1) if self.long else np.real
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """Overflow and poles give non-finite numbers here, which callers take as a call for more bits."""
+        with gmpy2.context(precision=self.bits), np.errstate(all="ignore"):
+            yield
+
+    def number(self, value: Any) -> Any:
+        """An mpmath number in this arithmetic."""
+        if hasattr(value, "_mpc_"):
+            real, imag = self.number(value.real), self.number(value.imag)
+            return gmpy2.mpc(real, imag) if self.long else np.complex128(real, imag)
+        if not self.long:
+            return np.float64(value)
+        sign, mantissa, exponent, _ = value._mpf_
+        return gmpy2.mul_2exp(gmpy2.mpfr(-mantissa if sign else mantissa), exponent)
+
+    def array(self, values: Any) -> np.ndarray:
+        """mpmath numbers, in nested lists, as an array."""
+        return np.frompyfunc(self.number, 1, 1)(np.array(values, object)).astype(self.dtype)
+
+    def exact(self, values: np.ndarray) -> np.ndarray:
+        """Doubles, or for long arithmetic also gmpy2 fractions, in this arithmetic."""
+        return np.frompyfunc(gmpy2.mpfr, 1, 1)(values) if self.long else values
+
+
+def fraction(value: Any) -> Any:
+    """A float, integer, Fraction or mpmath number as an exact gmpy2 fraction."""
+    if hasattr(value, "_mpf_"):
+        return gmpy2.mpq(*mpmath.libmp.to_rational(value._mpf_))
+    return gmpy2.mpq(*value.as_integer_ratio())
+
+
+def to_mpmath(values: np.ndarray, digits: int) -> np.ndarray:
+    """Real gmpy2 numbers as mpmath numbers, in a new context that prints `digits` digits."""
+    ctx = mpmath.MPContext()
+    ctx.dps = digits
+
+    def convert(value: Any) -> Any:
+        mantissa, exponent = value.as_mantissa_exp()
+        return ctx.ldexp(ctx.mpf(int(mantissa)), int(exponent))
+
+    return np.frompyfunc(convert, 1, 1)(values)
+
+
+def horner(coefficients: np.ndarray, rows: np.ndarray, x: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    """Σₙ coefficients[n, rows[i]]·x[i]ⁿ over n < terms[i]; shape (points, series)."""
+    order = np.argsort(-terms, kind="stable")
+    rows, x = rows[order], x[order, None]
+    active = np.searchsorted(-terms[order], -np.arange(len(coefficients)))
+    total = np.zeros((len(x), coefficients.shape[2]), coefficients.dtype)
+    for level, count in zip(coefficients[::-1], active[::-1], strict=True):
+        if count:
+            total[:count] = total[:count] * x[:count] + level[rows[:count]]
+    return total[np.argsort(order)]

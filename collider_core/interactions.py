@@ -26,6 +26,15 @@ class Interaction:
     factor: float
     paper_power: int | None = None  # n in the paper's A ∝ μ_eff^n e^{−πμ_eff/2}, where it gives one
 
+    @property
+    def rho_power(self) -> int:
+        """The shape goes as ρ to this power at weak mixing: one for each σ leg."""
+        return self.legs.count("sigma")
+
+    @property
+    def has_gradients(self) -> bool:
+        return "pi" in self.legs
+
 
 _TABLE = (
     Interaction("sigma3", "σ³", r"\sigma^3", r"g\,\sigma^3", "g/H", ("sigma", "sigma", "sigma"), 2.0, 0),
@@ -52,6 +61,9 @@ _TABLE = (
 
 INTERACTIONS: Mapping[str, Interaction] = MappingProxyType({entry.key: entry for entry in _TABLE})
 
+# Far beyond physics, and small enough that no shape overflows.
+_LARGEST_COUPLING = 1e100
+
 # What the public functions take: one interaction, or a sum of them by couplings.
 _Spec = str | Interaction | Mapping[str, float]
 
@@ -68,7 +80,7 @@ def _couplings(interaction: _Spec) -> dict[str, float]:
                 f"interaction = {key!r} is unknown: use one of {', '.join(INTERACTIONS)}, "
                 "or a mapping from them to couplings"
             )
-        couplings[key] = real_number(f"the coupling of {key}", value)
+        couplings[key] = real_number(f"the coupling of {key}", value, -_LARGEST_COUPLING, _LARGEST_COUPLING)
     if not couplings:
         raise ValueError("interaction = {} is empty: give at least one interaction and its coupling")
     return {key: value for key, value in couplings.items() if value} or couplings

@@ -138,3 +138,9 @@ def _complete(given: dict[str, float]) -> tuple[float, float, float, float]:
             f"{source} give rho² = 9/4 + mu_eff² − m2 = {rho2:.10g}, but rho must be from 0 to {high:g}"
         )
     return m2, min(math.sqrt(max(rho2, 0.0)), high), m_eff2, nu2
+
+
+def _require_theory(theory: object) -> Theory:
+    if not isinstance(theory, Theory):
+        raise ValueError(f"theory = {theory!r} is not allowed: it must be a Theory, like Theory(m2=1.25, mu_eff=3)")
+    return theory

@@ -1,0 +1,77 @@
+"""Checking one computation against an independent one."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from collider_core._request import Request, request
+from collider_core._triangles import EQUILATERAL, Triangles
+from collider_core.interactions import INTERACTIONS
+from collider_core.lattice import _evaluate as lattice
+from collider_core.linear._quantities import amplification
+from collider_core.series import _evaluate as series
+from collider_core.theory import Theory
+
+__all__ = ["Comparison", "compare_methods"]
+
+# (k₂, k₃) at k₁ = 1: the isosceles family over the whole domain, then scalene, folded and squeezed scalene.
+_SIDES = [(1, kappa) for kappa in (1, 0.62, 0.3, 0.1, 0.02, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-12)]
+_SIDES += [(0.8, 0.75), (0.8, 0.45), (0.8, 0.2), (0.5, 0.5), (1 - 4e-9, 1e-8)]
+_TRIANGLES = Triangles(np.ones(len(_SIDES)), *np.array(_SIDES, float).T)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The largest `difference` found between the two `methods`, and `where` it is."""
+
+    difference: float
+    where: str
+    methods: tuple[str, str]
+
+    @property
+    def digits(self) -> int:
+        """How many digits agree."""
+        return int(-math.log10(max(self.difference, 1e-16))) if self.difference < 1 else 0
+
+
+def compare_methods(theory: Theory, interactions: str | Iterable[str] = INTERACTIONS) -> Comparison:
+    """Compute R, sixteen triangles and the signal twice, for each of `interactions`.
+
+    At `cs` = 1 the lattice is compared with the series, elsewhere with a lattice of another step and angle.
+    Differences are relative: to the local envelope for shapes, and to A for the complex amplitude A e^{iφ}.
+    """
+    keys = [interactions] if isinstance(interactions, str) else list(interactions)
+    requests = [request(theory, key, False) for key in keys]
+    if not requests:
+        raise ValueError(f"interactions = {interactions!r} is empty: name at least one")
+    other = amplification(theory) if theory.cs == 1 else lattice.amplification(theory, variant=1)
+    found = [(abs(lattice.amplification(theory) / other - 1), "R")]
+    for asked in requests:
+        # Without its powers of ρ no shape is zero, even at ρ = 0.
+        found += _differences(asked._replace(rho_power=min(INTERACTIONS[key].rho_power for key in asked.couplings)))
+    difference, where = max(found, key=lambda entry: math.inf if math.isnan(entry[0]) else entry[0])
+    return Comparison(float(difference), where, ("lattice", "series" if theory.cs == 1 else "finer lattice"))
+
+
+def _differences(asked: Request) -> list[tuple[float, str]]:
+    theory, name = asked.theory, " + ".join(asked.couplings)
+    first = lattice.Lattice(asked, _TRIANGLES).shape()
+    if theory.cs == 1:
+        second = series.parts(asked, _TRIANGLES, None)[0].astype(float)
+    else:
+        second = lattice.Lattice(asked, _TRIANGLES, variant=1).shape()
+    # The neighbour lies towards the middle of the range of κ, so that it is in the domain too.
+    step = series.neighbour(theory) ** np.where(_TRIANGLES.k3 > 1e-6, 1, -1)
+    beside = lattice.Lattice(asked, _TRIANGLES._replace(k3=_TRIANGLES.k3 * step)).shape()
+    relative = np.abs(first - second) / np.maximum(np.abs(second), np.abs(beside))
+    found = [(error, f"{name} at (1, {k2:.10g}, {k3:g})") for error, (k2, k3) in zip(relative, _SIDES, strict=True)]
+    if theory.mu_eff:
+        signal = lattice.Lattice(asked, EQUILATERAL).signal()[0]
+        if theory.cs == 1:
+            other = complex(series.signal(asked, None))
+        else:
+            other = lattice.Lattice(asked, EQUILATERAL, variant=1).signal()[0]
+        found.append((abs(signal - other) / (max(abs(signal), abs(other)) or 1), f"the signal of {name}"))
+    return found

@@ -1,0 +1,48 @@
+"""Lagrange interpolation between the nodes of a table, whose index HALF_STENCIL − 1 is position 0."""
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from collider_core.lattice._grid import HALF_STENCIL, STENCIL
+
+
+def _lagrange_polynomials() -> np.ndarray:
+    """Coefficients of tᵏ in each node's weight. They are ratios of integers, and are rounded only once."""
+    nodes = np.arange(STENCIL) + 1.0 - HALF_STENCIL
+    others = [nodes[nodes != node] for node in nodes]
+    return np.array([np.poly(rest)[::-1] / np.prod(node - rest) for node, rest in zip(nodes, others, strict=True)])
+
+
+_POLYNOMIALS = _lagrange_polynomials().T.copy()
+# Points per pass, so that their stencils stay in cache.
+_CHUNK = 512
+
+
+def _stencils(position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each stencil's first index, and its weights, shape (points, STENCIL)."""
+    index = position.astype(np.intp)
+    powers = np.empty((STENCIL, len(position)))
+    powers[0], step = 1.0, position - index
+    for known in (1, 2, 4, 8):
+        np.multiply(powers[:known], step, out=powers[known : 2 * known])
+        step = step * step
+    return index, powers.T @ _POLYNOMIALS
+
+
+def along_line(table: np.ndarray, position: np.ndarray) -> np.ndarray:
+    """A 1-D table at `position` ≥ 0."""
+    index, weights = _stencils(position)
+    windows = as_strided(table, (len(table) - STENCIL + 1, STENCIL), table.strides * 2)
+    return np.einsum("ij,ij->i", windows[index], weights)
+
+
+def on_plane(tables: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Each of the 2-D `tables` at the positions (`first`, `second`) ≥ 0; shape (table, points)."""
+    windows = np.lib.stride_tricks.sliding_window_view(tables, (STENCIL, STENCIL), axis=(1, 2))
+    result = np.empty((len(tables), len(first)))
+    for start in range(0, len(first), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        (i, across), (j, along) = _stencils(first[part]), _stencils(second[part])
+        for window, out in zip(windows, result, strict=True):
+            out[part] = np.einsum("ij,ij->i", (window[i, j] @ along[:, :, None])[..., 0], across)
+    return result
