@@ -51,7 +51,7 @@ def triangles(k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> tuple[Triangles, t
 def exact_triangles(k1: Any, k2: Any, k3: Any) -> Triangles:
     """Momenta that `triangles` has accepted, as exact fractions."""
     sides = np.broadcast_arrays(*(np.asarray(k).astype(object) for k in (k1, k2, k3)))
-    return Triangles(*np.sort(np.frompyfunc(fraction, 1, 1)(np.reshape(sides, (3, -1))), axis=0)[::-1])
+    return Triangles(*np.sort(np.frompyfunc(fraction, 1, 1)(np.array([side.ravel() for side in sides])), axis=0)[::-1])
 
 
 EQUILATERAL = Triangles(np.ones(1), np.ones(1), np.ones(1))

@@ -24,11 +24,15 @@ _TRIANGLES = Triangles(np.ones(len(_SIDES)), *np.array(_SIDES, float).T)
 
 @dataclass(frozen=True)
 class Comparison:
-    """The largest `difference` found between the two `methods`, and `where` it is."""
+    """The largest `difference` found between the two `methods`, and `where` it is.
+
+    `estimate` is the lattice's own largest error estimate there. Above 1e-8 it declines to serve.
+    """
 
     difference: float
     where: str
     methods: tuple[str, str]
+    estimate: float
 
     @property
     def digits(self) -> int:
@@ -43,16 +47,18 @@ def compare_methods(theory: Theory, interactions: str | Iterable[str] = INTERACT
     Differences are relative: to the local envelope for shapes, and to A for the complex amplitude A e^{iφ}.
     """
     keys = [interactions] if isinstance(interactions, str) else list(interactions)
-    requests = [request(theory, key, False) for key in keys]
+    # Dropping the powers of ρ, as normalising does, keeps a tiny ρ from underflowing.
+    requests = [request(theory, key, True)._replace(normalize=False) for key in keys]
     if not requests:
         raise ValueError(f"interactions = {interactions!r} is empty: name at least one")
     other = amplification(theory) if theory.cs == 1 else lattice.amplification(theory, variant=1)
     found = [(abs(lattice.amplification(theory) / other - 1), "R")]
-    for asked in requests:
-        # Without its powers of ρ no shape is zero, even at ρ = 0.
-        found += _differences(asked._replace(rho_power=min(INTERACTIONS[key].rho_power for key in asked.couplings)))
+    found += [entry for asked in requests for entry in _differences(asked)]
     difference, where = max(found, key=lambda entry: math.inf if math.isnan(entry[0]) else entry[0])
-    return Comparison(float(difference), where, ("lattice", "series" if theory.cs == 1 else "finer lattice"))
+    solved = [lattice.Lattice(asked, _TRIANGLES) for asked in requests]
+    estimate = max(max(one.error, one.signal()[1]) for one in solved)
+    methods = "lattice", "series" if theory.cs == 1 else "finer lattice"
+    return Comparison(float(difference), where, methods, estimate)
 
 
 def _differences(asked: Request) -> list[tuple[float, str]]:
@@ -65,7 +71,7 @@ def _differences(asked: Request) -> list[tuple[float, str]]:
     # The neighbour lies towards the middle of the range of κ, so that it is in the domain too.
     step = series.neighbour(theory) ** np.where(_TRIANGLES.k3 > 1e-6, 1, -1)
     beside = lattice.Lattice(asked, _TRIANGLES._replace(k3=_TRIANGLES.k3 * step)).shape()
-    relative = np.abs(first - second) / np.maximum(np.abs(second), np.abs(beside))
+    relative = np.abs(first - second) / np.abs([second, beside]).max(0, initial=np.finfo(float).tiny)
     found = [(error, f"{name} at (1, {k2:.10g}, {k3:g})") for error, (k2, k3) in zip(relative, _SIDES, strict=True)]
     if theory.mu_eff:
         signal = lattice.Lattice(asked, EQUILATERAL).signal()[0]

@@ -19,6 +19,10 @@ from collider_core.theory import Theory
 _DEPTHS = tuple(decades * math.log(10) + 1e-9 for decades in (0, 2, 3, 4, 6, 9, 12))
 # A sum's error over the sum of its terms' sizes. The accuracy sweep checks that this bounds the true error.
 _TERM_ERROR = 1e-13
+# Interpolating the fastest oscillation that a step allows.
+_INTERPOLATION_ERROR = 3e-10
+# Below this κ the gradients' two parts are interpolated apart.
+_SQUEEZED = 0.05
 
 _TINY = float(np.finfo(float).tiny)
 _ROW = {key: row for row, key in enumerate(INTERACTIONS)}
@@ -55,22 +59,25 @@ class Lattice:
             self._norm = float(self._line[HALF_STENCIL - 1])
             request.check_norm(self._norm, envelope[0])
             self._norm_error = error[0] / abs(self._norm)
-        self.error = float((error / np.maximum(envelope, _TINY)).max() + self._norm_error)
+        self.error = float((error / np.maximum(envelope, _TINY)).max() + self._norm_error) + _INTERPOLATION_ERROR
 
     def shape(self) -> np.ndarray:
         k1, k2, _ = self._triangles
         rows = np.log(self._kappa) / -self._grid.step
         if (k1 == k2).all():
             return along_line(self._line, rows) / self._norm / self._kappa
+        gap = (k1 - k2) / k1
+        columns = np.log1p(-gap) / -self._grid.step
         terms = [(w, scalene(self._grid, self._blocks, key)) for key, w in zip(_ROW, self._weights, strict=True) if w]
         if not terms:
             return np.zeros(len(rows))
-        table = np.zeros((max(len(part) for _, part in terms), *terms[0][1].shape[1:]))
-        for weight, part in terms:
-            table[: len(part)] += weight * part
-        gap = (k1 - k2) / k1
-        parts = on_plane(table, np.log1p(-gap) / -self._grid.step, rows)
-        total = parts[0] if len(parts) == 1 else parts[0] + gap * (2 - gap) * parts[1]
+        total = on_plane(sum(w * table[0] for w, table in terms), columns, rows)
+        squeezed = np.flatnonzero(self._kappa < _SQUEEZED)
+        if len(squeezed) and any(len(table) > 1 for _, table in terms):
+            even = sum(w * table[min(1, len(table) - 1)] for w, table in terms)
+            odd = sum(w * table[2] for w, table in terms if len(table) > 1)
+            at, factor = (columns[squeezed], rows[squeezed]), (gap * (2 - gap))[squeezed]
+            total[squeezed] = on_plane(even, *at) + factor * on_plane(odd, *at)
         return total / (self._norm * (1 - gap) * self._kappa)
 
     def signal(self) -> tuple[complex, float]:

@@ -10,6 +10,10 @@ from collider_core.theory import Theory
 STENCIL = 16
 HALF_STENCIL = STENCIL // 2
 
+# From this μ_eff on the series about x = 0 replace marching: their exponents are well apart, and marching
+# would bury the Boltzmann-suppressed oscillation in rounding error.
+HEAVY = 1.0
+
 # The step is the angle over this; the trapezoid rule then errs by about e^{−2π·ARC_STEPS}.
 ARC_STEPS = 8
 # A mode x^{±iω} changes size by e^{ωφ} between the real axis and the ray. Keep that loss under e⁵.
@@ -17,8 +21,8 @@ _MAX_ANGLE = 0.45
 _ANGLE_TIMES_FREQUENCY = 5.0
 # The ray ends where one leg has decayed by e⁻²²; the other two together have then decayed as much again.
 _RAY_DECAY = 22.0
-# The slowest integrand falls as η² towards η = 0, so what lies below this, after closure, is under 1e-11.
-_SMALLEST_ETA = 1e-5
+# The part of the vertex integral that may be left below its first node.
+_LATE_REMAINDER = 1e-13
 
 
 class Grid(NamedTuple):
@@ -59,22 +63,30 @@ def _grid(m2: float, rho: float, m_eff2: float, nu2: float, cs: float, variant: 
     # At m² < 0 the real part of a leg outgrows its imaginary part by the factor R, inside x = |m|. Only on
     # the real axis can the two be kept apart, so the pivot lies beyond the instability. Past that it moves
     # towards the horizon of the slow mode, but not so far that the lattice misses the fast one.
-    unstable = math.sqrt(max(-m2, 0.0))
-    pivot = min(_momentum(1.0, m2, rho, cs), unstable + 4.0)
-    frequency = max(math.sqrt(abs(m2) + rho**2), 1.4 * pivot)
+    unstable, scale = math.sqrt(max(-m2, 0.0)), math.sqrt(abs(m2) + rho**2)
+    pivot = min(_momentum(1.0, m2, rho, cs), max(unstable + 4.0, scale / 1.4))
+    # Interpolation must also follow the collider oscillation, while that can still dominate a squeezed shape.
+    oscillation = min(1.2 * math.sqrt(max(-nu2, 0.0)), 20.0)
+    frequency = max(scale, 1.4 * pivot, oscillation)
     angle = min(_MAX_ANGLE, _ANGLE_TIMES_FREQUENCY / frequency)
-    arc_steps, decay, smallest = ARC_STEPS, _RAY_DECAY, _SMALLEST_ETA
+    arc_steps, decay, remainder = ARC_STEPS, _RAY_DECAY, _LATE_REMAINDER
     if variant:
-        angle, arc_steps, pivot, decay, smallest = 0.8 * angle, arc_steps + 1, 1.1 * pivot, decay + 3, smallest / 3
+        angle, arc_steps, pivot, decay, remainder = 0.8 * angle, arc_steps + 1, 1.1 * pivot, decay + 3, remainder / 30
     step = angle / arc_steps
 
     def node(x: float) -> int:
         return math.ceil(math.log(x / pivot) / step)
 
-    # Below this scale the late-time series converge with no cancellation.
-    late = min(1.0, math.sqrt(m_eff2 + 2.0) / (1.0 + cs * math.sqrt(abs(m2) + rho**2)))
-    # Closing a slow power geometrically magnifies the corrections to it, so start lower for light fields.
-    first = node(smallest * late * _late_power(m_eff2, nu2) / 3)
+    # Below this scale the late-time series converge with little cancellation. A heavy field uses them as far
+    # out as it can, since they are free of the fast oscillation that rounding errors excite.
+    reach = 2 * m_eff2**0.25 if nu2 < -(HEAVY**2) else 1.0
+    late = min(pivot, reach, math.sqrt(m_eff2 + 2.0) / (1.0 + cs * math.sqrt(abs(m2))))
+    # The leading late-time power is summed exactly. The next is η³ or η^{7/2−ν}, and is magnified if the
+    # leading one is slow.
+    if abs(nu2) < 1:
+        remainder /= 1e3  # near ν = 0 each leg also brings a logarithm
+    leading = _late_power(m_eff2, nu2)
+    first = node(min(late, 1.0) * remainder ** (1 / min(3.0, 2 + leading / 2)) * leading / 3)
     last = node(_momentum(decay / math.sin(angle), m2, rho, cs))
     return Grid(rho**2, m_eff2, nu2, cs, angle, arc_steps, pivot, first, node(late) - 1, last)
 

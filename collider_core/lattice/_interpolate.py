@@ -1,7 +1,7 @@
 """Lagrange interpolation between the nodes of a table, whose index HALF_STENCIL − 1 is position 0."""
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import sliding_window_view
 
 from collider_core.lattice._grid import HALF_STENCIL, STENCIL
 
@@ -32,17 +32,19 @@ def _stencils(position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def along_line(table: np.ndarray, position: np.ndarray) -> np.ndarray:
     """A 1-D table at `position` ≥ 0."""
     index, weights = _stencils(position)
-    windows = as_strided(table, (len(table) - STENCIL + 1, STENCIL), table.strides * 2)
+    windows = np.ndarray((len(table) - STENCIL + 1, STENCIL), float, table, 0, table.strides * 2)
     return np.einsum("ij,ij->i", windows[index], weights)
 
 
-def on_plane(tables: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Each of the 2-D `tables` at the positions (`first`, `second`) ≥ 0; shape (table, points)."""
-    windows = np.lib.stride_tricks.sliding_window_view(tables, (STENCIL, STENCIL), axis=(1, 2))
-    result = np.empty((len(tables), len(first)))
+def on_plane(table: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """A 2-D table at the positions (`first`, `second`) ≥ 0."""
+    # With each run of STENCIL entries stored in full, a point's whole stencil is one stretch of memory.
+    runs = np.ascontiguousarray(sliding_window_view(table, STENCIL, axis=1).transpose(1, 0, 2))
+    windows = sliding_window_view(runs.ravel(), STENCIL**2)[::STENCIL]
+    result = np.empty(len(first))
     for start in range(0, len(first), _CHUNK):
         part = slice(start, start + _CHUNK)
         (i, across), (j, along) = _stencils(first[part]), _stencils(second[part])
-        for window, out in zip(windows, result, strict=True):
-            out[part] = np.einsum("ij,ij->i", (window[i, j] @ along[:, :, None])[..., 0], across)
+        patches = windows[j * len(table) + i].reshape(-1, STENCIL, STENCIL)
+        result[part] = np.einsum("ij,ij->i", (patches @ along[:, :, None])[..., 0], across)
     return result

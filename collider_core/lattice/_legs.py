@@ -7,17 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from collider_core.lattice._frobenius import exact_oscillation, frobenius
-from collider_core.lattice._grid import HALF_STENCIL, Grid
+from collider_core.lattice._grid import HALF_STENCIL, HEAVY, Grid
 from collider_core.lattice._transfer import Transfer
 
 # The fields that a vertex can hold, in the order of the legs' first axis. σ is divided by ρ.
 FIELDS = ("pi", "sigma", "pidot")
 
 # Enough terms of the late-time series for rounding error at `Grid.series_end`.
-_SERIES_TERMS = 14
-# From this μ_eff on the series about x = 0 replace marching: their exponents are well apart, and marching
-# would bury the Boltzmann-suppressed oscillation in rounding error.
-_HEAVY = 1.0
+_SERIES_TERMS = 20
 # c is read off the leg only while its term is at least this fraction of σ.
 _READABLE = 1e-2
 
@@ -77,7 +74,7 @@ class Legs:
         # The floor keeps the products clear of subnormal numbers, which are slow.
         powers = np.exp(np.maximum(np.multiply.outer(log_x, _DEGREE), -200.0))
         cube = np.exp(3 * log_x)[:, None]
-        if grid.nu2 > -(_HEAVY**2):
+        if grid.nu2 > -(HEAVY**2):
             real = self._transfer.march(self._real[0].real, grid.series_end, -1, count)[:0:-1]
             real = (real + 1j * cube * (powers @ self._commutator)) @ self._project
             ray = self._transfer.march(self._ray[0], grid.series_end - 1j * grid.arc_steps, -1, count)

@@ -11,18 +11,16 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from scipy.special import erfc
 
+from collider_core._triangles import TRIANGLE_SLACK
 from collider_core.interactions import INTERACTIONS
 from collider_core.lattice._grid import HALF_STENCIL, STENCIL, Grid
 from collider_core.lattice._legs import FIELDS, solve
 
 _PI = FIELDS.index("pi")
-# Smallest k₂/k₁ in use: a folded triangle that misses the triangle inequality by 2%.
-_SMALLEST_K2 = 0.49
 # Rows are multiplied in blocks of this many, which keeps the shifted copies of a leg in cache.
-_BLOCK = 128
+_BLOCK = 64
 
 # For each interaction, the fields on (k₁, k₂, k₃) in its three cyclic orders, the odd leg on k₃, k₂, k₁.
 _ORDERS = {
@@ -66,39 +64,56 @@ class Quadrature:
         for weight, power in zip(self.weights, (grid.late_power, 2.0), strict=True):
             weight[0] /= -math.expm1(-power * grid.step)
 
-    def shifted(self, start: int, count: int, stride: int = 1) -> np.ndarray:
-        """The legs at k = e⁻ʲʰ for j = start, start + stride, …; shape (field, j, node)."""
+    def shifted(self, fields: Sequence[int], start: int, count: int, stride: int = 1) -> np.ndarray:
+        """The legs `fields` at k = e⁻ʲʰ for j = start, start + stride, …; shape (field, j, node)."""
         views = []
         for leg, (offset, length) in zip(self._legs, self._spans, strict=True):
-            assert start + (count - 1) * stride <= offset and offset - start + length <= leg.shape[1]
-            field, node = leg.strides
-            views.append(as_strided(leg[:, offset - start :], (3, count, length), (field, -stride * node, node)))
+            rows = leg[list(fields)]
+            # The constructor checks that the view stays inside its buffer.
+            strides = rows.strides[0], -stride * rows.itemsize, rows.itemsize
+            views.append(np.ndarray((len(rows), count, length), complex, rows, (offset - start) * rows.itemsize, strides))
         return np.concatenate(views, axis=2)
 
-    def hard(self, orders: Sequence[tuple[int, ...]], second: np.ndarray) -> np.ndarray:
-        """Weight × leg on k₁ × `second` leg for each of `orders`; shape (order, k₂, node)."""
-        first = self.shifted(0, 1)
+    def hard(self, orders: Sequence[tuple[int, ...]], start: int, count: int) -> np.ndarray:
+        """Weight × leg on k₁ × leg on k₂ = e⁻ʲʰ, from j = `start`, for each of `orders`; shape (order, k₂, node)."""
+        first, second, _ = zip(*orders, strict=True)
         weights = np.array([self.weights[_PI in order] for order in orders])[:, None]
-        return weights * first[[order[0] for order in orders]] * second[[order[1] for order in orders]]
+        product = self.shifted(second, start, count)
+        product *= weights * self.shifted(first, 0, 1)
+        return product
 
     def integrals(self, orders: Sequence[tuple[int, ...]], hard: np.ndarray, rows: int) -> np.ndarray:
-        """Im Σ hard × soft leg, for k₃ from HALF_STENCIL − 1 nodes above k₁ down; shape (order, k₂, k₃)."""
-        # Im(ab) is the dot product of (Re a, Im a) and (Im b, Re b): a real matrix product.
-        swapped = (1j * hard.conj()).view(float)
-        result = np.empty((*hard.shape[:2], rows))
-        groups = {soft: [n for n, order in enumerate(orders) if order[2] == soft] for *_, soft in orders}
-        factors = {soft: swapped[group].reshape(-1, swapped.shape[2]) for soft, group in groups.items()}
-        for start in range(0, rows, _BLOCK):
-            count = min(_BLOCK, rows - start)
-            legs = self.shifted(start + 1 - HALF_STENCIL, count).view(float)
-            for soft, group in groups.items():
-                result[group, :, start : start + count] = (factors[soft] @ legs[soft].T).reshape(len(group), -1, count)
+        """Im Σ hard × soft leg, for k₃ from HALF_STENCIL − 1 nodes above k₁ down; shape (order, k₂, k₃).
+
+        Entries that no triangle's stencil reaches are left zero.
+        """
+        swapped = _swapped(hard)
+        result = np.zeros((*hard.shape[:2], rows))
+        for soft in {order[2] for order in orders}:
+            group = [n for n, order in enumerate(orders) if order[2] == soft]
+            factor = swapped[group].transpose(1, 0, 2).reshape(-1, swapped.shape[2])
+            for start in range(0, rows, _BLOCK):
+                count = min(_BLOCK, rows - start)
+                columns = min(_columns(self.grid, math.exp((STENCIL - start) * self.grid.step)), hard.shape[1])
+                block = factor[: columns * len(group)] @ self.shifted([soft], start + 1 - HALF_STENCIL, count)[0].view(float).T
+                result[group, :columns, start : start + count] = block.reshape(columns, len(group), count).transpose(1, 0, 2)
         return result
 
     def magnitudes(self, orders: Sequence[tuple[int, ...]], hard: np.ndarray, count: int) -> np.ndarray:
         """Σ |terms| of the isosceles integrals at every STENCIL-th k₃ from k₁ down; shape (order, k₃)."""
-        soft = self.shifted(0, count, STENCIL)[[order[2] for order in orders]]
-        return (np.abs(soft.view(float)) @ np.abs((1j * hard.conj()).view(float)).transpose(0, 2, 1))[..., 0]
+        soft = np.abs(self.shifted(range(len(FIELDS)), 0, count, STENCIL).view(float))
+        return (soft @ np.abs(_swapped(hard[:, 0])).T)[[order[2] for order in orders], :, range(len(orders))]
+
+
+def _swapped(values: np.ndarray) -> np.ndarray:
+    """(Im b, Re b), whose dot product with (Re a, Im a) is Im(ab): half the work of a complex product."""
+    return (1j * values.conj()).view(float)
+
+
+def _columns(grid: Grid, kappa: float) -> int:
+    """How many nodes in k₂ the triangles with k₃ ≤ `kappa` need."""
+    shortest = max(1 - TRIANGLE_SLACK - kappa, (1 - TRIANGLE_SLACK) / 2)
+    return int(-math.log(shortest) / grid.step) + STENCIL + 1
 
 
 def _orders_of(keys: Sequence[str]) -> list[tuple[int, ...]]:
@@ -132,7 +147,7 @@ def isosceles(grid: Grid, blocks: int) -> Isosceles:
     rows = (blocks + 1) * STENCIL
     quadrature = Quadrature(grid, rows)
     orders = _orders_of(list(INTERACTIONS))
-    hard = quadrature.hard(orders, quadrature.shifted(0, 1))
+    hard = quadrature.hard(orders, 0, 1)
     integrals = quadrature.integrals(orders, hard, rows)[:, 0]
     magnitudes = quadrature.magnitudes(orders, hard, blocks + 1)
     signal, signal_magnitudes = _mellin(quadrature, orders, hard[:, 0])
@@ -180,20 +195,22 @@ def _mellin(
 
 @lru_cache(maxsize=24)
 def scalene(grid: Grid, blocks: int, key: str) -> np.ndarray:
-    """S·Δζ·k₂k₃ = table[0] + (1 − k₂²)·table[1] on the lattice of (k₂, k₃); shape (1 or 2, k₂, k₃).
+    """S·Δζ·k₂k₃ on the lattice of (k₂, k₃); shape (1 or 3, k₂, k₃).
 
-    The second part, which only gradients have, is zero at k₂ = 1. Interpolating it apart keeps squeezed
-    triangles accurate.
+    For gradients the first table is also given as table[1] + (1 − k₂²)·table[2], the last being zero at
+    k₂ = 1. Interpolating these apart keeps squeezed triangles accurate.
     """
     rows = (blocks + 1) * STENCIL
-    columns = int(-math.log(_SMALLEST_K2) / grid.step) + STENCIL + 1
+    columns = _columns(grid, 1.0)
     quadrature = Quadrature(grid, max(rows, columns))
     orders = _orders_of([key])
-    hard = quadrature.hard(orders, quadrature.shifted(1 - HALF_STENCIL, columns))
+    hard = quadrature.hard(orders, 1 - HALF_STENCIL, columns)
     integrals = quadrature.integrals(orders, hard, rows) * prefactor(grid)
     terms = [integrals[orders.index(order)] for order in _ORDERS[key]]
-    parts = [_cyclic_sum(key, terms, _momenta(grid, columns)[:, None], _momenta(grid, rows))]
-    if INTERACTIONS[key].has_gradients:
-        parts.append(INTERACTIONS[key].factor * (terms[1] - terms[2]))
-        parts[1][HALF_STENCIL - 1] = 0
-    return np.array(parts)
+    k2 = _momenta(grid, columns)[:, None]
+    even = _cyclic_sum(key, terms, k2, _momenta(grid, rows))
+    if not INTERACTIONS[key].has_gradients:
+        return even[None]
+    odd = INTERACTIONS[key].factor * (terms[1] - terms[2])
+    odd[HALF_STENCIL - 1] = 0
+    return np.array([even + (1 - k2**2) * odd, even, odd])

@@ -35,9 +35,22 @@ class Closed:
         self.ctx, self.rho, self.nu, self.true_rho, self.bits = ctx, rho, nu, true_rho, bits
         self.m_eff2 = 2.25 - (nu**2).real
         self.m2 = self.m_eff2 - rho**2
+        self._s = {a: ctx.mpc(0, -a * rho / 2) for a in CHANNELS}
+        self._known: dict[Any, Any] = {}
 
     def s(self, a: int) -> Any:
-        return self.ctx.mpc(0, -a * self.rho / 2)
+        return self._s[a]
+
+    def gamma(self, z: Any) -> Any:
+        """Γ(z). The channels and tails come in conjugate pairs, so most values are needed several times."""
+        key = z.real._mpf_, z.imag._mpf_  # far quicker to hash than z
+        if key not in self._known:
+            self._known[key] = value = self.ctx.gamma(z)
+            self._known[key[0], (-z.imag)._mpf_] = value.conjugate()
+        return self._known[key]
+
+    def gammas(self, upper: Sequence[Any], lower: Sequence[Any]) -> Any:
+        return self.ctx.fprod(map(self.gamma, upper)) / self.ctx.fprod(map(self.gamma, lower))
 
     def weight(self, a: int) -> Any:
         """eq:weights-w"""
@@ -47,12 +60,12 @@ class Closed:
     def tail(self, a: int, sign: int) -> Any:
         """eq:tails"""
         nu, s = sign * self.nu, self.s(a)
-        return self.ctx.gammaprod([1 - 2 * s, 2 * nu], [0.5 + nu, 0.5 + nu - 2 * s]) * 2 ** (0.5 - nu)
+        return self.gammas([1 - 2 * s, 2 * nu], [0.5 + nu, 0.5 + nu - 2 * s]) * 2 ** (0.5 - nu)
 
     def first_moment(self, a: int, n: int) -> Any:
         """M_a(−n) for n = 0 or 1: eq:smA0closed and eq:smA1closed"""
         s, ends = self.s(a), [(1.5 - n + nu) / 2 for nu in (self.nu, -self.nu)]
-        gammas = self.ctx.gammaprod([1 - 2 * s, *ends], [end - s for end in ends])
+        gammas = self.gammas([1 - 2 * s, *ends], [end - s for end in ends])
         return -s * 2 ** (2 * s + 1) * gammas / (self.m_eff2 - 2 * (1 - n))
 
     def descend(self, u: Any, value: Any, count: int) -> list[Any]:
@@ -81,7 +94,7 @@ class Closed:
     def amplification(self) -> Any:
         """eq:smR"""
         ends = [0.75 + nu / 2 for nu in (self.nu, -self.nu)]
-        return abs(self.ctx.gammaprod(ends, [end - self.s(1) for end in ends])) ** 2
+        return abs(self.gammas(ends, [end - self.s(1) for end in ends])) ** 2
 
 
 def _exact(theory: Theory, ctx: Any) -> tuple[Any, Any]:

@@ -23,7 +23,7 @@ def late_exponents(closed: Closed) -> list[Any]:
 
 def late_leading(closed: Closed, a: int) -> list[list[Any]]:
     """(π, P, σ) at each of `late_exponents`, for σ = p² ∫ Bₐ e^{−pλ} dλ."""
-    zero, rho, gamma = closed.ctx.zero, closed.rho, closed.ctx.gamma
+    zero, rho, gamma = closed.ctx.zero, closed.rho, closed.gamma
     cubic = -closed.first_moment(a, 1)
     rows = [
         [(closed.m_eff2 - 2) * closed.first_moment(a, 0) / rho, zero, zero],
@@ -53,7 +53,7 @@ def late_series(leading: np.ndarray, exponents: np.ndarray, rho: Any, m_eff2: An
 
 def early_leading(closed: Closed, a: int) -> Any:
     """The coefficient of e⁻ᵖ p^{1+s} in p² ∫ Bₐ e^{−pλ} dλ, from the kernel's endpoint."""
-    return 2 ** closed.s(a) * closed.ctx.gamma(1 - closed.s(a))
+    return 2 ** closed.s(a) * closed.gamma(1 - closed.s(a))
 
 
 def early_series(s: Any, rho: Any, m2: Any, terms: int, dtype: Any) -> np.ndarray:

@@ -24,6 +24,8 @@ _PAIRS = 64
 _KEPT_PAIRS = 6
 # A few units in the last place: it changes every rounding error of a double, and the result by far less.
 _NUDGE = 1e-15
+# Differences of nearly equal doubles take few values, and would often coincide unless one run is rescaled.
+_RESCALE = 1.37
 
 
 class Expansion:
@@ -34,7 +36,8 @@ class Expansion:
             ctx = closed.ctx
             self.arithmetic = arithmetic = Arithmetic(ctx.prec if bits > DOUBLE else DOUBLE)
             # The leg is Σₐ πₐ(0) Xₐ*, and Xₐ* has the kernel of channel −a.
-            weight = {a: ctx.sqrt(closed.weight(-a)) * closed.late_time_value(-a) for a in CHANNELS}
+            scale = ctx.mpf(_RESCALE if check else 1)
+            weight = {a: scale * ctx.sqrt(closed.weight(-a)) * closed.late_time_value(-a) for a in CHANNELS}
             leading = sum(np.array(late_leading(closed, a), object) * weight[a] for a in CHANNELS)
             exponents = late_exponents(closed)
             pairs = {(a1, a2): weight[a1] * weight[a2] for a1, a2 in product(CHANNELS, repeat=2)}
@@ -43,7 +46,7 @@ class Expansion:
             with arithmetic.active():
                 self._rho, self._true_rho = arithmetic.number(closed.rho), arithmetic.number(closed.true_rho)
                 self._exponents = arithmetic.array(exponents)
-                self._prefactor = arithmetic.number(1 / (ctx.pi * closed.amplification() ** 1.5))
+                self._prefactor = arithmetic.number(1 / (scale**3 * ctx.pi * closed.amplification() ** 1.5))
                 self._hard = HardLegs(closed, arithmetic, [e - 3 for e in exponents], pairs)
                 self._soft = late_series(
                     arithmetic.array(leading), self._exponents, self._rho, arithmetic.number(closed.m_eff2), self._terms

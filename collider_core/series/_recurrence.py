@@ -10,13 +10,14 @@ which is stable downwards. It is seeded at large e by the legs' early-time expan
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from collider_core._precision import Arithmetic
-from collider_core.linear._closed import Closed
+from collider_core.linear._closed import CHANNELS, Closed
 from collider_core.linear._expansions import PI, SIGMA, THETA_SIGMA, P, early_leading, early_series
 
 U = THETA_SIGMA  # U takes the place of θσ
@@ -49,11 +50,12 @@ class HardLegs:
         self._early = early_series(self._s, self._rho, number(closed.m2), terms, arithmetic.dtype)
         # ∫ t^{e−1} e⁻ᵗ t^{4+s₁+s₂−n} dt is a Gamma function; one for each exponent and n.
         self._gammas = {}
+        early = {a: early_leading(closed, a) for a in CHANNELS}
         for (a1, a2), weight in weights.items():
             top = [e + 2 * self.levels + 4 + closed.s(a1) + closed.s(a2) for e in exponents]
-            factor = weight * early_leading(closed, a1) * early_leading(closed, a2) / ctx.factorial(2 * self.levels)
+            factor = weight * early[a1] * early[a2] / ctx.factorial(2 * self.levels)
             ratios = 1 / (arithmetic.array(top)[:, None] - np.arange(terms))
-            ratios[:, 0] = arithmetic.array([factor * ctx.gamma(z) for z in top])
+            ratios[:, 0] = arithmetic.array([factor * closed.gamma(z) for z in top])
             self._gammas[a1, a2] = np.cumprod(ratios, axis=1)
 
     def _seed(self, k1: np.ndarray, k2: np.ndarray) -> np.ndarray:
@@ -83,9 +85,6 @@ class HardLegs:
 
         Components that diverge at t = 0 like a logarithm come out non-finite, and spoil only those below them.
         """
-        rho, delta = self._rho, self._delta
-        diagonal = np.array([0 * delta, 3 + 0 * delta, delta, 3 - delta])
-        poles = np.add.outer(np.add.outer(diagonal, diagonal), self._exponents)[..., None]
         squares = k1 * k1, k2 * k2
         h, kept = self._seed(k1, k2), []
         for n in reversed(range(self.levels)):
@@ -94,17 +93,31 @@ class HardLegs:
                 source, target, factor = above.swapaxes(0, leg), h.swapaxes(0, leg), (2 * n + 1) * (2 * n + 2) * square
                 target[P] -= factor * source[PI]
                 target[U] += factor * source[SIGMA]
-            inverse = -1 / (poles + 2 * n)
-            # Each field drives those after it: P → U → σ → π.
-            for row, column in product((P, U, SIGMA, PI), repeat=2):
-                value = h[row, column]
-                value *= inverse[row, column]
-                _drive(h[row], column, value, rho)
-                if column == PI:
-                    _drive(h, row, h[row], rho)
+            if self._arithmetic.long:
+                self._solve(h, self._exponents[:, None] + 2 * n)
+            else:
+                h = (self._inverses[n] @ h.reshape(16, *h.shape[2:]).swapaxes(0, 1)).swapaxes(0, 1).reshape(h.shape)
             if n < keep:
                 kept.append(h)
         return np.array(kept[::-1])
+
+    def _solve(self, h: np.ndarray, e: np.ndarray) -> None:
+        """Replace h by −(e + M₀ ⊕ M₀)⁻¹h. Each field drives those after it: P → U → σ → π."""
+        diagonal = {P: 3, U: 3 - self._delta, SIGMA: self._delta, PI: 0}
+        for row, column in product(diagonal, repeat=2):
+            h[row, column] *= 1 / (-(diagonal[row] + diagonal[column]) - e)
+            _drive(h[row], column, h[row, column], self._rho)
+            if column == PI:
+                _drive(h, row, h[row], self._rho)
+
+    @cached_property
+    def _inverses(self) -> np.ndarray:
+        """`_solve` as matrices, for doubles, where calls cost more than arithmetic; shape (level, exponent, 16, 16)."""
+        e = np.add.outer(2 * np.arange(self.levels), self._exponents)
+        h = np.zeros((16, *e.shape, 16), complex)
+        h[np.arange(16), :, :, np.arange(16)] = 1
+        self._solve(h.reshape(4, 4, *h.shape[1:]), e[..., None])
+        return h.transpose(1, 2, 0, 3)
 
 
 def _drive(fields: np.ndarray, field: int, value: np.ndarray, rho: Any) -> None:
