@@ -4,29 +4,60 @@ The public names are those below, and those of `collider_core.linear` and `colli
 """
 
 from collider_core import linear, series
+from collider_core._scan.files import load_scan, save_scan
+from collider_core._scan.plan import QUANTITIES
+from collider_core._scan.run import scan
+from collider_core._tables.curves import Curves, read_curves
+from collider_core._tables.write import format_table
 from collider_core.bispectrum import Split, fnl, shape, split_shape
+from collider_core.boltzmann import Suppression, suppression
 from collider_core.comparison import Comparison, compare_methods
 from collider_core.errors import AccuracyError, NormalizationError, NoSignalError
 from collider_core.interactions import INTERACTIONS, Interaction
 from collider_core.signal import Signal, collider_signal
+from collider_core.templates import (
+    TEMPLATES,
+    cmb_best,
+    cosine,
+    peak,
+    standard_template,
+    template,
+    template_cosines,
+)
 from collider_core.theory import DOMAIN, Theory
 
 __all__ = [
     "DOMAIN",
     "INTERACTIONS",
+    "QUANTITIES",
+    "TEMPLATES",
     "AccuracyError",
     "Comparison",
+    "Curves",
     "Interaction",
     "NoSignalError",
     "NormalizationError",
     "Signal",
     "Split",
+    "Suppression",
     "Theory",
+    "cmb_best",
     "collider_signal",
     "compare_methods",
+    "cosine",
     "fnl",
+    "format_table",
     "linear",
+    "load_scan",
+    "peak",
+    "read_curves",
+    "save_scan",
+    "scan",
     "series",
     "shape",
     "split_shape",
+    "standard_template",
+    "suppression",
+    "template",
+    "template_cosines",
 ]

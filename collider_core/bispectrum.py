@@ -1,6 +1,6 @@
 """The shape of the bispectrum, its amplitude f_NL, and its split into background and oscillation.
 
-    ⟨ζζζ⟩ = (2π)⁷ δ³(k₁+k₂+k₃) Δζ⁴ S(k₁,k₂,k₃)/(k₁k₂k₃)²
+⟨ζζζ⟩ = (2π)⁷ δ³(k₁+k₂+k₃) Δζ⁴ S(k₁,k₂,k₃)/(k₁k₂k₃)²
 """
 
 from typing import Any, NamedTuple
@@ -59,7 +59,12 @@ def shape(
 
 
 def fnl(
-    theory: Theory, interaction: _Spec, power: float = 2.1e-9, *, method: str = "auto", digits: int | None = None
+    theory: Theory,
+    interaction: _Spec,
+    power: float = 2.1e-9,
+    *,
+    method: str = "auto",
+    digits: int | None = None,
 ) -> Any:
     """f_NL = (10/9) S(k,k,k) per unit coupling, where `power` is the measured Δζ².
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from collider_core._request import Request, request
 from collider_core._triangles import EQUILATERAL, Triangles
-from collider_core.interactions import INTERACTIONS
+from collider_core.interactions import INTERACTIONS, _selection, _Spec
 from collider_core.lattice import _evaluate as lattice
 from collider_core.linear._quantities import amplification
 from collider_core.series import _evaluate as series
@@ -40,17 +40,14 @@ class Comparison:
         return int(-math.log10(max(self.difference, 1e-16))) if self.difference < 1 else 0
 
 
-def compare_methods(theory: Theory, interactions: str | Iterable[str] = INTERACTIONS) -> Comparison:
+def compare_methods(theory: Theory, interactions: _Spec | Iterable[_Spec] = INTERACTIONS) -> Comparison:
     """Compute R, sixteen triangles and the signal twice, for each of `interactions`.
 
     At `cs` = 1 the lattice is compared with the series, elsewhere with a lattice of another step and angle.
     Differences are relative: to the local envelope for shapes, and to A for the complex amplitude A e^{iφ}.
     """
-    keys = [interactions] if isinstance(interactions, str) else list(interactions)
     # Dropping the powers of ρ, as normalising does, keeps a tiny ρ from underflowing.
-    requests = [request(theory, key, True)._replace(normalize=False) for key in keys]
-    if not requests:
-        raise ValueError(f"interactions = {interactions!r} is empty: name at least one")
+    requests = [request(theory, one, True)._replace(normalize=False) for one in _selection(interactions)]
     other = amplification(theory) if theory.cs == 1 else lattice.amplification(theory, variant=1)
     found = [(abs(lattice.amplification(theory) / other - 1), "R")]
     found += [entry for asked in requests for entry in _differences(asked)]

@@ -1,8 +1,9 @@
 """The cubic interactions: one table that the methods, the command line and the dashboard all read."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import Any
 
 from collider_core._checks import real_number
 
@@ -84,3 +85,19 @@ def _couplings(interaction: _Spec) -> dict[str, float]:
     if not couplings:
         raise ValueError("interaction = {} is empty: give at least one interaction and its coupling")
     return {key: value for key, value in couplings.items() if value} or couplings
+
+
+def _selection(interactions: _Spec | Iterable[_Spec]) -> list[dict[str, float]]:
+    """The couplings of each of several interactions. One key, or one mapping of couplings, counts as one."""
+    single = isinstance(interactions, str | Interaction | Mapping) and interactions is not INTERACTIONS
+    entries: list[Any] = list(interactions) if isinstance(interactions, Iterable) and not single else [interactions]
+    if not entries:
+        raise ValueError(f"interactions = {interactions!r} is empty: name at least one")
+    return [_couplings(entry) for entry in entries]
+
+
+def _label(couplings: Mapping[str, float]) -> str:
+    """The key of a single interaction, or a sum written as the command line takes it."""
+    if list(couplings.values()) == [1]:
+        return next(iter(couplings))
+    return ",".join(f"{key}={value!r}".removesuffix(".0") for key, value in couplings.items())

@@ -37,7 +37,12 @@ class Signal:
 
 
 def collider_signal(
-    theory: Theory, interaction: _Spec, *, normalize: bool = True, method: str = "auto", digits: int | None = None
+    theory: Theory,
+    interaction: _Spec,
+    *,
+    normalize: bool = True,
+    method: str = "auto",
+    digits: int | None = None,
 ) -> Signal:
     """The oscillation of `shape` in the squeezed limit, read off analytically and never fitted.
 
@@ -54,7 +59,11 @@ def collider_signal(
             "the power κ^(1/2 − nu_eff) and does not oscillate, so it has no amplitude or phase"
         )
     signal = choose(
-        theory, method, digits, lambda: lattice.Lattice(asked, EQUILATERAL).signal(), lambda: series.signal(asked, digits)
+        theory,
+        method,
+        digits,
+        lambda: lattice.Lattice(asked, EQUILATERAL).signal(),
+        lambda: series.signal(asked, digits),
     )
     if digits is not None:
         real, imag = to_mpmath(np.array([signal.real, signal.imag]), digits)

@@ -134,9 +134,7 @@ def _complete(given: dict[str, float]) -> tuple[float, float, float, float]:
     rho2, slack = (2.25 - m2) + mu2, _ROUNDING * (abs(m2) + m_eff2)
     high = DOMAIN.rho[1]
     if not -slack <= rho2 <= high**2 + slack:
-        raise ValueError(
-            f"{source} give rho² = 9/4 + mu_eff² − m2 = {rho2:.10g}, but rho must be from 0 to {high:g}"
-        )
+        raise ValueError(f"{source} give rho² = 9/4 + mu_eff² − m2 = {rho2:.10g}, but rho must be from 0 to {high:g}")
     return m2, min(math.sqrt(max(rho2, 0.0)), high), m_eff2, nu2
 
 

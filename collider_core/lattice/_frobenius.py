@@ -46,9 +46,7 @@ def exact_oscillation(grid: Grid) -> complex:
 def _closed_form(rho: float, nu: complex) -> complex:
     """From the tail D₋ (eq:tails) and the late-time values (eq:smfrozen)."""
     common = (
-        0.5j * math.pi * (1.5 + nu)
-        + (0.5 + nu) * math.log(2)
-        + loggamma([-2 * nu, 0.75 - nu / 2, 0.75 + nu / 2]).sum()
+        0.5j * math.pi * (1.5 + nu) + (0.5 + nu) * math.log(2) + loggamma([-2 * nu, 0.75 - nu / 2, 0.75 + nu / 2]).sum()
     )
     total = 0j
     for a in (1, -1):

@@ -71,7 +71,13 @@ def _grid(m2: float, rho: float, m_eff2: float, nu2: float, cs: float, variant: 
     angle = min(_MAX_ANGLE, _ANGLE_TIMES_FREQUENCY / frequency)
     arc_steps, decay, remainder = ARC_STEPS, _RAY_DECAY, _LATE_REMAINDER
     if variant:
-        angle, arc_steps, pivot, decay, remainder = 0.8 * angle, arc_steps + 1, 1.1 * pivot, decay + 3, remainder / 30
+        angle, arc_steps, pivot, decay, remainder = (
+            0.8 * angle,
+            arc_steps + 1,
+            1.1 * pivot,
+            decay + 3,
+            remainder / 30,
+        )
     step = angle / arc_steps
 
     def node(x: float) -> int:

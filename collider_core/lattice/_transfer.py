@@ -29,7 +29,12 @@ class Transfer:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         blocks = np.zeros((_X2_ORDERS, 4, _X2_ORDERS, 4))
-        blocks[_ORDER, :, _ORDER] = [[0, grid.rho2, -1, 0], [0, 0, 0, -1], [0, 0, 3, 0], [0, grid.m_eff2, -1, 3]]
+        blocks[_ORDER, :, _ORDER] = [
+            [0, grid.rho2, -1, 0],
+            [0, 0, 0, -1],
+            [0, 0, 3, 0],
+            [0, grid.m_eff2, -1, 3],
+        ]
         blocks[_ORDER[1:], 2:, _ORDER[:-1], :2] = [[grid.cs**2, 0], [0, 1]]
         generator = (blocks.reshape(_SHIFT.shape) - _SHIFT) * grid.step
         powers = np.empty((_STEP_ORDERS, 4 * _X2_ORDERS, 4))

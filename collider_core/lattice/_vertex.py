@@ -71,7 +71,9 @@ class Quadrature:
             rows = leg[list(fields)]
             # The constructor checks that the view stays inside its buffer.
             strides = rows.strides[0], -stride * rows.itemsize, rows.itemsize
-            views.append(np.ndarray((len(rows), count, length), complex, rows, (offset - start) * rows.itemsize, strides))
+            views.append(
+                np.ndarray((len(rows), count, length), complex, rows, (offset - start) * rows.itemsize, strides)
+            )
         return np.concatenate(views, axis=2)
 
     def hard(self, orders: Sequence[tuple[int, ...]], start: int, count: int) -> np.ndarray:
@@ -95,8 +97,13 @@ class Quadrature:
             for start in range(0, rows, _BLOCK):
                 count = min(_BLOCK, rows - start)
                 columns = min(_columns(self.grid, math.exp((STENCIL - start) * self.grid.step)), hard.shape[1])
-                block = factor[: columns * len(group)] @ self.shifted([soft], start + 1 - HALF_STENCIL, count)[0].view(float).T
-                result[group, :columns, start : start + count] = block.reshape(columns, len(group), count).transpose(1, 0, 2)
+                block = (
+                    factor[: columns * len(group)]
+                    @ self.shifted([soft], start + 1 - HALF_STENCIL, count)[0].view(float).T
+                )
+                result[group, :columns, start : start + count] = block.reshape(columns, len(group), count).transpose(
+                    1, 0, 2
+                )
         return result
 
     def magnitudes(self, orders: Sequence[tuple[int, ...]], hard: np.ndarray, count: int) -> np.ndarray:

@@ -9,7 +9,15 @@ Every function takes the theory, then the channel a = ±1, and broadcasts over i
 """
 
 from collider_core.linear._modes import Modes, mode_functions
-from collider_core.linear._quantities import amplification, kernel, late_time_value, moment, residue, tail, weight
+from collider_core.linear._quantities import (
+    amplification,
+    kernel,
+    late_time_value,
+    moment,
+    residue,
+    tail,
+    weight,
+)
 
 __all__ = [
     "Modes",

@@ -9,7 +9,13 @@ from numpy.typing import ArrayLike
 from collider_core._checks import real_array
 from collider_core._precision import Arithmetic, horner
 from collider_core.linear._closed import Closed, closed_forms, require_unit_sound_speed
-from collider_core.linear._expansions import early_leading, early_series, late_exponents, late_leading, late_series
+from collider_core.linear._expansions import (
+    early_leading,
+    early_series,
+    late_exponents,
+    late_leading,
+    late_series,
+)
 from collider_core.linear._quantities import signs
 from collider_core.theory import Theory
 

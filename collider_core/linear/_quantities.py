@@ -27,7 +27,9 @@ def counts(name: str, value: ArrayLike, largest: int = MAX_ORDER) -> np.ndarray:
     array = real_array(name, value)
     bad = (array != np.round(array)) | (array < 0) | (array > largest)
     if bad.any():
-        raise ValueError(f"{name} = {array[bad].flat[0]:g} is not allowed: it must be a whole number from 0 to {largest}")
+        raise ValueError(
+            f"{name} = {array[bad].flat[0]:g} is not allowed: it must be a whole number from 0 to {largest}"
+        )
     return array.astype(int)
 
 
@@ -129,7 +131,9 @@ def moment(theory: Theory, a: ArrayLike, u: ArrayLike, method: str = "auto") -> 
     one_of("method", method, ("auto", "finite-part", "closed", "recursion"))
     channels, points = signs("a", a), complex_array("u", u)
     if (np.abs(points) > MAX_ORDER).any():
-        raise ValueError(f"u = {points.flat[np.abs(points).argmax()]:g} is not allowed: |u| must be at most {MAX_ORDER}")
+        raise ValueError(
+            f"u = {points.flat[np.abs(points).argmax()]:g} is not allowed: |u| must be at most {MAX_ORDER}"
+        )
 
     def compute(closed: Closed, channel: int, point: complex) -> Any:
         n = round(-point.real)

@@ -49,7 +49,11 @@ class Expansion:
                 self._prefactor = arithmetic.number(1 / (scale**3 * ctx.pi * closed.amplification() ** 1.5))
                 self._hard = HardLegs(closed, arithmetic, [e - 3 for e in exponents], pairs)
                 self._soft = late_series(
-                    arithmetic.array(leading), self._exponents, self._rho, arithmetic.number(closed.m_eff2), self._terms
+                    arithmetic.array(leading),
+                    self._exponents,
+                    self._rho,
+                    arithmetic.number(closed.m_eff2),
+                    self._terms,
                 )
         self._latest: tuple[tuple[Any, ...], np.ndarray] = (), np.empty(0)
         self._isosceles: np.ndarray | None = None

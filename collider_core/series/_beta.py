@@ -66,7 +66,9 @@ def _limit(terms: np.ndarray, decay: complex, nu: complex) -> complex:
     return complex(np.linalg.lstsq(basis, partial[lengths - 1], rcond=1e-14)[0][0])
 
 
-def beta_sum(first: BetaLeg, second: BetaLeg, p: complex, k1: float, k2: float, j1: int, j2: int, tolerance: float) -> complex:
+def beta_sum(
+    first: BetaLeg, second: BetaLeg, p: complex, k1: float, k2: float, j1: int, j2: int, tolerance: float
+) -> complex:
     """eq:smmaster, with the series in δ summed until its terms are below `tolerance`."""
     nu, delta = first.nu, (k1 - k2) / (k1 + k2)
     left, right, terms = [], [], np.zeros(_LENGTH, complex)

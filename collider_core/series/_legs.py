@@ -89,7 +89,9 @@ class HardArguments(NamedTuple):
     j2: int
 
 
-def hard_arguments(theory: Theory, a1: int, a2: int, p: ArrayLike, k1: float, k2: float, j1: int, j2: int) -> HardArguments:
+def hard_arguments(
+    theory: Theory, a1: int, a2: int, p: ArrayLike, k1: float, k2: float, j1: int, j2: int
+) -> HardArguments:
     """The arguments of a hard-leg integral, checked."""
     require_unit_sound_speed(theory)
     k1, k2 = (float(real_array(name, real_number(name, k), above=0.0)) for name, k in (("k1", k1), ("k2", k2)))
@@ -123,7 +125,8 @@ def hard_leg(
             lowest = [value - 4 - given.j1 - given.j2 for value in exponents]
             h = HardLegs(closed, arithmetic, lowest, {(given.a1, given.a2): 1})(*momenta, keep=3)[..., 0]
             first, second = (
-                _frequency_power(closed, arithmetic, j, k[0]) for j, k in zip((given.j1, given.j2), momenta, strict=True)
+                _frequency_power(closed, arithmetic, j, k[0])
+                for j, k in zip((given.j1, given.j2), momenta, strict=True)
             )
             result = sum(
                 a * b * math.factorial(2 * (m + n)) * h[m + n, row, column]

@@ -90,7 +90,11 @@ class HardLegs:
         for n in reversed(range(self.levels)):
             above, h = h, np.zeros_like(h)
             for leg, square in enumerate(squares):
-                source, target, factor = above.swapaxes(0, leg), h.swapaxes(0, leg), (2 * n + 1) * (2 * n + 2) * square
+                source, target, factor = (
+                    above.swapaxes(0, leg),
+                    h.swapaxes(0, leg),
+                    (2 * n + 1) * (2 * n + 2) * square,
+                )
                 target[P] -= factor * source[PI]
                 target[U] += factor * source[SIGMA]
             if self._arithmetic.long:

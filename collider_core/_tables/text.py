@@ -1,0 +1,83 @@
+"""Reading text as people save it: any common encoding, and numbers as any common program writes them."""
+
+import codecs
+import csv
+import math
+import re
+import reprlib
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins it
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+# None stands for runs of spaces.
+DELIMITERS = ("\t", ";", ",", "|", None)
+
+_NUMBER = re.compile(
+    r"""(?P<mantissa>[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+))
+        (?:`{1,2}[\d.]*)?                                             # Mathematica's precision mark
+        (?:(?:[edq]|\*\^|\ ?[*×x]\ ?10\^)\(?(?P<exponent>[+-]?\d+)\)?    # C, Fortran, Mathematica, by hand
+          |(?P<bare>[+-]\d{3})                                        # Fortran drops the letter past E+99
+          |/(?P<denominator>[1-9]\d*))?""",
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
+)
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "indeterminate"}
+
+
+def lines(data: bytes) -> list[str]:
+    """The lines of a text file. Bytes that are not UTF-8 are read as Windows-1252, which spoils no number."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data.count(0) > len(data) / 4:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding not in (None, "utf-8-sig"):
+            raise ValueError(f"the file is not text, or is {encoding.upper()} text that is cut short") from None
+        text = data.decode("cp1252", "replace")
+    if _BINARY.search(text):
+        raise ValueError("the file is not text: save the table as CSV or plain text")
+    return re.split(r"\r\n|\r|\n", text.replace("\ufeff", "").rstrip("\x1a"))
+
+
+def cells(line: str, delimiter: str | None) -> list[str]:
+    """A line's cells, unquoted and trimmed."""
+    if delimiter is None:
+        line, delimiter = " ".join(line.split()), " "
+    try:
+        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in row]
+
+
+def number(cell: str) -> float | None:
+    """The number in `cell`, with a comma or a point for its decimal mark; NaN if missing; else None."""
+    if cell.lower() in _MISSING:
+        return math.nan
+    match = _NUMBER.fullmatch(cell.replace("−", "-"))
+    if match is None or (match["bare"] and match["mantissa"].lstrip("+-").isdigit()):
+        return None
+    value = float(f"{match['mantissa'].replace(',', '.')}e{match['exponent'] or match['bare'] or 0}")
+    value /= float(match["denominator"] or 1)
+    return value if math.isfinite(value) else None
+
+
+def check_decimal_marks(numbers: list[tuple[int, str]]) -> None:
+    """Given (line, cell) for a file's numbers, refuse a mix of marks: one of them may group thousands."""
+    point, comma = (next((entry for entry in numbers if mark in entry[1]), None) for mark in ".,")
+    if point and comma:
+        raise ValueError(
+            f"the decimal mark is ambiguous: line {point[0]} has {quoted(point[1])} but line {comma[0]} has "
+            f"{quoted(comma[1])}; use one mark, and no thousands separators"
+        )
+
+
+def quoted(text: str) -> str:
+    """A user's text for an error message: quoted, on one line, and short."""
+    return reprlib.repr(text)
