@@ -4,7 +4,7 @@ The public names are those below, and those of `collider_core.linear` and `colli
 """
 
 from collider_core import linear, series
-from collider_core._scan.files import load_scan, save_scan
+from collider_core._scan.files import format_scan, load_scan, save_scan
 from collider_core._scan.plan import QUANTITIES
 from collider_core._scan.run import scan
 from collider_core._tables.curves import Curves, read_curves
@@ -46,6 +46,7 @@ __all__ = [
     "compare_methods",
     "cosine",
     "fnl",
+    "format_scan",
     "format_table",
     "linear",
     "load_scan",

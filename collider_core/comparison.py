@@ -17,7 +17,7 @@ from collider_core.theory import Theory
 __all__ = ["Comparison", "compare_methods"]
 
 # (k₂, k₃) at k₁ = 1: the isosceles family over the whole domain, then scalene, folded and squeezed scalene.
-_SIDES = [(1, kappa) for kappa in (1, 0.62, 0.3, 0.1, 0.02, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-12)]
+_SIDES = [(1.0, kappa) for kappa in (1.0, 0.62, 0.3, 0.1, 0.02, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-12)]
 _SIDES += [(0.8, 0.75), (0.8, 0.45), (0.8, 0.2), (0.5, 0.5), (1 - 4e-9, 1e-8)]
 _TRIANGLES = Triangles(np.ones(len(_SIDES)), *np.array(_SIDES, float).T)
 

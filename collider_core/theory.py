@@ -71,6 +71,11 @@ class Theory:
         self.__dict__.update(values, _given=tuple(given.items()))
 
     @property
+    def parameters(self) -> dict[str, float]:
+        """The keywords that build this theory again, exactly: the two that it was given by, and `cs`."""
+        return dict(self._given, cs=self.cs)
+
+    @property
     def nu_eff(self) -> float | complex:
         """ν_eff = √(9/4 − m_eff²): real for a light field, i μ_eff for a heavy one."""
         return 1j * self.mu_eff if self.mu_eff else math.sqrt(self._nu2)
@@ -98,7 +103,7 @@ class Theory:
         return hash((self.m2, self.rho, self.cs))
 
     def __repr__(self) -> str:
-        return f"Theory({', '.join(f'{name}={value!r}' for name, value in self._given)}, cs={self.cs!r})"
+        return f"Theory({', '.join(f'{name}={value!r}' for name, value in self.parameters.items())})"
 
 
 def _widened(name: str) -> tuple[float, float]:

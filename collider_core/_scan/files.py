@@ -40,8 +40,8 @@ def _require_scan(result: "xarray.Dataset") -> None:
         raise ValueError("result is not a scan: pass what scan() or load_scan() returned")
 
 
-def scan_csv(result: "xarray.Dataset") -> str:
-    """A row for each interaction and cell."""
+def format_scan(result: "xarray.Dataset") -> str:
+    """A scan as CSV text, with a row for each interaction and cell."""
     _require_scan(result)
     if "interaction" not in result.dims:
         result = result.expand_dims("interaction")
@@ -68,7 +68,7 @@ def save_scan(result: "xarray.Dataset", path: str | os.PathLike[str]) -> None:
     _require_scan(result)
     with atomically(path) as temporary:
         if path.suffix.lower() == ".csv":
-            temporary.write_text(scan_csv(result), encoding="utf-8")
+            temporary.write_text(format_scan(result), encoding="utf-8")
         else:
             result.to_netcdf(temporary, engine="h5netcdf")
 

@@ -83,7 +83,8 @@ def plan(parameters: Mapping[str, Any], interactions: Any, quantities: str | Ite
     given = [name for name in PARAMETERS[:3] if name in axes or name in fixed]
     if len(given) != 2:
         raise ValueError(
-            f"a scan needs exactly two of m2, rho and mu_eff, since they fix the third, but got {', '.join(given) or 'none'}"
+            f"a scan needs exactly two of m2, rho and mu_eff, since they fix the third, "
+            f"but got {', '.join(given) or 'none'}"
         )
     if not axes:
         raise ValueError("a scan needs an axis: give several values for at least one of m2, rho, mu_eff and cs")

@@ -77,7 +77,7 @@ def scan(
                 values[:, row, index], reasons[row, index] = numbers, reason
         missing[list(cells)] = False
         if progress:
-            progress(total - np.count_nonzero(missing), total)
+            progress(total - int(np.count_nonzero(missing)), total)
 
     with ExitStack() as stack:
         # Threads of an executor limit BLAS too, in no fixed order; the outermost limit restores it.

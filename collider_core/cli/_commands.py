@@ -13,7 +13,7 @@ from tqdm import tqdm
 import collider_core as core
 from collider_core._published import PAPER, PUBLISHED
 from collider_core._request import ACCURACY
-from collider_core._scan.files import check_suffix, scan_csv
+from collider_core._scan.files import check_suffix
 from collider_core._tables.write import atomically, check_writable
 from collider_core.interactions import _label, _selection
 
@@ -143,7 +143,7 @@ def scan(options: Namespace) -> int:
     if options.output:
         core.save_scan(result, options.output)
     else:
-        _emit(scan_csv(result), None)
+        _emit(core.format_scan(result), None)
     if checkpoint and not options.checkpoint:
         checkpoint.unlink()
     return 0

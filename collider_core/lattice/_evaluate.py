@@ -71,11 +71,11 @@ class Lattice:
         terms = [(w, scalene(self._grid, self._blocks, key)) for key, w in zip(_ROW, self._weights, strict=True) if w]
         if not terms:
             return np.zeros(len(rows))
-        total = on_plane(sum(w * table[0] for w, table in terms), columns, rows)
+        total = on_plane(np.sum([w * table[0] for w, table in terms], 0), columns, rows)
         squeezed = np.flatnonzero(self._kappa < _SQUEEZED)
         if len(squeezed) and any(len(table) > 1 for _, table in terms):
-            even = sum(w * table[min(1, len(table) - 1)] for w, table in terms)
-            odd = sum(w * table[2] for w, table in terms if len(table) > 1)
+            even = np.sum([w * table[min(1, len(table) - 1)] for w, table in terms], 0)
+            odd = np.sum([w * table[2] for w, table in terms if len(table) > 1], 0)
             at, factor = (columns[squeezed], rows[squeezed]), (gap * (2 - gap))[squeezed]
             total[squeezed] = on_plane(even, *at) + factor * on_plane(odd, *at)
         return total / (self._norm * (1 - gap) * self._kappa)

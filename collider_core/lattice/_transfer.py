@@ -5,6 +5,7 @@ one at weak mixing, down to ρ = 0.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
@@ -29,17 +30,14 @@ class Transfer:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         blocks = np.zeros((_X2_ORDERS, 4, _X2_ORDERS, 4))
-        blocks[_ORDER, :, _ORDER] = [
-            [0, grid.rho2, -1, 0],
-            [0, 0, 0, -1],
-            [0, 0, 3, 0],
-            [0, grid.m_eff2, -1, 3],
-        ]
-        blocks[_ORDER[1:], 2:, _ORDER[:-1], :2] = [[grid.cs**2, 0], [0, 1]]
+        blocks[_ORDER, :, _ORDER] = np.array(
+            [[0, grid.rho2, -1, 0], [0, 0, 0, -1], [0, 0, 3, 0], [0, grid.m_eff2, -1, 3]]
+        )
+        blocks[_ORDER[1:], 2:, _ORDER[:-1], :2] = np.diag([grid.cs**2, 1])
         generator = (blocks.reshape(_SHIFT.shape) - _SHIFT) * grid.step
         powers = np.empty((_STEP_ORDERS, 4 * _X2_ORDERS, 4))
         powers[0] = np.eye(4 * _X2_ORDERS, 4)
-        for lower, higher in zip(powers[:-1], powers[1:], strict=True):
+        for lower, higher in pairwise(powers):
             generator.dot(lower, out=higher)
         self._powers = powers.reshape(_STEP_ORDERS, -1)
 

@@ -99,7 +99,7 @@ class Closed:
 
 def _exact(theory: Theory, ctx: Any) -> tuple[Any, Any]:
     """(ρ, ν_eff), taking the two parameters that the theory was given by as exact."""
-    given = {name: ctx.mpf(value) for name, value in theory._given}
+    given = {name: ctx.mpf(value) for name, value in theory.parameters.items()}
     if "mu_eff" not in given:
         return given["rho"], ctx.sqrt(2.25 - given["m2"] - given["rho"] ** 2)
     mu = given["mu_eff"]

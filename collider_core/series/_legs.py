@@ -123,7 +123,7 @@ def hard_leg(
         with arithmetic.active():
             momenta = [arithmetic.array([k / total]) for k in (given.k1, given.k2)]
             lowest = [value - 4 - given.j1 - given.j2 for value in exponents]
-            h = HardLegs(closed, arithmetic, lowest, {(given.a1, given.a2): 1})(*momenta, keep=3)[..., 0]
+            h = HardLegs(closed, arithmetic, lowest, {(given.a1, given.a2): 1})(momenta[0], momenta[1], keep=3)[..., 0]
             first, second = (
                 _frequency_power(closed, arithmetic, j, k[0])
                 for j, k in zip((given.j1, given.j2), momenta, strict=True)

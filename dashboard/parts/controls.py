@@ -1,0 +1,100 @@
+"""Widgets tied to a parameter of the state, and the layouts that hold them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from collider_core import INTERACTIONS
+from dashboard.state import State
+
+INTERACTION_LABELS = {entry.label: key for key, entry in INTERACTIONS.items()}
+PARAMETER_LABELS = {"m²": "m2", "ρ": "rho", "μ": "mu_eff", "cₛ": "cs"}
+
+# Labels are written in sentence case, and capitals would turn ρ and μ into P and M.
+BUTTON = {
+    "size": "small",
+    "variant": "outlined",
+    "margin": 0,
+    "sx": {
+        "textTransform": "none",
+        "whiteSpace": "nowrap",
+        "fontSize": "var(--text-size, 14px)",
+        "py": "3px",
+        "minWidth": 0,
+        "minHeight": 0,
+        "& .MuiButton-startIcon > *": {"fontSize": "1.25em", "height": "1em"},
+        "lineHeight": 1.5,
+        "px": 1.2,
+    },
+}
+
+# A box for a number, without the buttons that would crowd it.
+NUMBER = {
+    "size": "small",
+    "margin": 0,
+    "format": "0.[000000]",
+    "sx": {"& .MuiInputAdornment-root": {"display": "none"}, "& input": {"px": 1.5, "py": "6px"}},
+}
+
+
+def tied(kind: type, state: State, name: str, **options: Any) -> Any:
+    """A widget that shows and sets `state.name`. What the state refuses is reported, and the widget put back."""
+    widget = kind(value=getattr(state, name), **{"margin": 0, **options})
+
+    def take(event: Any) -> None:
+        if event.new == getattr(state, name):
+            return
+        try:
+            with pn.io.hold():
+                state.param.update({name: event.new, "message": ""})
+        except ValueError:
+            low, high = state.param[name].bounds
+            state.message = f"{widget.label} must be a number from {low:g} to {high:g}."
+            widget.value = getattr(state, name)
+
+    widget.param.watch(take, "value")
+    state.param.watch(lambda event: setattr(widget, "value", event.new), name)
+    return widget
+
+
+def select(state: State, name: str, label: str, options: Mapping[str, object], width: int) -> Any:
+    return tied(pmui.Select, state, name, label=label, options=dict(options), size="small", width=width)
+
+
+def switch(state: State, name: str, label: str) -> Any:
+    return tied(pmui.Switch, state, name, label=label, size="small", margin=(0, 0, 0, 8))
+
+
+def button(label: str, action: Callable[[], object], **options: Any) -> Any:
+    def click(_: Any) -> None:
+        with pn.io.hold():
+            action()
+
+    return pmui.Button(label=label, on_click=click, **BUTTON | options)
+
+
+def row(*items: Any, gap: str = "10px 12px", **options: Any) -> pn.FlexBox:
+    """Controls side by side, wrapping on a narrow screen."""
+    return pn.FlexBox(*items, **{"align_items": "center", "gap": gap, "sizing_mode": "stretch_width", **options})
+
+
+def column(*items: Any, gap: int = 12, **options: Any) -> pn.Column:
+    styles = {"gap": f"{gap}px", "min-width": "0", **options.pop("styles", {})}
+    return pn.Column(*items, styles=styles, **{"sizing_mode": "stretch_width", **options})
+
+
+def grid(*items: Any) -> pn.Column:
+    """Two columns, or one on a narrow screen."""
+    columns = "repeat(auto-fit, minmax(max(min(380px, 100%), 40%), 1fr))"
+    styles = {"display": "grid", "grid-template-columns": columns, "gap": "16px 24px", "align-items": "start"}
+    return pn.Column(*items, styles=styles, sizing_mode="stretch_width")
+
+
+def dim(part: Any, stale: bool) -> None:
+    """Fade what is out of date. The delay spares a flicker when its replacement is quick to come."""
+    part.styles = part.styles | {
+        "opacity": "0.3" if stale else "1",
+        "transition": "opacity 0.1s 0.15s" if stale else "none",
+    }

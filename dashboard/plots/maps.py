@@ -1,0 +1,63 @@
+"""Colour scales and contours for the maps."""
+
+import math
+
+import contourpy
+import numpy as np
+
+from dashboard.plots.spec import Axis, Limits, Map
+from dashboard.plots.words import number
+
+
+def _round_step(span: float) -> float:
+    """1, 2 or 5 times a power of ten that divides `span` into at most six."""
+    power = 10.0 ** math.floor(math.log10(span / 6))
+    return next(step * power for step in (1, 2, 5, 10) if span / (step * power) <= 6)
+
+
+def _steps(bounds: Limits, step: float) -> list[float]:
+    return [n * step for n in range(math.ceil(bounds[0] / step - 1e-9), math.floor(bounds[1] / step + 1e-9) + 1)]
+
+
+def _sizes(values: np.ndarray) -> np.ndarray:
+    sizes = np.abs(values[np.isfinite(values)])
+    return sizes[sizes > 1e-290] if (sizes > 1e-290).any() else np.ones(1)
+
+
+def centred(axis: Axis, x: np.ndarray, y: np.ndarray, values: np.ndarray, size: float | None = None) -> Map:
+    """A diverging scale centred on zero. Unless `size` fixes it, values far apart make it logarithmic."""
+    sizes = _sizes(values)
+    largest = size or float(sizes.max())
+    knee = 10.0 ** math.floor(math.log10(max(np.percentile(sizes, 20), largest * 1e-30)))
+    if size or largest < 30 * np.percentile(sizes, 70):
+        bounds = -largest, largest
+        ticks = {tick: number(tick) for tick in _steps(bounds, _round_step(2 * largest))}
+        return Map(axis, x, y, values, values, bounds, ticks, "diverging")
+    top = math.asinh(largest / knee)
+    decades = math.floor(math.log10(largest / knee))
+    marked = [sign * knee * 10.0**n for n in range(decades, 0, -math.ceil(decades / 3)) for sign in (1, -1)]
+    ticks = {math.asinh(value / knee): number(value) for value in (0.0, *marked)}
+    return Map(axis, x, y, values, np.arcsinh(values / knee), (-top, top), ticks, "diverging")
+
+
+def logarithmic(axis: Axis, x: np.ndarray, y: np.ndarray, values: np.ndarray) -> Map:
+    low, high = np.log10(np.percentile(_sizes(values), [0, 99.5]))
+    bounds = float(low), float(max(high, low + 0.01))
+    if high - low > 1.5:
+        ticks = {tick: number(10**tick) for tick in _steps(bounds, max(_round_step(high - low), 1))}
+    else:
+        ends = 10 ** bounds[0], 10 ** bounds[1]
+        ticks = {math.log10(tick): number(tick, 4) for tick in _steps(ends, _round_step(ends[1] - ends[0]))}
+    return Map(axis, x, y, values, np.log10(np.maximum(values, 1e-300)), bounds, ticks, "sequential")
+
+
+def angular(axis: Axis, x: np.ndarray, y: np.ndarray, values: np.ndarray) -> Map:
+    ticks = {n * math.pi / 2: label for n, label in enumerate(("−π", "−π/2", "0", "π/2", "π"), -2)}
+    return Map(axis, x, y, values, values, (-math.pi, math.pi), ticks, "cyclic")
+
+
+def zero_contour(x: np.ndarray, y: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lines on which `values` (y, x) vanish, joined by NaN."""
+    lines = contourpy.contour_generator(x, y, np.ma.masked_invalid(values), line_type="ChunkCombinedNan").lines(0.0)
+    points = np.empty((0, 2)) if lines[0][0] is None else np.asarray(lines[0][0])
+    return points[:, 0], points[:, 1]

@@ -1,0 +1,41 @@
+"""Numbers and theories in words."""
+
+from collections.abc import Iterable
+
+from collider_core import INTERACTIONS, Theory
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float, digits: int = 3) -> str:
+    """`value` to `digits` significant digits, with a true minus sign and a raised exponent."""
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    if not rounded or 1e-3 <= abs(rounded) < 1e5:
+        return f"{rounded:.{max(digits, 6)}g}".replace("-", "−")
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    power = "10" + str(int(exponent)).translate(_SUPERSCRIPT)
+    factor = f"{float(mantissa):.{digits}g}×".replace("-", "−")
+    return (factor.replace("1×", "") if abs(float(mantissa)) == 1 else factor) + power
+
+
+def listed(keys: Iterable[str]) -> str:
+    *most, last = (INTERACTIONS[key].label for key in keys)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def described(theory: Theory) -> str:
+    values = {"m²": theory.m2, "ρ": theory.rho, "μ_eff": theory.mu_eff, "c_s": theory.cs if theory.cs != 1 else None}
+    return ", ".join(f"{name} = {number(value)}" for name, value in values.items() if value is not None)
+
+
+def regime(theory: Theory) -> list[str]:
+    """The regime, a phrase for each of its traits."""
+    if not theory.rho:
+        phrases = ["No mixing"]
+    else:
+        phrases = ["Strong mixing (ρ ≥ m)" if theory.rho**2 >= theory.m2 else "Weak mixing (ρ < m)"]
+    if not theory.mu_eff:
+        phrases.append(f"light field (ν_eff = {number(abs(theory.nu_eff))})")
+    if theory.m2 < 0:
+        phrases.append("transient instability (m² < 0)")
+    return phrases

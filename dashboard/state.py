@@ -1,0 +1,124 @@
+"""Everything that one visitor has chosen. Views read it and never each other."""
+
+import math
+from typing import Any
+
+import param
+
+from collider_core import INTERACTIONS, QUANTITIES, Theory
+from dashboard.plots.plane import DEFAULT_RANGES
+from dashboard.plots.shapes import Overlay, ShapeOptions
+from dashboard.plots.spec import PARAMETER_AXES
+from dashboard.plots.triangles import BOOST_INVARIANT
+from dashboard.plots.words import number
+
+__all__ = ["State"]
+
+TABS = ("shapes", "boltzmann", "triangles", "scan", "anatomy")
+LINKED = ("m2", "rho", "mu_eff")
+MAX_PINS = 4
+LARGEST_INPUT = 1e6
+
+PRESETS = {
+    "The paper's figure": Theory(m2=1.25, mu_eff=3),
+    "Weak mixing, same frequency": Theory(rho=0.5, mu_eff=3),
+    "Very strong mixing": Theory(m2=1.25, mu_eff=7),
+    "Light field": Theory(m2=1.25, rho=0.3),
+    "Transient instability": Theory(rho=4, mu_eff=2.1),
+    "Low sound speed": Theory(m2=1.25, mu_eff=3, cs=0.2),
+}
+
+
+def _range_end(default: float) -> Any:
+    return param.Number(default, bounds=(-LARGEST_INPUT, LARGEST_INPUT))
+
+
+class State(param.Parameterized):
+    """One visitor's settings. A parameter's name is also its key in a link and in the tour."""
+
+    theory = param.ClassSelector(class_=Theory, default=PRESETS["The paper's figure"], instantiate=False)
+    hold = param.Selector(
+        default="m2", objects=list(LINKED), doc="Which of m², ρ and μ_eff stays fixed while another moves."
+    )
+    interactions = param.ListSelector(default=list(INTERACTIONS)[:4], objects=list(INTERACTIONS))
+    tab = param.Selector(default="shapes", objects=list(TABS))
+
+    decades = param.Integer(3, bounds=(1, 12), doc="The shapes reach down to κ = 10^−decades.")
+    plain = param.Boolean(False, doc="Draw S itself, not S/√κ.")
+    asymptote = param.Boolean(False)
+    divide = param.Boolean(True, doc="Divide π̇³ by five, as the paper does.")
+    overlay = param.ClassSelector(class_=Overlay, default=None, instantiate=False)
+
+    pins = param.List([], item_type=Theory, bounds=(0, MAX_PINS))
+    hold_axes = param.Boolean(False)
+    sweep = param.Selector(default="mu_eff", objects=list(PARAMETER_AXES))
+
+    weak_rho = param.Number(0.5, bounds=(0.01, 3), doc="ρ on the Boltzmann tab's weak path.")
+
+    vertex = param.Selector(default="pidot3", objects=[*INTERACTIONS, "boost", "sum"])
+    couplings = param.Dict(dict.fromkeys(INTERACTIONS, 0.0) | BOOST_INVARIANT)
+    log = param.Boolean(False, doc="A log axis for the squeezed side of the triangle map.")
+
+    x = param.Selector(default="m2", objects=list(PARAMETER_AXES))
+    y = param.Selector(default="rho", objects=list(PARAMETER_AXES))
+    x_from, x_to = map(_range_end, DEFAULT_RANGES["m2"])
+    y_from, y_to = map(_range_end, DEFAULT_RANGES["rho"])
+    quantity = param.Selector(default="amplitude", objects=list(QUANTITIES))
+    points = param.Integer(48, bounds=(2, int(LARGEST_INPUT)))
+
+    focus = param.Selector(default="pidot3", objects=list(INTERACTIONS), doc="The interaction in Scan and Anatomy.")
+    orders = param.Integer(6, bounds=(2, 50))
+
+    step = param.Integer(0, bounds=(0, None), doc="The tour's step, or 0 outside the tour.")
+    revealed = param.Boolean(False)
+    projector = param.Boolean(False)
+    theme = param.Selector(default="default", objects=["default", "dark"])
+
+    message = param.String("", doc="Why the latest input was not taken.")
+
+    def move(self, name: str, value: float) -> None:
+        """Change one parameter of the theory, with the held one fixed. A move out of the domain is refused."""
+        theory = self.theory
+        if name == "cs":
+            self.set_theory(**theory.parameters | {"cs": value})
+            return
+        # Moving the held parameter itself keeps the mixing, or if it is the mixing, the mass.
+        kept = self.hold if self.hold != name else "m2" if name == "rho" else "rho"
+        if getattr(theory, kept) is not None:
+            self.set_theory(**{name: value, kept: getattr(theory, kept)}, cs=theory.cs)
+        elif name == "rho":  # a light field has no μ_eff to hold, so its m_eff stands in
+            self.set_theory(rho=value, m2=theory.m_eff2 - value * value, cs=theory.cs)
+        elif value <= theory.m_eff2:
+            self.set_theory(m2=value, rho=math.sqrt(theory.m_eff2 - value), cs=theory.cs)
+        else:
+            self.refuse(f"m² cannot exceed the held m_eff² = {number(theory.m_eff2)}")
+
+    def set_theory(self, **parameters: float) -> None:
+        try:
+            theory = Theory(**parameters)
+        except ValueError as error:
+            self.refuse(str(error))
+        else:
+            self.param.update(theory=theory, message="")
+
+    def refuse(self, cause: str) -> None:
+        self.message = f"The theory was not changed: {cause}."
+
+    def pin(self) -> None:
+        if self.theory not in self.pins:
+            self.pins = [*self.pins, self.theory]
+
+    @property
+    def dark(self) -> bool:
+        return bool(self.theme == "dark")
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The chosen interactions, in the table's order."""
+        return tuple(key for key in INTERACTIONS if key in self.interactions)
+
+    @property
+    def shape_options(self) -> ShapeOptions:
+        return ShapeOptions(
+            self.keys, self.decades, self.plain, self.asymptote, self.divide, tuple(self.pins), self.overlay
+        )

@@ -1,0 +1,60 @@
+"""The Shapes tab: both panels of the paper's figure."""
+
+from typing import Any
+
+import panel as pn
+
+from dashboard.parts.controls import button, column, grid, row, select, switch
+from dashboard.parts.upload import Upload
+from dashboard.plots.amplitude import amplitude_plot, amplitudes, path_through
+from dashboard.plots.shapes import DIVISOR, residual_plot, shape_plot
+from dashboard.plots.words import number
+from dashboard.views.base import View
+
+# What is left of the screen once the page's bars, captions, legends and options have their share.
+_HEIGHT = "clamp(270px, 100vh - var(--reserved, 312px), 720px)"
+
+
+class ShapesView(View):
+    _follows = ("hold", "interactions", "decades", "plain", "asymptote", "divide", "pins", "overlay")
+
+    def _build(self) -> pn.Column:
+        state = self._state
+        self._left, self._right = self._chart(_HEIGHT), self._chart(_HEIGHT, on_click=self._move)
+        self._residuals = self._chart("220px")
+        self._upload = column(visible=False)
+        options = row(
+            select(state, "decades", "Smallest κ", {number(10.0**-n): n for n in range(1, 13)}, 110),
+            switch(state, "plain", "S itself"),
+            switch(state, "asymptote", "Squeezed asymptote"),
+            switch(state, "divide", f"π̇³ ÷ {DIVISOR}"),
+            button("Overlay a table", self._toggle_upload, icon="upload_file", variant="text"),
+        )
+        return column(grid(self._left, self._right), options, self._upload)
+
+    def _toggle_upload(self) -> None:
+        if not self._upload.objects:
+            self._upload.objects = [Upload(self._state), self._residuals]
+        self._upload.visible = not self._upload.visible
+
+    def _move(self, mu_eff: float, _: float) -> None:
+        path = path_through(self._state.theory, self._state.hold)
+        self._state.set_theory(mu_eff=round(mu_eff, 2), cs=path.cs, **{path.fixed: path.value})
+
+    def _refresh(self) -> None:
+        state = self._state
+        theory, keys, pins = state.theory, state.keys, tuple(state.pins)
+        self._left.job.want_now(self._left.show, shape_plot, theory, state.shape_options)
+        path = path_through(theory, state.hold)
+
+        def show_amplitudes(curves: Any) -> None:
+            self._right.show(amplitude_plot(curves, path, theory, keys, pins))
+
+        self._right.job.want(show_amplitudes, amplitudes, path)
+        self._residuals.__panel__().visible = state.overlay is not None
+        if state.overlay is None:
+            self._residuals.plot = None
+            return
+        if not self._upload.objects:
+            self._toggle_upload()
+        self._residuals.job.want_now(self._residuals.show, residual_plot, theory, state.overlay)
