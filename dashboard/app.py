@@ -55,7 +55,8 @@ class App:
             sx={
                 "& .MuiTab-root": {
                     "textTransform": "none",
-                    "fontSize": "1.07em",
+                    "fontSize": {"xs": "0.88rem", "sm": "calc(1.1 * var(--text-size))"},
+                    "letterSpacing": 0,
                     "minWidth": 0,
                     "px": {"xs": 1, "sm": 2},
                 }
@@ -103,7 +104,8 @@ class App:
             sidebar_resizable=False,
             site_url="",
             sx={
-                "& .MuiAppBar-root": {"backgroundColor": "#1f3a5a", "boxShadow": "none"},
+                "& .MuiAppBar-root": {"backgroundColor": "#1f3a5a", "backgroundImage": "none", "boxShadow": "none"},
+                "& .MuiAppBar-root .MuiIconButton-root": {"color": "#fff", "mr": {"xs": 0, "sm": 1}},
                 "& .MuiAppBar-root .title": {"fontSize": {"xs": "0.9rem", "sm": "1.35rem"}, "lineHeight": 1.15},
             },
         )
@@ -111,7 +113,6 @@ class App:
 
         self.page.param.watch(lambda event: state.param.update(theme="dark" if event.new else "default"), "dark_theme")
         self._tabs.param.watch(self._choose_tab, "active")
-        self._address.param.watch(lambda event: self.page.param.update(sidebar_open=not event.new), "narrow")
         state.param.watch(lambda event: quick.choose(event.new), "sweep")
         state.param.watch(self._write_address, ["theory", *link.SETTINGS])
         state.param.watch(self._restyle, ["projector", "step"])
@@ -148,8 +149,9 @@ class App:
     def _restyle(self, *_: Any) -> None:
         """Set the size of type, and the height that the plots leave for everything else."""
         projector = self.state.projector
-        reserved = (400 if projector else 312) + (150 if projector else 110) * bool(self.state.step)
+        reserved = (385 if projector else 300) + (110 if projector else 80) * bool(self.state.step)
         sizes = {"--text-size": "18px" if projector else "14px", "--reserved": f"{reserved}px"}
+        sizes["--captions"] = "none" if self.state.step else "block"  # they would give the tour's answers away
         for part in (self._main, self._side):
             part.styles = part.styles | sizes
         self._projector.label = "Desk" if projector else "Projector"
@@ -184,7 +186,7 @@ class App:
 
 
 def _silence_busy_flag(page: pmui.Page) -> None:
-    """Cut the page's tie to the server's busy flag, which is broadcast to every visitor and keeps closed pages alive."""
+    """Cut the tie to the server's busy flag, which is broadcast to every visitor and keeps closed pages alive."""
     page.param.busy.readonly = False
     with param.parameterized.edit_constant(page):
         page.busy = False

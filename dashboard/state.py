@@ -1,6 +1,7 @@
 """Everything that one visitor has chosen. Views read it and never each other."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import param
@@ -29,6 +30,10 @@ PRESETS = {
 }
 
 
+def _choice(default: str, objects: Iterable[str], doc: str | None = None) -> Any:
+    return param.Selector(default=default, objects=list(objects), doc=doc)
+
+
 def _range_end(default: float) -> Any:
     return param.Number(default, bounds=(-LARGEST_INPUT, LARGEST_INPUT))
 
@@ -37,11 +42,9 @@ class State(param.Parameterized):
     """One visitor's settings. A parameter's name is also its key in a link and in the tour."""
 
     theory = param.ClassSelector(class_=Theory, default=PRESETS["The paper's figure"], instantiate=False)
-    hold = param.Selector(
-        default="m2", objects=list(LINKED), doc="Which of m², ρ and μ_eff stays fixed while another moves."
-    )
+    hold = _choice("m2", LINKED, doc="Which of m², ρ and μ_eff stays fixed while another moves.")
     interactions = param.ListSelector(default=list(INTERACTIONS)[:4], objects=list(INTERACTIONS))
-    tab = param.Selector(default="shapes", objects=list(TABS))
+    tab = _choice("shapes", TABS)
 
     decades = param.Integer(3, bounds=(1, 12), doc="The shapes reach down to κ = 10^−decades.")
     plain = param.Boolean(False, doc="Draw S itself, not S/√κ.")
@@ -51,28 +54,28 @@ class State(param.Parameterized):
 
     pins = param.List([], item_type=Theory, bounds=(0, MAX_PINS))
     hold_axes = param.Boolean(False)
-    sweep = param.Selector(default="mu_eff", objects=list(PARAMETER_AXES))
+    sweep = _choice("mu_eff", PARAMETER_AXES)
 
     weak_rho = param.Number(0.5, bounds=(0.01, 3), doc="ρ on the Boltzmann tab's weak path.")
 
-    vertex = param.Selector(default="pidot3", objects=[*INTERACTIONS, "boost", "sum"])
+    vertex = _choice("pidot3", [*INTERACTIONS, "boost", "sum"])
     couplings = param.Dict(dict.fromkeys(INTERACTIONS, 0.0) | BOOST_INVARIANT)
     log = param.Boolean(False, doc="A log axis for the squeezed side of the triangle map.")
 
-    x = param.Selector(default="m2", objects=list(PARAMETER_AXES))
-    y = param.Selector(default="rho", objects=list(PARAMETER_AXES))
+    x = _choice("m2", PARAMETER_AXES)
+    y = _choice("rho", PARAMETER_AXES)
     x_from, x_to = map(_range_end, DEFAULT_RANGES["m2"])
     y_from, y_to = map(_range_end, DEFAULT_RANGES["rho"])
-    quantity = param.Selector(default="amplitude", objects=list(QUANTITIES))
+    quantity = _choice("amplitude", QUANTITIES)
     points = param.Integer(48, bounds=(2, int(LARGEST_INPUT)))
 
-    focus = param.Selector(default="pidot3", objects=list(INTERACTIONS), doc="The interaction in Scan and Anatomy.")
+    focus = _choice("pidot3", INTERACTIONS, doc="The interaction in Scan and Anatomy.")
     orders = param.Integer(6, bounds=(2, 50))
 
     step = param.Integer(0, bounds=(0, None), doc="The tour's step, or 0 outside the tour.")
     revealed = param.Boolean(False)
     projector = param.Boolean(False)
-    theme = param.Selector(default="default", objects=["default", "dark"])
+    theme = _choice("default", ["default", "dark"])
 
     message = param.String("", doc="Why the latest input was not taken.")
 

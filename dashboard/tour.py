@@ -110,7 +110,9 @@ def _step(entry: dict[str, Any]) -> Step:
         name: State.param[name].default for name in ("theory", *link.SETTINGS) if name not in (*_KEPT, "overlay")
     }
     before = defaults | _settings(entry.get("before", {}))
-    after = before | ({"pins": [before["theory"]]} if entry.get("pin") else {}) | _settings(entry.get("after", {}))
+    after: dict[str, Any] = (
+        before | ({"pins": [before["theory"]]} if entry.get("pin") else {}) | _settings(entry.get("after", {}))
+    )
 
     def filled(match: re.Match[str]) -> str:
         return number(_fact(match[1], before["theory"], after["theory"]), int(match[2] or 3) or 1)

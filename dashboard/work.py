@@ -52,7 +52,18 @@ class Visit:
         document = pn.state.curdoc
         self._context = document.session_context if document else None
         self._document = document if self._context and self._context.server_context else None
-        self._arrived = False  # a page is built before its browser connects
+        # Panel drops changes made while a page is still loading, so calls wait here until it has.
+        self._early: list[Callable[[], None]] | None = None
+        self._lock = threading.Lock()
+        if self.served and not pn.state.loaded:
+            self._early = []
+            pn.state.onload(self._arrive)
+
+    def _arrive(self) -> None:
+        with self._lock:
+            early, self._early = self._early or [], None
+        for call in early:
+            self.call(call)
 
     @property
     def served(self) -> bool:
@@ -64,8 +75,7 @@ class Visit:
         session = getattr(self._context, "session", None)
         if session is None:
             return False
-        self._arrived = self._arrived or session.connection_count > 0
-        return bool(session.destroyed or (self._arrived and not session.connection_count))
+        return bool(session.destroyed or (self._early is None and not session.connection_count))
 
     def call(self, function: Callable[..., None], *args: Any) -> None:
         """Run `function` where it may change the page. Any thread may ask."""
@@ -74,6 +84,10 @@ class Visit:
             with pn.io.hold(self._document):
                 function(*args)
 
+        with self._lock:
+            if self._early is not None:
+                self._early.append(partial(function, *args))
+                return
         if self._document is None:
             function(*args)
         elif self._context is not None and not self._context.destroyed:

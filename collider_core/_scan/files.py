@@ -145,9 +145,9 @@ def _columns(lines: list[str]) -> dict[str, list]:
         row = text.cells(line, delimiter)
         if not any(row) or row[0].startswith("#"):
             continue
-        if any(row[len(names) :]) or len(row) < names.index("reason"):
+        if any(row[len(names) :]) or len(row) < len(names):
             raise ValueError(f"line {n} has {len(row)} columns, but the header has {len(names)}")
-        for name, cell in zip(names, row + [""] * len(names), strict=False):
+        for name, cell in zip(names, row, strict=False):
             value: str | float | None = cell
             if name in QUANTITIES or name in PARAMETERS:
                 value = text.number(cell)

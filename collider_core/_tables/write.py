@@ -43,9 +43,9 @@ def _cell(value: Any) -> str:
 
 
 def _comment(key: str, value: object) -> str:
-    line = " ".join(f"# {key}: {value}".split())
-    # A spreadsheet splits comments into cells too, and none of them may start a formula.
-    return re.sub(r"""([,;][ "]*)(?=[=+@-])""", r"\1'", line) + "\n"
+    line = " ".join(f"# {key}: {value}".replace('"', "'").split())
+    # A spreadsheet splits comments into cells too, and none of them may open a quotation or a formula.
+    return re.sub(r"([,;] ?)(?=[=+@-])", r"\1'", line) + "\n"
 
 
 def format_table(

@@ -102,7 +102,7 @@ def hard_leg_beta(
 ) -> Any:
     """`hard_leg` by the Beta series of eq:smmaster. It is for reading beside the paper; `hard_leg` is for use.
 
-    Two truncations must agree to the relative `tolerance`, or it raises AccuracyError: rounding takes all
+    Two truncations must agree to the relative `tolerance`, or it raises AccuracyError: rounding can take all
     of a double's digits by μ_eff ≈ 10.
     """
     given = hard_arguments(theory, a1, a2, p, k1, k2, j1, j2)

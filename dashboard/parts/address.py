@@ -5,19 +5,21 @@ from panel.custom import JSComponent
 
 
 class Address(JSComponent):
-    """Writes `query` into the URL. It replaces the history's entry, so a drag leaves no trail of them."""
+    """Writes `query` into the URL. It replaces the history's entry, so a drag leaves no trail of them.
+
+    On a phone it also closes the sidebar, which would cover the plots.
+    """
 
     query = param.String()
-    narrow = param.Boolean(False, doc="Whether the sidebar would cover the plots.")
 
     _esm = """
-    export function render({model}) {
+    export function render({model, view}) {
       let timer
       model.on("query", () => {
         clearTimeout(timer)  // browsers limit how often the address may change
         timer = setTimeout(() => history.replaceState(null, "", model.query), 150)
       })
-      model.narrow = window.innerWidth < 600
+      if (window.innerWidth < 600) view.root.model.data.sidebar_open = false
       return document.createElement("span")
     }
     """

@@ -6,7 +6,8 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 from bokeh.document import Document
-from bokeh.models import ColorBar, CustomJSHover, CustomJSTickFormatter, FixedTicker, HoverTool, Range1d
+from bokeh.models import CustomJSHover, CustomJSTickFormatter, FixedTicker, HoverTool, Range1d
+from bokeh.models.annotations.legends import ColorBar
 
 from dashboard.plots.palettes import PALETTES, color
 from dashboard.plots.spec import INK, MUTED, Limits, Plot, Trace, edges
@@ -18,7 +19,8 @@ const sizes = ticks.filter((t) => t != 0).map(Math.abs)
 const plain = tick == 0 || (log && tick == 1) ||
   (Math.max(...sizes) < 1e5 && Math.min(...sizes) >= (log ? 0.01 : 0.001))
 const [mantissa, exponent] = tick.toExponential(5).split("e").map(Number)
-const text = plain ? String(Number(tick.toPrecision(10))) : `${mantissa == 1 ? "" : mantissa + "×"}10${raised(exponent)}`
+const text = plain ? String(Number(tick.toPrecision(10))) :
+  `${mantissa == 1 ? "" : mantissa + "×"}10${raised(exponent)}`
 return text.replace("-", "−")
 """
 _VALUE = "return Number.isFinite(value) ? String(Number(value.toPrecision(6))).replace('-', '−') : 'none'"
@@ -64,7 +66,9 @@ class Canvas:
         # The page restyles axes in em, so their size follows the figure's own.
         small, large = "0.925em", "1em"
         figure.styles = {"height": height, "flex": "none", "font-size": "calc(0.97 * var(--text-size, 14px))"}
-        figure.update(x_range=Range1d(1, 2), y_range=Range1d(1, 2), title=None, sizing_mode="stretch_width")
+        figure.update(
+            x_range=Range1d(start=1, end=2), y_range=Range1d(start=1, end=2), title=None, sizing_mode="stretch_width"
+        )
         figure.output_backend = "canvas"  # WebGL is slower to start, and a page may hold only a few of its contexts
         figure.update(
             background_fill_color=None,

@@ -9,7 +9,7 @@ import param
 from dashboard.parts.canvas import Canvas, structure
 from dashboard.parts.controls import column, dim
 from dashboard.parts.text import block, escaped, note, swatch, typeset
-from dashboard.plots.spec import Plot
+from dashboard.plots.spec import Plot, Trace
 from dashboard.state import State
 from dashboard.work import Job, Visit
 
@@ -19,6 +19,12 @@ _STATUS = """
        animation: appear 0.25s step-end; }
 @keyframes appear { from { opacity: 0; } }
 """
+
+
+def _legend_entry(trace: Trace) -> str:
+    # Open circles are labelled by a user's file name, which is shown just as it is.
+    words = escaped(trace.label) if trace.marker == "circle" else typeset(trace.label)
+    return f"<span>{swatch(trace)}<span>{words}</span></span>"
 
 
 class Chart(pn.viewable.Viewer):
@@ -39,7 +45,7 @@ class Chart(pn.viewable.Viewer):
         self._state, self._on_click, self._on_figure = state, on_click, on_figure
         self._canvas: tuple[tuple[Any, ...], Canvas] | None = None
         self._in_notebook = not Visit().served
-        self._head, self._foot, self._status = block('<h2>&nbsp;</h2><p class="caption"></p>'), block(), block()
+        self._head, self._foot, self._status = block('<h2>&nbsp;</h2><p class="caption paired"></p>'), block(), block()
         self._status.stylesheets = [*self._status.stylesheets, _STATUS]
         self._height = height
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=0)
@@ -50,7 +56,7 @@ class Chart(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         return self._layout
 
-    def show(self, plot: Plot) -> None:
+    def draw(self, plot: Plot) -> None:
         self.plot, state = plot, self._state
         key = structure(plot, state.dark, state.projector)
         if self._canvas is None or self._canvas[0] != key:
@@ -63,14 +69,9 @@ class Chart(pn.viewable.Viewer):
         self._pane.param.update(visible=True)
         if self._pane.object is not self._canvas[1].figure:
             self._pane.object = self._canvas[1].figure
-        caption = f'<p class="{"soft" if plot.map else "soft caption"}">{typeset(plot.caption)}</p>'
+        caption = f'<p class="soft caption {"" if plot.map else "paired"}">{typeset(plot.caption)}</p>'
         self._head.object = f"<h2>{typeset(plot.title)}</h2>{caption}"
-        entries = "".join(
-            # Open circles are labelled by a user's file name.
-            f"<span>{swatch(trace)}<span>{(escaped if trace.marker == 'circle' else typeset)(trace.label)}</span></span>"
-            for trace in plot.traces
-            if trace.legend
-        )
+        entries = "".join(_legend_entry(trace) for trace in plot.traces if trace.legend)
         self._foot.object = f'<div class="legend">{entries}</div>{note(typeset(" ".join(plot.notes)))}'
         if self._in_notebook:
             pn.io.push_notebook(self._pane)

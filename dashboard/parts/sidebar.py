@@ -27,8 +27,6 @@ class Sidebar(pn.viewable.Viewer):
         self._state = state
         self._presets = pmui.Select(
             label="Preset",
-            options=[*PRESETS, _CUSTOM],
-            disabled_options=[_CUSTOM],
             size="small",
             margin=0,
             sizing_mode="stretch_width",
@@ -75,13 +73,18 @@ class Sidebar(pn.viewable.Viewer):
 
     def _refresh(self, *_: Any) -> None:
         theory = self._state.theory
-        self._presets.value = next((name for name, preset in PRESETS.items() if preset == theory), _CUSTOM)
+        name = next((name for name, preset in PRESETS.items() if preset == theory), _CUSTOM)
+        self._presets.param.update(options=list(dict.fromkeys([*PRESETS, name])), value=name)
         self._job.want_now(self._show, readouts, theory, self._state.keys)
 
     def _show(self, found: Readouts) -> None:
         rows = ""
         for key, (fnl, signal) in found.rows.items():
-            values = fnl, signal and signal.amplitude, round(signal.phase, 2) if signal and signal.amplitude else None
+            values = (
+                fnl,
+                signal.amplitude if signal else None,
+                round(signal.phase, 2) if signal and signal.amplitude else None,
+            )
             cells = "".join(f"<td>{'–' if value is None else number(value)}</td>" for value in values)
             rows += f"<tr><td>{_SWATCHES[key]}{INTERACTIONS[key].label}</td>{cells}</tr>"
         self._readouts.object = (

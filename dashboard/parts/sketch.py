@@ -12,12 +12,14 @@ class Sketch(JSComponent):
       const box = document.createElement("div")
       const draw = ([k2, k3]) => {
         const along = (1 + k3 * k3 - k2 * k2) / 2
-        const x = 30 + 160 * along, y = 150 - 160 * Math.sqrt(Math.max(k3 * k3 - along * along, 0))
+        const x = 30 + 160 * along
+        const y = 150 - 160 * Math.sqrt(Math.max(k3 * k3 - along * along, 0))
         const short = (k) => Number(k.toPrecision(3))
         box.innerHTML = `<b style="font-size: 1.14em">The triangle under the pointer</b>
-          <svg viewBox="0 0 220 172" role="img" aria-label="triangle" style="display: block; max-height: 15em; margin: auto"
-               fill="currentColor" font-size="13" text-anchor="middle">
-            <path d="M30 150H190L${x} ${y}Z" fill="#8883" stroke="currentColor" stroke-width="2" stroke-linejoin="round"/>
+          <svg viewBox="0 0 220 172" role="img" aria-label="triangle" fill="currentColor" font-size="13"
+               text-anchor="middle" style="display: block; max-height: 15em; margin: auto">
+            <path d="M30 150H190L${x} ${y}Z" fill="#8883" stroke="currentColor"
+                  stroke-width="2" stroke-linejoin="round"/>
             <text x="110" y="168">k₁</text>
             <text x="${(x + 190) / 2 + 12}" y="${(y + 150) / 2 - 7}">k₂</text>
             <text x="${(x + 30) / 2 - 12}" y="${(y + 150) / 2 - 7}">k₃</text>

@@ -52,8 +52,8 @@ class TourCard(pn.viewable.Viewer):
         step = self._steps[state.step - 1]
         answer = f'<p class="answer">{typeset(step.answer)}</p>' if state.revealed else ""
         self._text.object = (
-            f'<div aria-live="polite"><h2>{state.step} of {count}: {typeset(step.title)}</h2><p>{typeset(step.text)}</p>'
-            f'<p class="question">{typeset(step.question)}</p>{answer}</div>'
+            f'<div aria-live="polite"><h2>{state.step} of {count}: {typeset(step.title)}</h2>'
+            f'<p>{typeset(step.text)}</p><p class="question">{typeset(step.question)}</p>{answer}</div>'
         )
         self._back.disabled = state.step == 1
         self._onward.label = "Show me" if not state.revealed else "Next" if state.step < count else "Finish"

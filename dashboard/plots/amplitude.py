@@ -129,7 +129,8 @@ def amplitude_plot(
     return Plot(
         "amplitude",
         f"Amplitude of the oscillation, at {path}",
-        "Compare the slopes with Boltzmann's e^{−πμ} and with half of it; the dots are this theory, and a click moves it.",
+        "Compare the slopes with Boltzmann's e^{−πμ} and with half of it; "
+        "the dots are this theory, and a click moves it.",
         MU,
         AMPLITUDE,
         (0.0, path.end),

@@ -23,7 +23,7 @@ _FLOOR = 1e-12
 def _tail(name: str, column: str, lam: np.ndarray, tail: np.ndarray, other: np.ndarray, ink: str, dash: Dash) -> Trace:
     """A tail, magnified by a power of ten if the other would dwarf it."""
     size = np.abs(tail).max()
-    factor = 10.0 ** max(math.floor(math.log10(np.abs(other).max() / size / 1.5)), 0) if size > 1e-200 else 1.0
+    factor = 10.0 ** max(math.floor(math.log10(np.abs(other).max() / size / 1.1)), 0) if size > 1e-200 else 1.0
     label = f"tail {name}" + (f" × {number(factor)}" if factor > 1 else "")
     return Trace(label, lam, factor * tail.real, ink, dash, 0.7, column=f"{column}_as_drawn", more={column: tail.real})
 
@@ -77,8 +77,8 @@ def mode_plot(theory: Theory) -> Plot:
     return Plot(
         "modes",
         "The two channels through horizon crossing",
-        f"Mixing amplifies π₊ and suppresses π₋; together they make the power spectrum R = {number(theory.amplification)} "
-        "times its unmixed value."
+        f"Mixing amplifies π₊ and suppresses π₋; together they make the power spectrum "
+        f"R = {number(theory.amplification)} times its unmixed value."
         if theory.rho
         else "Without mixing the two channels are alike, and R = 1.",
         Axis("efolds", "e-folds", r"\text{e-folds after horizon crossing, }\ln(aH/k)"),

@@ -78,12 +78,12 @@ def exponent_plot(found: tuple[Measured, Measured], paths: tuple[Path, Path], ke
         "It tends to 1 on the weak path (thin) and to ½ on the strong path (thick).",
         MU,
         Axis("exponent", "exponent", r"-\mathrm{d}\ln\mathcal{A}\,/\,\mathrm{d}(\pi\mu_{\mathrm{eff}})"),
-        (0.0, END),
-        (0.0, 1.3),
+        (3.0, END),  # below this lie the poles of A
+        (0.0, 1.2),
         (
             *(replace(trace, column="") for trace in legend),
-            guide("1", (0, END), (1, 1), DOTTED),
-            guide("½", (0, END), (0.5, 0.5), DASHED),
+            guide("Boltzmann", (0, END), (1, 1), DOTTED),
+            guide("half", (0, END), (0.5, 0.5), DASHED),
             *(replace(trace, weight=0.55) for trace in weak),
             *strong,
         ),

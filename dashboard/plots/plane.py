@@ -88,7 +88,7 @@ def _landmarks(plane: Plane) -> tuple[Trace, ...]:
     values = np.full((3, len(y), len(x)), np.nan)
     for row, column in np.ndindex(values.shape[1:]):
         with suppress(ValueError):
-            theory = plane.at(x[column], y[row])
+            theory = plane.at(x.item(column), y.item(row))
             values[:, row, column] = theory.m2, theory.rho**2 - theory.m2, theory.m_eff2 - 2.25
     lines = [zero_contour(x, y, level) for level in values]
     if plane.x == "mu_eff":  # here m_eff = 3/2 is the plane's edge, which no contour finds

@@ -114,7 +114,7 @@ def shape_plot(theory: Theory, options: ShapeOptions, method: str = "auto") -> P
     attempts = Attempts(theory, method)
     curves = _curves(theory, options, kappa, attempts)
     pins = [_pinned(index, pin, options, kappa, method) for index, pin in enumerate(options.pins, 1)]
-    data = [trace for pin in pins for trace in pin] + list(curves.values())
+    data = [trace for pin in pins for trace in pin[:-1]] + list(curves.values()) + [pin[-1] for pin in pins]
     shown = [trace.y for trace in data]
     if options.overlay:
         at = np.array(options.overlay.kappa)
@@ -130,6 +130,8 @@ def shape_plot(theory: Theory, options: ShapeOptions, method: str = "auto") -> P
         for index, trace in enumerate(tallest, 1)
         if trace
     ]
+
+    shown.append(np.array([1.12 * mark.y for mark in marks]))
 
     notes = attempts.notes()
     if theory.mu_eff:

@@ -33,7 +33,7 @@ def _name(couplings: Couplings) -> str:
         for key, value in couplings
         if value
     ]
-    return " ".join(terms).removeprefix("+ ") or "no interaction"
+    return " ".join(sorted(terms, key=lambda term: term[0] != "+")).removeprefix("+ ") or "no interaction"
 
 
 def triangle_map(theory: Theory, couplings: Couplings, log: bool) -> TriangleMap:
@@ -42,10 +42,10 @@ def triangle_map(theory: Theory, couplings: Couplings, log: bool) -> TriangleMap
         x, y = 10 ** (_DECADES * (_centres(_COLUMNS) - 1)), _centres(_ROWS)
         k2 = 1 - np.minimum(x, 1 - x) * (1 - y[:, None])
         y_axis = Axis("flat_to_isosceles", "flat → isosceles", r"k_2\text{, from flat (0) to isosceles (1)}")
-        x_limits, y_limits = (10.0**-_DECADES, 1.0), (-0.09, 1.09)
-        outline = [x_limits[0], 1, 1, x_limits[0], x_limits[0]], [1, 1, 0, 0, 1]
-        marks = Mark(x_limits[0] * 1.05, 1.01, "squeezed", "left"), Mark(0.97, 1.01, "equilateral", "right")
-        folded, corners = Mark(0.5, -0.015, "folded", "center", "top"), ([1, 0.5], [1, 0])
+        x_limits, y_limits = (10.0**-_DECADES, 1.12), (-0.09, 1.09)
+        outline = [x_limits[0], 1, 1, x_limits[0], x_limits[0]], [1.0, 1, 0, 0, 1]
+        marks = Mark(x_limits[0] * 1.05, 1.01, "squeezed", "left"), Mark(1, 1.02, "equilateral", "right")
+        folded, corners = Mark(0.5, -0.015, "folded", "center", "top"), ([1, 0.5], [1.0, 0])
     else:
         x, y = _centres(_COLUMNS), (1 + _centres(_ROWS)) / 2
         k2 = np.broadcast_to(y[:, None], (_ROWS, _COLUMNS))
@@ -68,11 +68,14 @@ def triangle_map(theory: Theory, couplings: Couplings, log: bool) -> TriangleMap
         else:
             cause = "Every coupling is zero" if not any(dict(couplings).values()) else "At ρ = 0, σ is decoupled"
             notes.append(f"{cause}, so the shape is zero everywhere.")
+    if log:  # or the stripes would fade away
+        values /= np.sqrt(k3)
+        axis = Axis("shape_over_sqrt_k3", f"{axis.text} ÷ √(k₃/k₁)", axis.latex + r"\,/\sqrt{k_3/k_1}")
     zero = zero_contour(x, y, values)
     traces = (
-        Trace("", *map(np.array, outline), weight=0.6, legend=False),
+        Trace("", np.array(outline[0]), np.array(outline[1]), weight=0.6, legend=False),
         Trace("S = 0", *zero, INK, DASHED, 0.7, legend=bool(len(zero[0]))),
-        Trace("", *map(np.array, corners), marker="dot", legend=False),
+        Trace("", np.array(corners[0]), np.array(corners[1]), marker="dot", legend=False),
     )
     plot = Plot(
         "triangles",

@@ -11,7 +11,7 @@ def number(value: float, digits: int = 3) -> str:
     """`value` to `digits` significant digits, with a true minus sign and a raised exponent."""
     rounded = float(f"{value:.{digits}g}") + 0.0
     if not rounded or 1e-3 <= abs(rounded) < 1e5:
-        return f"{rounded:.{max(digits, 6)}g}".replace("-", "−")
+        return f"{rounded:{',' * (abs(rounded) >= 1e4)}.{max(digits, 6)}g}".replace("-", "−").replace(",", "\u202f")
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     power = "10" + str(int(exponent)).translate(_SUPERSCRIPT)
     factor = f"{float(mantissa):.{digits}g}×".replace("-", "−")

@@ -56,11 +56,11 @@ class AnatomyView(View):
             typeset("The paper's solution holds at c_s = 1 only, so these four plots are drawn at c_s = 1.")
         )
         kernel, modes, split, convergence = self._charts
-        kernel.job.want(kernel.show, anatomy.kernel_plot, theory)
-        modes.job.want(modes.show, anatomy.mode_plot, theory)
-        split.job.want(split.show, anatomy.split_plot, theory, state.focus, state.orders)
+        kernel.job.want(kernel.draw, anatomy.kernel_plot, theory)
+        modes.job.want(modes.draw, anatomy.mode_plot, theory)
+        split.job.want(split.draw, anatomy.split_plot, theory, state.focus, state.orders)
         convergence.job.want(
-            lambda plot: convergence.show(anatomy.with_orders(plot, state.orders)),
+            lambda plot: convergence.draw(anatomy.with_orders(plot, state.orders)),
             anatomy.convergence_plot,
             theory,
             state.focus,

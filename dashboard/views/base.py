@@ -10,7 +10,7 @@ from dashboard.plots.spec import Plot
 from dashboard.state import State
 
 # Two rows of plots fill a tall screen; on a short one the second row is a scroll away.
-HALF_HEIGHT = "clamp(250px, 50vh - 235px, 420px)"
+HALF_HEIGHT = "clamp(250px, 50vh - 205px, 420px)"
 
 
 class View(pn.viewable.Viewer):

@@ -28,7 +28,8 @@ def _verdict(theory: Theory, keys: tuple[str, ...]) -> str:
     if not factors:
         return "There is no signal to compare here" + ("." if theory.rho else ", since ρ = 0.")
     phrases = [
-        f"<b>{number(max(factor, 1 / factor), 2)} times {'larger' if factor >= 1 else 'smaller'}</b> for {INTERACTIONS[key].label}"
+        f"<b>{number(max(factor, 1 / factor), 2)} times {'larger' if factor >= 1 else 'smaller'}</b> "
+        f"for {INTERACTIONS[key].label}"
         for key, factor in sorted(factors.items(), key=lambda item: -item[1])
     ]
     start = typeset(f"Against Boltzmann's guess, this theory's signal (μ_eff = {number(theory.mu_eff)}) is ")
@@ -65,16 +66,16 @@ class BoltzmannView(View):
         exponents.waiting("Computing…")
 
         def show(chart: Chart, path: Path, measured: boltzmann.Measured) -> None:
-            chart.show(boltzmann.path_plot(measured, path, keys))
+            chart.draw(boltzmann.path_plot(measured, path, keys))
             found[path] = measured
             if len(found) == 2 and found is self._found:
-                exponents.show(boltzmann.exponent_plot((found[weak], found[strong]), (weak, strong), keys))
+                exponents.draw(boltzmann.exponent_plot((found[weak], found[strong]), (weak, strong), keys))
                 exponents.waiting(None)
 
         left.job.want(partial(show, left, weak), boltzmann.measured, weak)
         right.job.want(partial(show, right, strong), boltzmann.measured, strong)
         prefactors.job.want(
-            lambda measured: prefactors.show(boltzmann.prefactor_plot(measured, strong, keys)),
+            lambda measured: prefactors.draw(boltzmann.prefactor_plot(measured, strong, keys)),
             boltzmann.measured,
             strong,
         )

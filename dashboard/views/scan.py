@@ -54,7 +54,7 @@ class ScanView(View):
         self._plane: Plane | None = None
         self._found: tuple[Plane, xarray.Dataset, Plot] | None = None
         self._map = self._chart(
-            "clamp(280px, min(100vh - var(--reserved, 312px) - 35px, 90vw), 720px)", on_click=self._move
+            "clamp(280px, min(100vh - var(--reserved, 300px) - 35px, 90vw), 720px)", on_click=self._move
         )
         self._progress = pmui.LinearProgress(value=0, variant="determinate", width=130, margin=0)
         self._status = block(sizing_mode=None)
@@ -125,7 +125,7 @@ class ScanView(View):
             self._plane = plane
             self._restart()
         elif self._found:
-            self._map.show(with_theory(self._found[2], s.theory))
+            self._map.draw(with_theory(self._found[2], s.theory))
 
     def _restart(self) -> None:
         self._stop.set()
@@ -160,7 +160,9 @@ class ScanView(View):
             stop.wait(_SETTLE_SECONDS)
             for points in passes:
                 # Few tasks are in flight, so that other visitors' work gets its turn.
-                sharing = {"executor": pool, "workers": (pool.size + 1) // 2} if self._visit.served else {}
+                sharing: dict[str, Any] = (
+                    {"executor": pool, "workers": (pool.size + 1) // 2} if self._visit.served else {}
+                )
                 result = scan(**plane.arguments(points), **sharing, progress=progress)
                 before += points**2
                 self._visit.call(self._show, stop, plane, result, plane_plot(result, plane))
@@ -178,7 +180,7 @@ class ScanView(View):
         if stop.is_set():
             return
         self._found, self._download.disabled = (plane, result, plot), False
-        self._map.show(with_theory(plot, self._state.theory))
+        self._map.draw(with_theory(plot, self._state.theory))
         self._map.waiting(None)
         if result.sizes[plane.x] == plane.points:
             self._report(stop, 1, f"Done: {plane.points} × {plane.points}", running=False)

@@ -12,7 +12,7 @@ from dashboard.plots.words import number
 from dashboard.views.base import View
 
 # What is left of the screen once the page's bars, captions, legends and options have their share.
-_HEIGHT = "clamp(270px, 100vh - var(--reserved, 312px), 720px)"
+_HEIGHT = "clamp(270px, 100vh - var(--reserved, 300px), 720px)"
 
 
 class ShapesView(View):
@@ -44,11 +44,11 @@ class ShapesView(View):
     def _refresh(self) -> None:
         state = self._state
         theory, keys, pins = state.theory, state.keys, tuple(state.pins)
-        self._left.job.want_now(self._left.show, shape_plot, theory, state.shape_options)
+        self._left.job.want_now(self._left.draw, shape_plot, theory, state.shape_options)
         path = path_through(theory, state.hold)
 
         def show_amplitudes(curves: Any) -> None:
-            self._right.show(amplitude_plot(curves, path, theory, keys, pins))
+            self._right.draw(amplitude_plot(curves, path, theory, keys, pins))
 
         self._right.job.want(show_amplitudes, amplitudes, path)
         self._residuals.__panel__().visible = state.overlay is not None
@@ -57,4 +57,4 @@ class ShapesView(View):
             return
         if not self._upload.objects:
             self._toggle_upload()
-        self._residuals.job.want_now(self._residuals.show, residual_plot, theory, state.overlay)
+        self._residuals.job.want_now(self._residuals.draw, residual_plot, theory, state.overlay)

@@ -26,7 +26,7 @@ class TrianglesView(View):
         state = self._state
         self._sketch, self._cosines = Sketch(), block()
         self._map = self._chart(
-            "clamp(280px, min(100vh - var(--reserved, 312px) + 40px, 80vw), 760px)", on_figure=self._follow_pointer
+            "clamp(280px, min(100vh - var(--reserved, 300px) + 40px, 80vw), 760px)", on_figure=self._follow_pointer
         )
         self._map.companions.append(self._cosines)
         self._inputs = {
@@ -73,13 +73,14 @@ class TrianglesView(View):
         self._map.job.want(self._show, triangle_map, state.theory, tuple(couplings.items()), state.log)
 
     def _show(self, found: TriangleMap) -> None:
-        self._map.show(found.plot)
+        self._map.draw(found.plot)
         rows = "".join(
             f"<tr><td>{name}</td><td>{number(round(value, 3))}</td></tr>" for name, value in found.cosines.items()
         )
         self._cosines.object = (
             f"<h2>Cosine with the templates</h2><table>{rows}</table>"
-            '<p class="small soft">1 is the same shape, and 0 is unrelated. All triangles with k₃/k₁ ≥ 0.001 weigh alike.</p>'
+            '<p class="small soft">1 is the same shape, and 0 is unrelated. '
+            "All triangles with k₃/k₁ ≥ 0.001 weigh alike.</p>"
             if rows
             else ""
         )

@@ -1,0 +1,41 @@
+import hypothesis
+import pytest
+import serving
+
+# Derandomised, so every run tries the same examples.
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with serving.chromium() as instance:
+        yield instance
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    with serving.serve(tmp_path_factory.mktemp("server")) as instance:
+        yield instance
+
+
+@pytest.fixture(scope="session")
+def context(browser):
+    """One context for all pages, so that the scripts are fetched and compiled once."""
+    return browser.new_context(viewport={"width": 1366, "height": 768})
+
+
+@pytest.fixture
+def visit(browser, context, server):
+    """Opens pages. Afterwards none may have raised, in the browser or on the server, or reached outside."""
+    visitors, logged = [], len(server.log.read_text())
+
+    def open_page(query="", **options):
+        visitors.append(serving.Visitor(browser.new_context(**options) if options else context, server.url + query))
+        return visitors[-1]
+
+    yield open_page
+    for visitor in visitors:
+        visitor.page.close()
+    assert [line for visitor in visitors for line in visitor.errors + visitor.outside] == []
+    assert "Traceback" not in server.log.read_text()[logged:], server.log.read_text()[logged:]

@@ -1,0 +1,209 @@
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import threadpoolctl
+import xarray as xr
+from support import DATA
+
+from collider_core import (
+    QUANTITIES,
+    Theory,
+    collider_signal,
+    fnl,
+    format_scan,
+    load_scan,
+    peak,
+    save_scan,
+    scan,
+    template_cosines,
+)
+from collider_core._scan import plan as planning
+from collider_core._scan import run
+
+PLANE = {"m2": np.linspace(-2, 5, 10), "rho": np.linspace(0, 3, 8), "interactions": ["sigma3", "pidot3"]}
+# The scan behind tests/data/scan_v1.*
+STORED = {
+    "m2": [-3, 1, 4],
+    "rho": [0, 0.5, 1, 1.5, 2, 3],
+    "cs": 0.5,
+    "interactions": ["sigma3", {"gradpi2_sigma": 1, "pidot2_sigma": -1}],
+}
+
+
+class Stop(Exception):
+    pass
+
+
+def stop_early(done, _):
+    if done:
+        raise Stop
+
+
+@pytest.fixture(scope="module")
+def plane():
+    return scan(**PLANE, workers=1)
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The cells that are computed in this process."""
+    cells = []
+    monkeypatch.setattr(run, "compute", lambda plan, indices: cells.extend(indices) or planning.compute(plan, indices))
+    return cells
+
+
+def test_every_quantity_is_the_single_call():
+    result = scan(m2=[1, 2], mu_eff=[2, 3], cs=[0.5, 1], quantities=QUANTITIES, interactions="pidot3", power=2e-9)
+    assert result.peak.dims == ("interaction", "m2", "mu_eff", "cs")
+    cell, theory = result.sel(interaction="pidot3", m2=2, mu_eff=3, cs=0.5), Theory(m2=2, mu_eff=3, cs=0.5)
+    signal = collider_signal(theory, "pidot3")
+    expected = [
+        signal.amplitude,
+        signal.phase,
+        fnl(theory, "pidot3", 2e-9),
+        theory.amplification,
+        peak(theory, "pidot3"),
+    ]
+    assert [cell[name].item() for name in QUANTITIES] == [*expected, *template_cosines(theory, "pidot3").values()]
+
+
+def test_cells_without_a_value_are_masked_with_their_reason(plane):
+    assert ((plane.reason != "") == (plane.amplitude.isnull() | plane.fnl.isnull())).all()
+    cells = plane.sel(interaction="sigma3", rho=0)
+    assert "outside the domain" in cells.reason[0].item()
+    assert "light field" in cells.reason[4].item()
+    assert "vanishes" in cells.reason[-1].item()
+    assert cells.fnl[4] == 0
+
+
+def test_a_cell_that_crashes_does_not_end_the_scan(monkeypatch):
+    monkeypatch.setattr(planning, "fnl", lambda theory, *_: 1 / (theory.rho - 2))
+    result = scan(m2=1, rho=[1, 2, 3], quantities="fnl", interactions="pidot3").isel(interaction=0)
+    np.testing.assert_array_equal(result.fnl, [-1, np.nan, 1])
+    assert "ZeroDivisionError" in result.reason[1].item()
+
+
+def test_processes_and_threads_give_the_same_result_and_blas_is_restored(plane):
+    threads = [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]
+    xr.testing.assert_identical(scan(**PLANE), plane)
+    with ThreadPoolExecutor(3) as executor:
+        xr.testing.assert_identical(scan(**PLANE, executor=executor), plane)
+    assert [pool["num_threads"] for pool in threadpoolctl.threadpool_info()] == threads
+
+
+def test_blas_has_one_thread_while_a_cell_is_computed(monkeypatch):
+    monkeypatch.setattr(planning, "fnl", lambda *_: max(pool["num_threads"] for pool in planning.thread_pools().info()))
+    job = planning.plan({"m2": 1, "rho": [1]}, "pidot3", "fnl", 1e-9)
+    assert planning.compute(job, [0]) == {0: [([1], "")]}
+
+
+def test_a_dask_cluster_gives_the_same_result(plane, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    from collider_core.cli import main
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options, local_directory=tmp_path) as cluster:
+        flags = f"scan --m2 -2:5:10 --rho 0:3:8 -i sigma3,pidot3 --scheduler {cluster.scheduler_address} -o"
+        assert main([*flags.split(), str(tmp_path / "scan.nc")]) == 0
+        assert cluster.scheduler.n_tasks > 0
+    xr.testing.assert_identical(load_scan(tmp_path / "scan.nc"), plane)
+
+
+def test_an_interrupted_scan_resumes_without_redoing_work(plane, tmp_path, computed):
+    with pytest.raises(Stop):
+        scan(**PLANE, workers=1, checkpoint=tmp_path / "c", progress=stop_early)
+    assert 0 < len(computed) < 80
+    xr.testing.assert_identical(scan(**PLANE, workers=1, checkpoint=tmp_path / "c"), plane)
+    assert sorted(computed) == list(range(80))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"cs": 0.9}, {"m2": [1, 2]}, {"quantities": "fnl"}, {"interactions": ["pidot3", "sigma3"]}, {"power": 1e-9}],
+)
+def test_a_checkpoint_refuses_a_different_scan(tmp_path, change):
+    with pytest.raises(Stop):
+        scan(**PLANE, workers=1, checkpoint=tmp_path / "c", progress=stop_early)
+    with pytest.raises(ValueError, match="different scan"):
+        scan(**PLANE | change, checkpoint=tmp_path / "c")
+
+
+def test_another_file_is_never_used_as_a_checkpoint(tmp_path):
+    (tmp_path / "thesis.tex").write_text("years of work " * 50)
+    with pytest.raises(ValueError, match="not a scan's checkpoint"):
+        scan(**PLANE, checkpoint=tmp_path / "thesis.tex")
+    assert (tmp_path / "thesis.tex").read_text() == "years of work " * 50
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".nc"])
+def test_files_load_again(plane, tmp_path, suffix):
+    save_scan(plane, tmp_path / f"scan{suffix}")
+    xr.testing.assert_identical(load_scan(tmp_path / f"scan{suffix}"), plane)
+    assert [path.name for path in tmp_path.iterdir()] == [f"scan{suffix}"]
+    save_scan(plane.sel(interaction="pidot3", rho=3), tmp_path / f"slice{suffix}")
+    np.testing.assert_array_equal(load_scan(tmp_path / f"slice{suffix}").fnl.squeeze(), plane.fnl[1, :, -1])
+
+
+def test_a_failed_write_leaves_the_old_file(plane, tmp_path, monkeypatch):
+    def fail(_, path, **__):
+        path.write_text("half")
+        raise OSError("disk full")
+
+    (tmp_path / "scan.nc").write_text("old")
+    monkeypatch.setattr(xr.Dataset, "to_netcdf", fail)
+    with pytest.raises(OSError, match="disk full"):
+        save_scan(plane, tmp_path / "scan.nc")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"scan.nc": "old"}
+
+
+def test_format_version_1_stays_readable(tmp_path, computed):
+    resumed = scan(**STORED, checkpoint=shutil.copy(DATA / "scan_v1.checkpoint", tmp_path))
+    assert len(computed) == 2
+    for name in ("scan_v1.csv", "scan_v1.nc"):
+        xr.testing.assert_allclose(load_scan(DATA / name), resumed, rtol=1e-8, atol=0)
+
+
+def test_a_csv_that_a_spreadsheet_saved_again_loads(plane, tmp_path):
+    head, _, body = format_scan(plane).partition("interaction,")
+    body = body.replace(",", ";").replace(".", ",").replace("; which", ", which")
+    rows = body.splitlines()
+    text = head.replace("\n", ";;;\n") + "interaction;" + "\n".join([rows[0], *rows[1:]])
+    (tmp_path / "scan.csv").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    xr.testing.assert_equal(load_scan(tmp_path / "scan.csv").drop_vars("reason"), plane.drop_vars("reason"))
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda text: text.replace("collider-scan 1", "collider-scan 2"), "version 2"),
+        (lambda text: "".join(text.splitlines(True)[:-3]), "cut short"),
+        (lambda text: text[:-12], "columns"),
+        (lambda text: text.replace("pidot3,5.0,3.0", "pidot3,5.0,three"), "line .*'three'"),
+        (lambda text: text.replace("pidot3,5.0,3.0", "pidot3,5.0,0.0"), "full grid"),
+        (lambda text: "a,b\n1,2\n", "does not say"),
+    ],
+)
+def test_damaged_files_are_refused(plane, tmp_path, damage, cause):
+    (tmp_path / "scan.csv").write_text(damage(format_scan(plane)), encoding="utf-8")
+    with pytest.raises(ValueError, match=cause):
+        load_scan(tmp_path / "scan.csv")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"m2": 1, "rho": 1}, "needs an axis"),
+        ({"m2": [1, 2]}, "exactly two"),
+        ({"m2": [1, 2], "rho": 1, "mu_eff": 2}, "exactly two"),
+        ({"m2": [1, np.nan], "rho": 1}, "m2 = nan"),
+        ({"m2": [1, 1], "rho": 1}, "distinct"),
+        ({"m2": [1, 2], "rho": 50}, "rho = 50"),
+        ({"m2": [1, 2], "rho": 1, "quantities": ["size"]}, "'size' is unknown"),
+        ({"m2": np.arange(3000), "rho": np.arange(3000)}, "limit"),
+    ],
+)
+def test_bad_scans(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        scan(**arguments)

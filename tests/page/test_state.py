@@ -1,0 +1,122 @@
+"""The state, its links and the tour, without a browser."""
+
+import random
+import re
+from urllib.parse import parse_qsl
+
+import pytest
+from support import PAPER
+
+from collider_core import Theory
+from dashboard import link, tour
+from dashboard.files import asset
+from dashboard.plots.shapes import Overlay
+from dashboard.state import State
+
+# Written by format version 1. Every release must open it just so.
+LINK_V1 = (
+    "?v=1&rho=4&mu_eff=2.1&cs=0.5&hold=rho&interactions=pidot3,gradpi2_sigma&tab=scan&decades=7&plain=1&asymptote=1"
+    "&divide=0&overlay=0.1,1~pidot3,-2.5,1~a+%26+b~c.csv&pins=m2:1.25,mu_eff:3,cs:1~m2:-1,rho:2,cs:0.3&hold_axes=1"
+    "&sweep=cs&weak_rho=0.2&vertex=sum&couplings=sigma3:2,pidot_sigma2:0,pidot2_sigma:0,pidot3:-1e-05,gradpi2_sigma:0,"
+    "pidot_gradpi2:0&log=1&x=mu_eff&y=cs&x_from=1&x_to=2&y_from=0.2&y_to=0.9&quantity=fnl&points=20&focus=sigma3"
+    "&orders=9&step=2&revealed=1&projector=1&theme=dark"
+)
+
+
+def opened(query):
+    return link.settings(dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True)))
+
+
+def test_a_version_1_link_holds_every_setting():
+    values, problems = opened(LINK_V1)
+    assert problems == []
+    assert set(values) == {"theory", *link.SETTINGS}
+    assert values["theory"] == Theory(rho=4, mu_eff=2.1, cs=0.5)
+    assert values["pins"] == [PAPER, Theory(m2=-1, rho=2, cs=0.3)]
+    assert values["overlay"] == Overlay.of("a & b~c.csv", [0.1, 1], {"pidot3": [-2.5, 1]})
+    assert link.query(State(**values)) == LINK_V1
+
+
+@pytest.mark.parametrize(
+    ("query", "theory", "problems"),
+    [
+        ("mu_eff=5", Theory(m2=1.25, mu_eff=5), 0),
+        ("m2=50", Theory(m2=50, rho=PAPER.rho), 0),
+        ("cs=0.3", Theory(m2=1.25, mu_eff=3, cs=0.3), 0),
+        ("m2=1e+1&rho=1", Theory(m2=10, rho=1), 0),
+        ("m2=2&rho=nan&cs=7", Theory(m2=2, mu_eff=3), 2),
+        ("m2=1&rho=2&mu_eff=9", Theory(m2=1, rho=2), 1),
+        ("m2=-9&rho=1", Theory(m2=-9, mu_eff=3), 1),
+        ("m2=-1599.99", PAPER, 1),
+    ],
+)
+def test_a_links_theory_keeps_what_it_can(query, theory, problems):
+    values, found = opened(query)
+    assert (values["theory"], len(found)) == (theory, problems)
+
+
+def test_damaged_links_always_give_a_state():
+    rng, reported = random.Random(0), 0
+    for _ in range(1500):
+        letters = list(LINK_V1)
+        for _ in range(rng.randint(1, 6)):
+            letters[rng.randrange(len(letters))] = rng.choice([*"0123456789-.,:~!&=%e", "", "nan", "1e999", "%00", "é"])
+        values, problems = opened("".join(letters))
+        reported += bool(problems)
+        assert opened(link.query(State(**values)))[1] == []
+    assert reported > 1000
+
+
+@pytest.mark.parametrize(
+    ("hold", "name", "kept"),
+    [
+        ("m2", "mu_eff", "m2"),
+        ("m2", "rho", "m2"),
+        ("rho", "m2", "rho"),
+        ("mu_eff", "rho", "mu_eff"),
+        ("m2", "m2", "rho"),
+        ("rho", "cs", "mu_eff"),
+    ],
+)
+def test_moving_one_parameter_holds_another(hold, name, kept):
+    state = State(hold=hold)
+    state.move(name, 0.9)
+    assert (getattr(state.theory, name), getattr(state.theory, kept)) == (0.9, getattr(PAPER, kept))
+
+
+def test_a_light_field_holds_its_effective_mass_and_a_bad_move_changes_nothing():
+    state = State(theory=Theory(m2=1, rho=0.5), hold="mu_eff")
+    state.move("rho", 2)
+    assert state.theory.m_eff2 == 1.25
+    before = state.theory
+    for name, value in (("m2", 3), ("rho", 1e200), ("cs", 0)):
+        state.move(name, value)
+        assert state.theory is before
+        assert "not changed" in state.message
+
+
+@pytest.mark.parametrize("step", tour.load(), ids=lambda step: step.title)
+def test_each_step_of_the_tour_is_true_and_short(step):
+    assert step.claims
+    assert all(tour.holds(claim, step) for claim in step.claims)
+    assert step.question.endswith("?")
+    assert step.before != step.after
+    assert 2 <= len(re.findall(r"\.(?: |$)", step.text)) <= 3
+    assert not re.search(r"\{(before|after|rise|fall)", step.text + step.question + step.answer)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("version = 1", "version = 2", "version = 1"),
+        ("after.peak.pidot3 > 4", "after.peak.pidot3 > 5", "step 7: the claim .* is false"),
+        ("{after.peak.pidot3}", "{after.__class__}", "not a known number"),
+        ('vertex = "sigma3"', 'vertex = "sigma4"', "step 7: vertex"),
+        ('title = "Where to look"', "title = Where", "line"),
+        ("pin = true", "pinn = true", "unknown key 'pinn'"),
+    ],
+)
+def test_a_lecturers_mistake_in_the_tour_is_named(tmp_path, old, new, cause):
+    (tmp_path / "mine.toml").write_text(asset("tour.toml").read_text("utf-8").replace(old, new), "utf-8-sig")
+    with pytest.raises(ValueError, match=cause):
+        tour.load(tmp_path / "mine.toml")
