@@ -1,7 +1,9 @@
 """The quadratic theory: a field of mass m mixed with the curvature perturbation by ρ π̇ σ, at H = 1."""
 
 import math
+import sys
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from collider_core._checks import real_number
 
@@ -22,6 +24,8 @@ class _Domain:
 
 DOMAIN = _Domain()
 
+# The m_eff² above which a field oscillates.
+_THRESHOLD = Fraction(9, 4)
 # A derived parameter may miss an edge of the domain by the rounding of the terms it is made from.
 _ROUNDING = 1e-15
 # Three given parameters must agree as well as values printed to ten digits can.
@@ -120,24 +124,24 @@ def _check_agreement(m2: float, rho: float, mu_eff: float) -> None:
 
 
 def _complete(given: dict[str, float]) -> tuple[float, float, float, float]:
-    """(m², ρ, m_eff², ν_eff²) from two parameters, checked against the domain."""
+    """(m², ρ, m_eff², ν_eff²) from two parameters, checked against the domain.
+
+    The sums are exact, so a small μ_eff or ρ keeps all its digits, and both methods see one theory.
+    """
     source = " and ".join(f"{name} = {value!r}" for name, value in given.items())
-    if "mu_eff" not in given:
-        m2, rho = given["m2"], given["rho"]
-        m_eff2, slack = m2 + rho**2, _ROUNDING * (abs(m2) + rho**2)
-        low, high = DOMAIN.m_eff2
-        if not low - slack <= m_eff2 <= high + slack:
-            raise ValueError(
-                f"{source} give m_eff² = m2 + rho² = {m_eff2:.10g}, which must be from {low:g} to {high:g}"
-            )
-        return m2, rho, m_eff2, (2.25 - m2) - rho**2
-    mu2 = given["mu_eff"] ** 2
-    m_eff2, nu2 = 2.25 + mu2, 0.0 - mu2
+    terms = {name: Fraction(value) ** (1 if name == "m2" else 2) for name, value in given.items()}
+    exact = terms["mu_eff"] + _THRESHOLD if "mu_eff" in terms else terms["m2"] + terms["rho"]
+    m_eff2, nu2 = float(exact), float(_THRESHOLD - exact)
+    if abs(nu2) < sys.float_info.min:  # a subnormal number has lost its digits
+        nu2 = 0.0
+    m2 = given["m2"] if "m2" in given else float(exact - terms["rho"])
+    slack = _ROUNDING * (2 * abs(m2) + abs(m_eff2))
+    low, high = DOMAIN.m_eff2
+    if "mu_eff" not in given and not low - slack <= m_eff2 <= high + slack:
+        raise ValueError(f"{source} give m_eff² = m2 + rho² = {m_eff2:.10g}, which must be from {low:g} to {high:g}")
     if "rho" in given:
-        return m_eff2 - given["rho"] ** 2, given["rho"], m_eff2, nu2
-    m2 = given["m2"]
-    rho2, slack = (2.25 - m2) + mu2, _ROUNDING * (abs(m2) + m_eff2)
-    high = DOMAIN.rho[1]
+        return m2, given["rho"], m_eff2, nu2
+    rho2, high = float(exact - terms["m2"]), DOMAIN.rho[1]
     if not -slack <= rho2 <= high**2 + slack:
         raise ValueError(f"{source} give rho² = 9/4 + mu_eff² − m2 = {rho2:.10g}, but rho must be from 0 to {high:g}")
     return m2, min(math.sqrt(max(rho2, 0.0)), high), m_eff2, nu2

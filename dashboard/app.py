@@ -63,7 +63,7 @@ class App:
             },
         )
         # On a phone the sidebar covers the plots, so one slider stays beside them.
-        quick = TheorySlider(state, state.sweep, typed=False)
+        quick = TheorySlider(state, state.sweep)
         bar = row(self._tabs, Compare(state), justify_content="space-between", gap="10px 8px")
         self._main = column(
             bar,

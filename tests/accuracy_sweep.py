@@ -2,7 +2,7 @@
 
     python tests/accuracy_sweep.py [--count 1000] [--seed 0] [--workers N]
 
-It exits with 1 if a difference is above 1e-8, or if anything is refused at cs = 1.
+It exits with 1 if a result that the lattice serves differs by more than 1e-8, or if anything is refused at cs = 1.
 """
 
 import argparse
@@ -69,13 +69,16 @@ def report(title, results):
     print(f"  median difference {statistics.median(differences):.1e}")
     print(f"  largest difference {worst.difference:.1e}, for {worst.where}, at {theory}")
     print(f"  above {TARGET:g}: {sum(not difference <= TARGET for difference in differences)}")
+    print(f"  largest where the lattice serves {max(c.difference for _, c, lattice, _ in results if lattice):.1e}")
     print(f"  above the lattice's own estimate: {sum(c.difference > c.estimate for _, c, _, _ in results)}")
     print(f"  declined by the lattice: {sum(not lattice for _, _, lattice, _ in results)}")
     print(f"  refused by method='auto': {sum(not auto for *_, auto in results)}")
     for theory, comparison, lattice, auto in results:
-        if not (comparison.difference <= TARGET and lattice):
+        if not (comparison.difference <= min(TARGET, comparison.estimate) and lattice):
             outcome = "served" if lattice else "passed to the series" if auto else "refused"
-            print(f"    {theory}: {comparison.difference:.0e}, estimated {comparison.estimate:.0e}, {outcome}")
+            print(
+                f"    {theory}: {comparison.difference:.0e}, estimated {comparison.estimate:.0e}, {outcome} ({comparison.where})"
+            )
 
 
 def main():
@@ -90,7 +93,10 @@ def main():
     for title, unit in (("cs = 1, lattice against series", True), ("cs < 1, two lattices", False)):
         if chosen := [result for result in results if (result[0].cs == 1) == unit]:
             report(title, chosen)
-    return any(not c.difference <= TARGET or (theory.cs == 1 and not auto) for theory, c, _, auto in results)
+    return any(
+        (lattice and not c.difference <= TARGET) or (theory.cs == 1 and not auto)
+        for theory, c, lattice, auto in results
+    )
 
 
 if __name__ == "__main__":

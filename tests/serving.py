@@ -118,9 +118,7 @@ class Visitor:
         return self.page.get_by_role("slider", name=words).first
 
     def box(self, words):
-        return self.page.locator(".MuiFormControl-root", has=self.page.get_by_role("slider", name=words)).get_by_role(
-            "textbox"
-        )
+        return self.page.get_by_role("textbox", name=words).first
 
     def type(self, words, value):
         self.box(words).click()
@@ -134,7 +132,7 @@ class Visitor:
         self.page.locator(".MuiFormControl-root:visible", has=self.page.locator("label", has_text=label)).get_by_role(
             "combobox"
         ).first.click()
-        self.click(option, "option")
+        self.click(option, "menuitem")
 
     def download(self, name):
         with self.page.expect_download() as event:

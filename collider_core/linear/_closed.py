@@ -97,6 +97,11 @@ class Closed:
         return abs(self.gammas(ends, [end - self.s(1) for end in ends])) ** 2
 
 
+def nearest_pole(nu: Any) -> Any:
+    """The nearest ν_eff at which the formulas may have a removable pole, in the number type of `nu`."""
+    return (0 * nu.real + round(float(nu.real) * _POLE_SPACING)) / _POLE_SPACING
+
+
 def _exact(theory: Theory, ctx: Any) -> tuple[Any, Any]:
     """(ρ, ν_eff), taking the two parameters that the theory was given by as exact."""
     given = {name: ctx.mpf(value) for name, value in theory.parameters.items()}
@@ -117,7 +122,7 @@ def closed_forms(theory: Theory, bits: int, nudge: float = 0.0) -> Iterator[Clos
     with context(4 * bits + 2200) as ctx:  # enough to hold sums and squares of any doubles
         true_rho, nu = _exact(theory, ctx)
         rho = true_rho or ctx.ldexp(1, -bits)
-        pole, shift = ctx.nint(_POLE_SPACING * nu.real) / _POLE_SPACING, ctx.ldexp(1, -bits // 2)
+        pole, shift = nearest_pole(nu), ctx.ldexp(1, -bits // 2)
         if abs(nu - pole) < shift and not nu.imag:
             nu = pole + shift
         small = 2 * max(-ctx.mag(rho), 0) + _POLE_ORDER * max(-ctx.mag(nu - pole), 0)

@@ -29,14 +29,14 @@ _RESCALE = 1.37
 
 
 class Expansion:
-    """One theory's series, truncated for `bits` bits. `check` gives other truncations and rounding errors."""
+    """One theory's series, truncated for `bits` bits. Each `variant` has its own truncations and rounding errors."""
 
-    def __init__(self, theory: Theory, bits: int, check: bool) -> None:
-        with closed_forms(theory, bits + 6 * check, _NUDGE * check) as closed:
+    def __init__(self, theory: Theory, bits: int, variant: int) -> None:
+        with closed_forms(theory, bits + 4 * variant, _NUDGE * variant) as closed:
             ctx = closed.ctx
             self.arithmetic = arithmetic = Arithmetic(ctx.prec if bits > DOUBLE else DOUBLE)
             # The leg is Σₐ πₐ(0) Xₐ*, and Xₐ* has the kernel of channel −a.
-            scale = ctx.mpf(_RESCALE if check else 1)
+            scale = ctx.mpf(_RESCALE) ** variant
             weight = {a: scale * ctx.sqrt(closed.weight(-a)) * closed.late_time_value(-a) for a in CHANNELS}
             leading = sum(np.array(late_leading(closed, a), object) * weight[a] for a in CHANNELS)
             exponents = late_exponents(closed)
@@ -142,11 +142,11 @@ class Expansion:
             return up + down.conjugate()
 
 
-def expansion(theory: Theory, bits: int, check: bool = False) -> Expansion:
+def expansion(theory: Theory, bits: int, variant: int = 0) -> Expansion:
     # Equal theories may have been given by different parameters, which matters beyond double precision.
-    return _expansion(theory, theory._given, bits, check)
+    return _expansion(theory, theory._given, bits, variant)
 
 
 @lru_cache(maxsize=32)
-def _expansion(theory: Theory, _given: object, bits: int, check: bool) -> Expansion:
-    return Expansion(theory, bits, check)
+def _expansion(theory: Theory, _given: object, bits: int, variant: int) -> Expansion:
+    return Expansion(theory, bits, variant)

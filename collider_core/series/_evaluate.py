@@ -10,16 +10,21 @@ from collider_core._precision import DOUBLE
 from collider_core._request import ACCURACY, Request
 from collider_core._triangles import Triangles
 from collider_core.errors import AccuracyError
-from collider_core.linear._closed import require_unit_sound_speed
+from collider_core.interactions import INTERACTIONS
+from collider_core.linear._closed import nearest_pole, require_unit_sound_speed
 from collider_core.linear._quantities import amplification
 from collider_core.series._assembly import Expansion, expansion
 from collider_core.theory import Theory
 
-# Two double-precision results have errors of one size, and may agree by chance: ask far more than is promised.
+# Double-precision results have errors of one size, and may agree by chance: so take three, and ask far more
+# of them than is promised.
+_DOUBLE_RUNS = 3
 _DOUBLE_TOLERANCE = 3e-11
 # Otherwise the second result is much the better, and the difference is the error of the first.
 _LONG_TOLERANCE = 1e-9
 _LONG_RUNGS = 7
+# A cancellation down to this fraction leaves a double too few digits.
+_SEVERE = 1e-4
 
 
 def neighbour(theory: Theory) -> float:
@@ -27,12 +32,21 @@ def neighbour(theory: Theory) -> float:
     return math.exp(-0.7 / (1 + math.sqrt(theory.m_eff2)))
 
 
-def _rungs(theory: Theory, digits: int | None) -> Iterator[tuple[Expansion, float]]:
+def _doubles_may_serve(request: Request, triangles: Triangles) -> bool:
+    """False where a cancellation is known to be severe. Runs in double precision could then share an error."""
+    theory = request.theory
+    gradients = any(INTERACTIONS[key].has_gradients for key in request.couplings)
+    squeezed_scalene = (triangles.k2 != triangles.k1) & (triangles.k3 < _SEVERE * triangles.k1)
+    smallest = min(theory.rho**2, abs(theory.nu_eff - nearest_pole(theory.nu_eff)), 1 / amplification(theory))
+    return smallest > _SEVERE and not (gradients and squeezed_scalene.any())
+
+
+def _rungs(request: Request, triangles: Triangles, digits: int | None) -> Iterator[tuple[Expansion, float]]:
     """Expansions of rising precision, each with the tolerance for its difference from the one before."""
+    theory = request.theory
     require_unit_sound_speed(theory)
-    if digits is None:
-        yield expansion(theory, DOUBLE), _DOUBLE_TOLERANCE
-        yield expansion(theory, DOUBLE, check=True), _DOUBLE_TOLERANCE
+    if digits is None and _doubles_may_serve(request, triangles):
+        yield from ((expansion(theory, DOUBLE, variant), _DOUBLE_TOLERANCE) for variant in range(_DOUBLE_RUNS))
     # The bispectrum is the imaginary part of something R times larger.
     bits = max(64, int((digits or 0) * math.log2(10)) + 12) + int(math.log2(amplification(theory)))
     for rung in range(_LONG_RUNGS):
@@ -41,20 +55,23 @@ def _rungs(theory: Theory, digits: int | None) -> Iterator[tuple[Expansion, floa
 
 
 def _converged(
-    theory: Theory,
-    digits: int | None,
+    rungs: Iterator[tuple[Expansion, float]],
     compute: Callable[[Expansion], np.ndarray],
     agree: Callable[[Expansion, np.ndarray, np.ndarray], bool],
 ) -> tuple[Expansion, np.ndarray]:
-    """The first result that `agree`s with the one before, given their difference over the tolerance."""
-    previous = None
-    for series, tolerance in _rungs(theory, digits):
+    """The first result to `agree` with the one before, given their difference over the tolerance.
+
+    In double precision all the runs must agree.
+    """
+    previous, agreeing = None, 0
+    for series, tolerance in rungs:
         with series.arithmetic.active():
             values = compute(series)
-            if previous is not None and agree(series, values, np.abs(values - previous).astype(float) / tolerance):
-                return series, values
-        previous = values
-    raise AccuracyError(f"the series does not converge at {theory}, even with {series.arithmetic.bits} bits")
+            same = previous is not None and agree(series, values, np.abs(values - previous).astype(float) / tolerance)
+        previous, agreeing = values, agreeing + 1 if same else 1
+        if agreeing >= (2 if series.arithmetic.long else _DOUBLE_RUNS):
+            return series, values
+    raise AccuracyError(f"the series does not converge here, even with {series.arithmetic.bits} bits")
 
 
 def _equilateral_scale(values: np.ndarray) -> float:
@@ -99,7 +116,7 @@ def parts(
         beside = series.parts(couplings, rho_power, Triangles(k1, k2, k3 * neighbour(theory)), orders)
         return bool((excess[doubtful] <= np.abs(beside.sum(0)).astype(float)).all())
 
-    series, values = _converged(theory, digits, compute, agree)
+    series, values = _converged(_rungs(request, triangles, digits), compute, agree)
     with series.arithmetic.active():
         return _divide(request, series, values[:, :-2], values[:, -2:].sum(0))
 
@@ -115,5 +132,5 @@ def signal(request: Request, digits: int | None) -> Any:
     def agree(_: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
         return excess[0] <= abs(values[0]) and (not normalize or excess[1] <= _equilateral_scale(values[1:]))
 
-    series, values = _converged(theory, digits, compute, agree)
+    series, values = _converged(_rungs(request, _landmarks(theory), digits), compute, agree)
     return _divide(request, series, values[:1], values[1:])[0]

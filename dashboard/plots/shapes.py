@@ -137,7 +137,7 @@ def shape_plot(theory: Theory, options: ShapeOptions, method: str = "auto") -> P
     if theory.mu_eff:
         caption = "Squeeze the triangle (move left) and the shape oscillates in ln κ, at the frequency μ_eff."
     else:
-        caption = "Squeeze the triangle (move left) and the shape follows a power of κ."
+        caption = "Squeeze the triangle (move left) and the shape follows a power of κ, not a wave."
         notes.append(
             "A light field does not oscillate" + (", and has no oscillating asymptote." if options.asymptote else ".")
         )

@@ -36,12 +36,12 @@ def test_it_opens_on_the_papers_figure_and_a_slider_redraws_it(visit):
     assert shows(visitor, moved)
     assert visitor.until(lambda: visitor.layer("amplitude", "points")["x"] == [3.02] * 4)
 
-    track = page.locator(".MuiSlider-root").nth(1).bounding_box()
+    track = visitor.slider("Mixing").bounding_box()
     page.mouse.move(track["x"] + 0.32 * track["width"], track["y"] + track["height"] / 2)
     page.mouse.down()
     page.mouse.move(track["x"] + 0.6 * track["width"], track["y"] + track["height"] / 2, steps=12)
     page.mouse.up()
-    rho = float(visitor.slider("Mixing").get_attribute("aria-valuenow"))
+    rho = float(visitor.slider("Mixing").input_value())
     assert rho == pytest.approx(6, abs=0.1)
     assert shows(visitor, Theory(m2=1.25, rho=rho))
     assert page.evaluate("history.length") == entries
@@ -78,13 +78,15 @@ def test_awkward_theories_are_explained_and_refused_ones_spring_back(visit):
     expect(visitor.box("Mass")).to_have_value("1.25")
     visitor.type("Mass", -7)  # the same mistake again
     expect(visitor.box("Mass")).to_have_value("1.25")
+    visitor.type("Mass", "1,5")
+    expect(page.get_by_text("The theory was not changed")).to_contain_text("'1,5' is not a number")
     visitor.choose("Preset", "Transient instability")
     expect(page.get_by_text("transient instability (m² < 0)")).to_be_visible()
     expect(page.get_by_text("The theory was not changed")).to_be_hidden()
 
 
 def test_the_series_takes_over_while_the_page_says_so_and_stays_alive(visit):
-    visitor = visit("?m2=2&rho=0.5&decades=12&interactions=pidot2_sigma")
+    visitor = visit("?m2=2&rho=0.6&decades=12&interactions=pidot2_sigma")
     visitor.page.evaluate("""() => {
       const said = window.said = []
       for (const model of Bokeh.documents[0].all_models)
@@ -98,7 +100,6 @@ def test_the_series_takes_over_while_the_page_says_so_and_stays_alive(visit):
 def test_pin_hold_and_play(visit):
     visitor = visit()
     limits = "() => [...Bokeh.documents[0].all_models].find((m) => m.name == 'shapes').y_range.end"
-    before = visitor.page.evaluate(limits)
     visitor.click("Pin")
     expect(visitor.page.get_by_text("pin 1: m² = 1.25")).to_be_visible()
     visitor.page.get_by_label("Hold axes").click()
@@ -112,10 +113,10 @@ def test_pin_hold_and_play(visit):
     assert visitor.until(lambda: visitor.page.evaluate(limits) > before)
 
     visitor.click("Play")
-    visitor.until(lambda: float(visitor.slider("Frequency").get_attribute("aria-valuenow")) > 1.2)
+    visitor.until(lambda: float(visitor.slider("Frequency").input_value()) > 1.2)
     visitor.click("Pause")
     expect(visitor.page.get_by_role("button", name="Play")).to_be_visible()
-    assert shows(visitor, Theory(m2=1.25, mu_eff=float(visitor.slider("Frequency").get_attribute("aria-valuenow"))))
+    assert shows(visitor, Theory(m2=1.25, mu_eff=float(visitor.slider("Frequency").input_value())))
 
 
 def test_an_uploaded_table_with_its_residuals(visit):

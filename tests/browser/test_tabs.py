@@ -40,7 +40,7 @@ def test_triangles(visit):
     cosine = template_cosines(PAPER, {"gradpi2_sigma": 1, "pidot2_sigma": -1})["equilateral"]
     expect(page.get_by_role("row", name="equilateral")).to_contain_text(f"{cosine:.3f}")
     visitor.choose("Interaction", "A sum by couplings")
-    page.get_by_label("σ³", exact=True).fill("2.5")
+    page.get_by_role("textbox", name="σ³", exact=True).fill("2.5")
     page.keyboard.press("Enter")
     page.get_by_label("Log axis").click()
     expect(page.get_by_role("heading", name="over all triangles")).to_contain_text(
@@ -60,6 +60,10 @@ def test_a_scan_sharpens_downloads_and_sets_the_theory(visit, tmp_path):
 
     visitor.page.mouse.click(*visitor.screen("scan", 10, 4))
     assert visitor.until(lambda: abs(float(visitor.box("Mass").input_value()) - 10) < 0.1)
+    visitor.page.get_by_label("Points").fill("1")
+    visitor.page.keyboard.press("Enter")
+    expect(visitor.page.get_by_text("must be a number from 2")).to_be_visible()
+    expect(visitor.page.get_by_label("Points")).to_have_value("14")
     visitor.page.get_by_label("Points").fill("500")
     visitor.page.keyboard.press("Enter")
     expect(visitor.page.get_by_text("above this page's limit")).to_contain_text("collider scan --m2 -4:16:500")

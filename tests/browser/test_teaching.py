@@ -79,6 +79,7 @@ def test_projector_and_dark_theme(visit):
     page.get_by_label("Toggle theme").click()
     assert visitor.until(lambda: visitor.layer("shapes", "lines")["color"][0] > grey)
     assert visitor.until(lambda: "theme=dark" in page.url and "projector=1" in page.url)
+    assert visit().layer("shapes", "lines")["color"][0] == grey
 
 
 def test_a_phone_shows_a_plot_beside_a_slider_and_never_scrolls_sideways(visit):

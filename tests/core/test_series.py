@@ -97,6 +97,11 @@ def test_two_runs_in_double_precision_do_not_agree_by_luck():
     assert shape(*arguments, method="series") == pytest.approx(float(shape(*arguments, digits=20)), rel=1e-10, abs=0)
 
 
+@pytest.mark.parametrize("theory", [Theory(m2=1.25, mu_eff=1e-40), Theory(m2=2.25 - 0.183**2, rho=0.183)], ids=str)
+def test_a_frequency_at_the_rounding_level_is_the_same_to_both_methods(theory):
+    assert compare_methods(theory, "pidot2_sigma").difference < 1e-10
+
+
 def test_thirty_digits_converge_in_precision_and_truncation():
     kappa = [1, Fraction(3, 10), 1e-5]
     for key in ("pidot3", "gradpi2_sigma"):
