@@ -73,7 +73,7 @@ class App:
             self._content,
             self._address,
             gap=10,
-            margin=(4, 14, 12, 14),
+            margin=(4, 14, 8, 14),
         )
         self._side = column(
             Sidebar(state), block(f'<p class="small soft">{_CREDIT}</p>', margin=(0, 14, 10, 14)), gap=0
@@ -149,7 +149,7 @@ class App:
     def _restyle(self, *_: Any) -> None:
         """Set the size of type, and the height that the plots leave for everything else."""
         projector = self.state.projector
-        reserved = (385 if projector else 300) + (110 if projector else 80) * bool(self.state.step)
+        reserved = (390 if projector else 306) + (110 if projector else 80) * bool(self.state.step)
         sizes = {"--text-size": "18px" if projector else "14px", "--reserved": f"{reserved}px"}
         sizes["--captions"] = "none" if self.state.step else "block"  # they would give the tour's answers away
         for part in (self._main, self._side):

@@ -44,10 +44,14 @@ def _choice(text: str, allowed: Any) -> str:
     return text
 
 
+def read_number(text: str) -> float:
+    return _number(text, -LARGEST_INPUT, LARGEST_INPUT)
+
+
 def _pairs(text: str, allowed: Any) -> dict[str, float]:
     """name:number,name:number"""
     parts = [part.partition(":") for part in text.split(",") if part]
-    return {_choice(name, allowed): _number(value, -LARGEST_INPUT, LARGEST_INPUT) for name, _, value in parts}
+    return {_choice(name, allowed): read_number(value) for name, _, value in parts}
 
 
 def _write_pairs(values: Mapping[str, float]) -> str:
@@ -104,7 +108,8 @@ def _write(name: str, value: Any) -> str:
     return value if isinstance(value, str) else _text(value)
 
 
-def _read(name: str, text: str) -> Any:
+def read_setting(name: str, text: str) -> Any:
+    """The State parameter `name` from `text`, or a ValueError that says what it must be."""
     kind = State.param[name]
     if name in _SPECIAL:
         return _SPECIAL[name][1](text)
@@ -162,7 +167,7 @@ def settings(arguments: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
             if name in (*LINKED, "cs"):
                 given[name] = _number(text, *getattr(DOMAIN, name))
             elif name in SETTINGS:
-                values[name] = _read(name, text)
+                values[name] = read_setting(name, text)
             elif name == "v" and text != VERSION:
                 raise ValueError(f"this release writes version {VERSION}, and read the link as that")
             elif name != "v" and not name.startswith(_FOREIGN):

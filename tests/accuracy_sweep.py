@@ -76,9 +76,8 @@ def report(title, results):
     for theory, comparison, lattice, auto in results:
         if not (comparison.difference <= min(TARGET, comparison.estimate) and lattice):
             outcome = "served" if lattice else "passed to the series" if auto else "refused"
-            print(
-                f"    {theory}: {comparison.difference:.0e}, estimated {comparison.estimate:.0e}, {outcome} ({comparison.where})"
-            )
+            print(f"    {theory}, {comparison.where}:")
+            print(f"      {comparison.difference:.0e}, estimated {comparison.estimate:.0e}, {outcome}")
 
 
 def main():

@@ -18,7 +18,7 @@ PATIENCE_MS = int(os.environ.get("PAT", 40_000))
 
 # The data of one layer of a plot, as the browser holds it.
 LAYER = """([plot, layer]) => {
-  const figure = [...Bokeh.documents[0].all_models].find((model) => model.name == plot && model.renderers)
+  const figure = [...Bokeh.index.all_views()].find((view) => view.model.name == plot && view.frame)?.model
   const data = figure?.renderers.find((renderer) => renderer.name == layer).data_source.data
   const plain = (value) => typeof value == "object" ? Array.from(value, plain) : value
   return data && Object.fromEntries(Object.entries(data).map(([name, column]) => [name, plain(column)]))

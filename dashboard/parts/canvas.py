@@ -6,6 +6,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
 from bokeh.models import CustomJSHover, CustomJSTickFormatter, FixedTicker, HoverTool, Range1d
 from bokeh.models.annotations.legends import ColorBar
 
@@ -45,7 +46,9 @@ class Canvas:
         overlay = hv.Overlay(list(layers.values())).opts(
             logx=plot.x.log, logy=plot.y.log, responsive=True, show_legend=False, shared_axes=False, backend="bokeh"
         )
-        self.figure: Any = hv.renderer("bokeh").get_plot(overlay, doc=Document()).state
+        # HoloViews ties each plot to the current document for good, so it is given one to throw away.
+        with patch_curdoc(Document()):
+            self.figure: Any = hv.renderer("bokeh").get_plot(overlay).state
         self.figure.name = plot.name
         self._layers = dict(zip(layers, self.figure.renderers, strict=True))
         for name, layer in self._layers.items():

@@ -7,7 +7,9 @@ import panel as pn
 import panel_material_ui as pmui
 
 from collider_core import INTERACTIONS
+from dashboard.link import read_number, read_setting
 from dashboard.state import State
+from dashboard.work import Visit
 
 INTERACTION_LABELS = {entry.label: key for key, entry in INTERACTIONS.items()}
 PARAMETER_LABELS = {"m²": "m2", "ρ": "rho", "μ": "mu_eff", "cₛ": "cs"}
@@ -30,32 +32,44 @@ BUTTON = {
     },
 }
 
-# A box for a number, without the buttons that would crowd it.
-NUMBER = {
-    "size": "small",
-    "margin": 0,
-    "format": "0.[000000]",
-    "sx": {"& .MuiInputAdornment-root": {"display": "none"}, "& input": {"px": 1.5, "py": "6px"}},
-}
-
 
 def tied(kind: type, state: State, name: str, **options: Any) -> Any:
-    """A widget that shows and sets `state.name`. What the state refuses is reported, and the widget put back."""
+    """A widget that shows and sets `state.name`."""
     widget = kind(value=getattr(state, name), **{"margin": 0, **options})
 
     def take(event: Any) -> None:
-        if event.new == getattr(state, name):
-            return
-        try:
+        if event.new != getattr(state, name):
             with pn.io.hold():
                 state.param.update({name: event.new, "message": ""})
-        except ValueError:
-            low, high = state.param[name].bounds
-            state.message = f"{widget.label} must be a number from {low:g} to {high:g}."
-            widget.value = getattr(state, name)
 
     widget.param.watch(take, "value")
     state.param.watch(lambda event: setattr(widget, "value", event.new), name)
+    return widget
+
+
+def number_box(state: State, name: str, label: str, width: int, key: str | None = None) -> Any:
+    """A box for `state.name`, or for its entry `key`. It reads numbers as a link does, and puts a bad one back."""
+
+    def current() -> str:
+        return f"{getattr(state, name)[key] if key else getattr(state, name):.10g}"
+
+    def take(event: Any) -> None:
+        if event.new == current():
+            return
+        try:
+            text = event.new.strip().replace("−", "-")
+            value = getattr(state, name) | {key: read_number(text)} if key else read_setting(name, text)
+        except ValueError as error:
+            state.message = f"{label}: {event.new[:30]!r} was not used, since {error}."
+            visit.call(lambda: setattr(widget, "value", current()))
+        else:
+            with pn.io.hold():
+                state.param.update({name: value, "message": ""})
+
+    visit = Visit()
+    widget = pmui.TextInput(label=label, value=current(), width=width, size="small", margin=0)
+    widget.param.watch(take, "value")
+    state.param.watch(lambda _: setattr(widget, "value", current()), name)
     return widget
 
 

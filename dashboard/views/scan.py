@@ -13,13 +13,12 @@ from collider_core import format_scan, scan
 from dashboard.parts.controls import (
     BUTTON,
     INTERACTION_LABELS,
-    NUMBER,
     PARAMETER_LABELS,
     button,
     column,
+    number_box,
     row,
     select,
-    tied,
 )
 from dashboard.parts.text import block, escaped
 from dashboard.plots.plane import (
@@ -54,7 +53,7 @@ class ScanView(View):
         self._plane: Plane | None = None
         self._found: tuple[Plane, xarray.Dataset, Plot] | None = None
         self._map = self._chart(
-            "clamp(280px, min(100vh - var(--reserved, 300px) - 35px, 90vw), 720px)", on_click=self._move
+            "clamp(280px, min(100vh - var(--reserved, 300px) - 55px, 90vw), 720px)", on_click=self._move
         )
         self._progress = pmui.LinearProgress(value=0, variant="determinate", width=130, margin=0)
         self._status = block(sizing_mode=None)
@@ -64,14 +63,11 @@ class ScanView(View):
             callback=self._csv, filename="scan.csv", label="Download", disabled=True, **BUTTON
         )
 
-        def number(name: str, label: str, kind: type = pmui.FloatInput, width: int = 92) -> Any:
-            return tied(kind, state, name, label=label, width=width, **NUMBER)
-
         axes = [
             row(
                 self._axis(axis, label),
-                number(f"{axis}_from", "From"),
-                number(f"{axis}_to", "To"),
+                number_box(state, f"{axis}_from", "From", 92),
+                number_box(state, f"{axis}_to", "To", 92),
                 gap="6px",
                 sizing_mode=None,
                 width=290,
@@ -84,7 +80,7 @@ class ScanView(View):
                 select(state, "quantity", "Quantity", quantities, 185),
                 select(state, "focus", "Interaction", INTERACTION_LABELS, 105),
                 *axes,
-                number("points", f"Points ≤ {MAX_POINTS}", pmui.IntInput, 102),
+                number_box(state, "points", f"Points (≤ {MAX_POINTS})", 106),
             ),
             row(self._progress, self._status, self._cancel, self._again, self._download),
             self._map,

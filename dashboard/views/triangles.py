@@ -1,19 +1,16 @@
 """The Triangles tab: the shape over all triangles."""
 
-import math
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 from bokeh.models import CustomJS
 
 from collider_core import INTERACTIONS
-from dashboard.parts.controls import INTERACTION_LABELS, NUMBER, column, row, select, switch
+from dashboard.parts.controls import INTERACTION_LABELS, column, number_box, row, select, switch
 from dashboard.parts.sketch import Sketch
 from dashboard.parts.text import block
 from dashboard.plots.triangles import BOOST_INVARIANT, TriangleMap, triangle_map
 from dashboard.plots.words import number
-from dashboard.state import LARGEST_INPUT
 from dashboard.views.base import View
 
 _VERTICES = INTERACTION_LABELS | {"Boost-invariant: (∂π)²σ − π̇²σ": "boost", "A sum by couplings": "sum"}
@@ -29,13 +26,8 @@ class TrianglesView(View):
             "clamp(280px, min(100vh - var(--reserved, 300px) + 40px, 80vw), 760px)", on_figure=self._follow_pointer
         )
         self._map.companions.append(self._cosines)
-        self._inputs = {
-            key: pmui.FloatInput(label=entry.label, value=state.couplings[key], width=110, step=0.5, **NUMBER)
-            for key, entry in INTERACTIONS.items()
-        }
-        for widget in self._inputs.values():
-            widget.param.watch(self._take_couplings, "value")
-        self._sum = row(*self._inputs.values(), visible=False)
+        boxes = (number_box(state, "couplings", entry.label, 110, key) for key, entry in INTERACTIONS.items())
+        self._sum = row(*boxes, visible=False)
         controls = row(
             select(state, "vertex", "Interaction", _VERTICES, 270),
             switch(state, "log", "Log axis for the squeezed side"),
@@ -56,19 +48,9 @@ class TrianglesView(View):
         for event in ("mousemove", "tap"):
             figure.js_on_event(event, move)
 
-    def _take_couplings(self, event: Any) -> None:
-        key = next(key for key, widget in self._inputs.items() if widget is event.obj)
-        if event.new is None or not math.isfinite(event.new) or abs(event.new) > LARGEST_INPUT:
-            self._state.message = f"A coupling must be a number from {-LARGEST_INPUT:g} to {LARGEST_INPUT:g}."
-            event.obj.value = self._state.couplings[key]
-        elif event.new != self._state.couplings[key]:
-            self._state.param.update(couplings=self._state.couplings | {key: float(event.new)}, message="")
-
     def _refresh(self) -> None:
         state = self._state
         self._sum.visible = state.vertex == "sum"
-        for key, widget in self._inputs.items():
-            widget.value = state.couplings[key]
         couplings = {"sum": state.couplings, "boost": BOOST_INVARIANT}.get(state.vertex, {state.vertex: 1.0})
         self._map.job.want(self._show, triangle_map, state.theory, tuple(couplings.items()), state.log)
 

@@ -62,7 +62,7 @@ def test_a_scan_sharpens_downloads_and_sets_the_theory(visit, tmp_path):
     assert visitor.until(lambda: abs(float(visitor.box("Mass").input_value()) - 10) < 0.1)
     visitor.page.get_by_label("Points").fill("1")
     visitor.page.keyboard.press("Enter")
-    expect(visitor.page.get_by_text("must be a number from 2")).to_be_visible()
+    expect(visitor.page.get_by_text("it must be from 2")).to_be_visible()
     expect(visitor.page.get_by_label("Points")).to_have_value("14")
     visitor.page.get_by_label("Points").fill("500")
     visitor.page.keyboard.press("Enter")

@@ -131,10 +131,9 @@ def test_a_hidden_tab_does_no_work():
 def test_the_servers_busy_flag_neither_reaches_a_page_nor_keeps_it_alive():
     page = App(State()).page
     pn.state._add_busy_event("test")
-    try:
-        assert (pn.state.busy, page.busy) == (True, False)
-    finally:
-        pn.state._remove_busy_event("test")
+    seen = pn.state.busy, page.busy
+    pn.state._remove_busy_event("test")
+    assert seen == (True, False)
     reference = weakref.ref(page)
     del page
     gc.collect()
