@@ -6,7 +6,6 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 from bokeh.document import Document
-from bokeh.io.doc import patch_curdoc
 from bokeh.models import CustomJSHover, CustomJSTickFormatter, FixedTicker, HoverTool, Range1d
 from bokeh.models.annotations.legends import ColorBar
 
@@ -46,9 +45,9 @@ class Canvas:
         overlay = hv.Overlay(list(layers.values())).opts(
             logx=plot.x.log, logy=plot.y.log, responsive=True, show_legend=False, shared_axes=False, backend="bokeh"
         )
-        # HoloViews ties each plot to the current document for good, so it is given one to throw away.
-        with patch_curdoc(Document()):
-            self.figure: Any = hv.renderer("bokeh").get_plot(overlay).state
+        rendered = hv.renderer("bokeh").get_plot(overlay)
+        rendered.document = Document()  # or the visitor's document would keep every figure that it ever had
+        self.figure: Any = rendered.state
         self.figure.name = plot.name
         self._layers = dict(zip(layers, self.figure.renderers, strict=True))
         for name, layer in self._layers.items():
