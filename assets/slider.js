@@ -1,16 +1,25 @@
-// A slider with a typed value. The browser sends `request` and the server answers with `shown`. An answer
-// to any request but the latest is passed over, so that a slow reply cannot pull the thumb back.
+// A slider with a typed value. The browser sends a request and the server answers with `shown`. Only one request
+// is out at a time, and only the latest waits behind it: a drag runs as fast as the server can answer, and a slow
+// answer cannot pull the thumb back.
 export function render({model}) {
   const root = document.createElement("div")
+  root.className = "slider"
   root.innerHTML = `<span></span><input type="text" autocomplete="off" spellcheck="false"><input type="range">`
   const [label, box, range] = root.children
-  let sent = 0
-  const send = (text) => { model.request = [++sent, text] }
+  let sent = model.shown.answers, sentAt = 0, waiting = null
+  const send = (text) => {
+    const unanswered = model.shown.answers < sent && Date.now() - sentAt < 2000
+    waiting = unanswered ? text : null
+    if (unanswered) return
+    sentAt = Date.now()
+    model.send_msg([++sent, text])
+  }
 
   const show = () => {
     const shown = model.shown
     if (shown.answers < sent) return
     sent = shown.answers
+    if (waiting !== null) return send(waiting)
     label.innerHTML = shown.markup
     range.ariaLabel = shown.label
     box.ariaLabel = `${shown.label}, typed`

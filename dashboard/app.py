@@ -64,7 +64,7 @@ class App:
         )
         # On a phone the sidebar covers the plots, so one slider stays beside them.
         quick = TheorySlider(state, state.sweep)
-        bar = row(self._tabs, Compare(state), justify_content="space-between", gap="10px 8px")
+        bar = row(self._tabs, Compare(state).__panel__(), css={"justify-content": "space-between"}, gap="10px 8px")
         self._main = column(
             bar,
             column(quick, stylesheets=[_NARROW_ONLY]),
@@ -96,7 +96,7 @@ class App:
         )
         self.page = pmui.Page(
             title="Cosmological collider",
-            header=[row(*actions, gap="0", justify_content="flex-end", flex_wrap="nowrap")],
+            header=[row(*actions, gap="0", css={"justify-content": "flex-end", "flex-wrap": "nowrap"})],
             sidebar=[self._side],
             main=[self._main],
             dark_theme=state.dark,

@@ -5,10 +5,16 @@ import importlib
 import logging
 import os
 
+from bokeh.document import Document
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
+from dashboard.app import App
+from dashboard.state import State
 from dashboard.work import pool
+
+# Building a page makes objects by the ten thousand; by default Python would collect every 700 or so.
+_GC_ALLOCATIONS = 50_000
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
@@ -19,9 +25,12 @@ def _worth_logging(record: logging.LogRecord) -> bool:
 def warm_up() -> None:
     pool.submit(os.getpid)
     logging.getLogger("asyncio").addFilter(_worth_logging)
-    for module in ("dashboard.app", "xarray"):
-        importlib.import_module(module)
+    importlib.import_module("xarray")
+    # Building a page in advance composes its figures, and fills Panel's and Bokeh's own caches.
+    page, document = App(State()).page, Document()
+    page._cleanup(page.get_root(document))
     # The server's own matrices are small, and BLAS threads would only take cores from the workers.
     threadpool_limits(1)
     # Bokeh collects garbage whenever a visitor leaves; sparing it the libraries keeps that pause short.
     gc.freeze()
+    gc.set_threshold(_GC_ALLOCATIONS)

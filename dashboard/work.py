@@ -6,6 +6,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -60,6 +61,10 @@ class Visit:
             pn.state.onload(self._arrive)
 
     def _arrive(self) -> None:
+        # An update is many small frames, which TCP would hold back for 40 ms at a time.
+        for connection in getattr(getattr(self._context, "session", None), "_subscribed_connections", ()):
+            with suppress(AttributeError, AssertionError):  # another kind of socket, or one already closed
+                connection._socket.set_nodelay(True)
         with self._lock:
             early, self._early = self._early or [], None
         for call in early:

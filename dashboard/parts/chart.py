@@ -6,8 +6,9 @@ from typing import Any
 import panel as pn
 import param
 
-from dashboard.parts.canvas import Canvas, structure
+from dashboard.parts.canvas import Canvas
 from dashboard.parts.controls import column, dim
+from dashboard.parts.figures import Kind
 from dashboard.parts.text import block, escaped, note, swatch, typeset
 from dashboard.plots.spec import Plot, Trace
 from dashboard.state import State
@@ -43,7 +44,7 @@ class Chart(pn.viewable.Viewer):
         self.job = Job(self.waiting, self.failed)
         self.companions: list[Any] = []  # what is out of date whenever the plot is
         self._state, self._on_click, self._on_figure = state, on_click, on_figure
-        self._canvas: tuple[tuple[Any, ...], Canvas] | None = None
+        self._canvas: Canvas | None = None
         self._in_notebook = not Visit().served
         self._head, self._foot, self._status = block('<h2>&nbsp;</h2><p class="caption paired"></p>'), block(), block()
         self._status.stylesheets = [*self._status.stylesheets, _STATUS]
@@ -58,17 +59,17 @@ class Chart(pn.viewable.Viewer):
 
     def draw(self, plot: Plot) -> None:
         self.plot, state = plot, self._state
-        key = structure(plot, state.dark, state.projector)
-        if self._canvas is None or self._canvas[0] != key:
-            self._canvas = key, Canvas(plot, state.dark, state.projector, self._height)
+        kind = Kind.of(plot, state.dark, state.projector)
+        if self._canvas is None or self._canvas.kind != kind:
+            self._canvas = Canvas(plot.name, kind, self._height)
             if self._on_click:
-                self._canvas[1].figure.on_event("tap", self._clicked)
+                self._canvas.figure.on_event("tap", self._clicked)
             if self._on_figure:
-                self._on_figure(self._canvas[1].figure)
-        self._canvas[1].draw(plot, state.hold_axes)
-        self._pane.param.update(visible=True)
-        if self._pane.object is not self._canvas[1].figure:
-            self._pane.object = self._canvas[1].figure
+                self._on_figure(self._canvas.figure)
+        self._canvas.draw(plot, state.hold_axes)
+        self._pane.visible = True
+        if self._pane.object is not self._canvas.figure:
+            self._pane.object = self._canvas.figure
         caption = f'<p class="soft caption {"" if plot.map else "paired"}">{typeset(plot.caption)}</p>'
         self._head.object = f"<h2>{typeset(plot.title)}</h2>{caption}"
         entries = "".join(_legend_entry(trace) for trace in plot.traces if trace.legend)

@@ -27,10 +27,10 @@ class Compare(pn.viewable.Viewer):
         state.param.watch(self._refresh, ["pins", "tab"])
         self._refresh()
 
-    def __panel__(self) -> pn.FlexBox:
+    def __panel__(self) -> pn.Row:
         sweep = select(self._state, "sweep", "Sweep", PARAMETER_LABELS, 92)
         items = self._pin, self._clear, self._play, sweep, switch(self._state, "hold_axes", "Hold axes")
-        return row(*items, gap="8px", sizing_mode=None, styles={"width": "auto", "flex": "0 1 auto"})
+        return row(*items, gap="8px", sizing_mode=None)
 
     def _refresh(self, *_: Any) -> None:
         pins, on_shapes = self._state.pins, self._state.tab == "shapes"

@@ -89,9 +89,13 @@ def button(label: str, action: Callable[[], object], **options: Any) -> Any:
     return pmui.Button(label=label, on_click=click, **BUTTON | options)
 
 
-def row(*items: Any, gap: str = "10px 12px", **options: Any) -> pn.FlexBox:
-    """Controls side by side, wrapping on a narrow screen."""
-    return pn.FlexBox(*items, **{"align_items": "center", "gap": gap, "sizing_mode": "stretch_width", **options})
+def row(*items: Any, gap: str = "10px 12px", css: Mapping[str, str] | None = None, **options: Any) -> pn.Row:
+    """Controls side by side, wrapping on a narrow screen. With `sizing_mode=None` it is as wide as they are."""
+    for item in items:
+        if isinstance(item, pn.viewable.Layoutable) and not (css or {}).get("align-items"):
+            item.align = ("start", "center")
+    styles = {"flex-wrap": "wrap", "gap": gap, "max-width": "100%", **(css or {})}
+    return pn.Row(*items, styles=styles, **{"sizing_mode": "stretch_width", **options})
 
 
 def column(*items: Any, gap: int = 12, **options: Any) -> pn.Column:

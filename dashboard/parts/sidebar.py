@@ -52,7 +52,7 @@ class Sidebar(pn.viewable.Viewer):
         self._layout = column(
             self._presets,
             *(TheorySlider(state, name) for name in LINKED),
-            row(block('<p class="soft">Hold fixed</p>', sizing_mode=None), hold, flex_wrap="nowrap"),
+            row(block('<p class="soft">Hold fixed</p>', sizing_mode=None), hold, css={"flex-wrap": "nowrap"}),
             TheorySlider(state, "cs"),
             column(block('<p class="soft">Interactions</p>'), interactions, gap=2),
             self._readouts,

@@ -4,6 +4,7 @@ The library's editable slider takes no exponent such as 1e-3, cannot be blank, a
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import panel as pn
@@ -20,11 +21,17 @@ _LABELS = {"m2": "Mass m²", "rho": "Mixing ρ", "mu_eff": "Frequency μ_eff", "
 
 
 class SliderWidget(JSComponent):
-    request = param.List([0, ""], doc="From the browser: a serial number, and the value as text.")
     shown = param.Dict(doc="To the browser: what to show, and which request it answers.")
 
     _esm = asset("slider.js").read_text(encoding="utf-8")
     _stylesheets: ClassVar = [asset("slider.css").read_text(encoding="utf-8")]
+
+    def __init__(self, on_request: Callable[[int, str], None], **options: Any) -> None:
+        super().__init__(**options)
+        self._on_request = on_request
+
+    def _handle_msg(self, data: Any) -> None:
+        self._on_request(int(data[0]), str(data[1]))
 
 
 class TheorySlider(pn.viewable.Viewer):
@@ -33,9 +40,8 @@ class TheorySlider(pn.viewable.Viewer):
     def __init__(self, state: State, parameter: str) -> None:
         super().__init__()
         self._state, self._parameter = state, parameter
-        self._reach, self._moving = RANGES[parameter][:2], False
-        self._widget = SliderWidget(margin=0, sizing_mode="stretch_width")
-        self._widget.param.watch(self._moved, "request")
+        self._reach, self._moving, self._answered = RANGES[parameter][:2], False, 0
+        self._widget = SliderWidget(self._moved, margin=0, sizing_mode="stretch_width")
         state.param.watch(self._show, "theory")
         self._show()
 
@@ -46,8 +52,8 @@ class TheorySlider(pn.viewable.Viewer):
         self._parameter, self._reach = parameter, RANGES[parameter][:2]
         self._show()
 
-    def _moved(self, event: Any) -> None:
-        text, self._moving = str(event.new[1]), True
+    def _moved(self, serial: int, text: str) -> None:
+        self._answered, self._moving = serial, True
         with pn.io.hold():
             try:
                 value = float(text.replace("−", "-"))
@@ -66,7 +72,7 @@ class TheorySlider(pn.viewable.Viewer):
         elif not self._moving:  # the track must not shrink under a drag
             self._reach = low, high
         self._widget.shown = {
-            "answers": self._widget.request[0],
+            "answers": self._answered,
             "label": _LABELS[self._parameter].replace("_", " "),
             "markup": typeset(_LABELS[self._parameter]),
             "value": value or 0,

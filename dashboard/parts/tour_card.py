@@ -18,9 +18,7 @@ class TourCard(pn.viewable.Viewer):
         self._back = button("Back", lambda: self.go(state.step - 1), variant="text")
         self._onward = button("Show me", self._advance, variant="contained", width=100)
         close = button("Close", lambda: state.param.update(step=0, revealed=False), variant="text")
-        buttons = row(
-            self._back, self._onward, close, gap="4px", sizing_mode=None, styles={"width": "auto", "flex": "none"}
-        )
+        buttons = row(self._back, self._onward, close, gap="4px", sizing_mode=None)
         look = {"padding": "8px 14px", "border-radius": "6px", "background": "rgb(20 128 196 / 11%)"}
         self._layout = column(row(self._text, buttons), styles=look, css_classes=["tour"])
         state.param.watch(self._refresh, ["step", "revealed"])

@@ -125,7 +125,6 @@ def amplitude_plot(
         notes.append(
             "At ρ = 0 there is no signal." if path.fixed == "rho" else f"No heavy field is in reach at {path}."
         )
-    cursor = [guide("", [theory.mu_eff] * 2, (1e-80, 1e30))] if theory.mu_eff else []
     return Plot(
         "amplitude",
         f"Amplitude of the oscillation, at {path}",
@@ -135,7 +134,7 @@ def amplitude_plot(
         AMPLITUDE,
         (0.0, path.end),
         y_limits,
-        (*cursor, *lines, *references, *pinned, *now),
+        (*lines, *references, *pinned, *now),
         notes=tuple(notes),
         settings=path.settings | {"this_theory": theory} | {f"pin_{n}": pin for n, pin in enumerate(pins, 1)},
     )

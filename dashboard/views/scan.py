@@ -66,11 +66,11 @@ class ScanView(View):
         axes = [
             row(
                 self._axis(axis, label),
-                number_box(state, f"{axis}_from", "From", 92),
-                number_box(state, f"{axis}_to", "To", 92),
+                number_box(state, f"{axis}_from", "From", 80),
+                number_box(state, f"{axis}_to", "To", 80),
                 gap="6px",
                 sizing_mode=None,
-                width=290,
+                width=266,
             )
             for axis, label in (("x", "Across"), ("y", "Up"))
         ]

@@ -40,7 +40,10 @@ class TrianglesView(View):
             sizing_mode=None,
         )
         return column(
-            controls, self._sum, row(wide, side, align_items="flex-start", gap="12px 24px"), margin=(6, 0, 0, 0)
+            controls,
+            self._sum,
+            row(wide, side, css={"align-items": "flex-start"}, gap="12px 24px"),
+            margin=(6, 0, 0, 0),
         )
 
     def _follow_pointer(self, figure: Any) -> None:

@@ -7,6 +7,6 @@ def report(capsys):
 
     def write(name, measured, aim="", remark=""):
         with capsys.disabled():
-            print(f"\n{name:<58} {measured:>10}   {'aim ' + aim if aim else '':<14}{remark}", end="")
+            print(f"\n{name:<58} {measured:>10}   {'aim ' + aim if aim else '':<17}{remark}", end="")
 
     return write

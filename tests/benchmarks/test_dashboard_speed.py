@@ -12,7 +12,6 @@ import numpy as np
 import psutil
 import pytest
 import serving
-from bokeh.util.token import get_session_id
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
@@ -87,23 +86,28 @@ class Student:
     async def join(self, url):
         page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
-        assert get_session_id(token)
         self.socket = await websocket_connect(url.replace("http", "ws") + "/ws", subprotocols=["bokeh", token])
+        self.socket.protocol.set_nodelay(True)  # as browsers do
         self.serial = 0
         await self.receive()
         await self.send("PULL-DOC-REQ", {})
         found = list(objects((await self.receive())[0]))
-        sliders = [one for one in found if "shown" in one.get("attributes", ())]
         self.sliders = {
-            dict(one["attributes"]["shown"]["entries"])["label"].split()[0]: one["id"] for one in reversed(sliders)
+            dict(data["shown"]["entries"])["label"].split()[0]: one["id"]
+            for one in reversed(found)
+            if one.get("name", "").endswith("ReactiveESM")
+            and "shown" in (data := one["attributes"]["data"].get("attributes", ()))
         }
         figure = next(one for one in found if one.get("attributes", {}).get("name") == "shapes")
         self.source = figure["attributes"]["renderers"][0]["attributes"]["data_source"]["id"]
-        ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
-        await self.send(
-            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]}
-        )
+        await self.event("document_ready")
         return self
+
+    async def event(self, name, **values):
+        event = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
+        await self.send(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
+        )
 
     async def send(self, kind, content):
         self.serial += 1
@@ -121,8 +125,7 @@ class Student:
     async def move(self, words, value):
         """Seconds until the new curves arrive, and the first of them."""
         start = time.perf_counter()
-        change = {"kind": "ModelChanged", "model": {"id": self.sliders[words]}, "attr": "request"}
-        await self.send("PATCH-DOC", {"events": [change | {"new": [self.serial, str(value)]}]})
+        await self.event("data_event", model={"id": self.sliders[words]}, data=[self.serial, str(value)])
         while True:
             content, buffers = await self.receive()
             for event in content.get("events", ()):
