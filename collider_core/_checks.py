@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 
 def real_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a finite float in [low, high], or a ValueError that names it."""
+    if type(value) is float and low <= value <= high and math.isfinite(value):  # the usual case, kept quick
+        return value + 0.0
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     number = math.nan
@@ -36,7 +38,8 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
 def real_array(name: str, value: ArrayLike, above: float = -math.inf, below: float = math.inf) -> np.ndarray:
     """`value` as floats strictly between the bounds, or a ValueError that names the first that is not."""
     array = _array(name, value, float)
-    if array.size and not (array.min() > above and array.max() < below):
+    low, high = (array.min(initial=below), array.max(initial=above)) if array.ndim else (float(array),) * 2
+    if array.size and not (low > above and high < below):
         bad = array[~((array > above) & (array < below))].flat[0]
         bounds = [f" and {word} {x:g}" for word, x in (("above", above), ("below", below)) if math.isfinite(x)]
         raise ValueError(f"{name} = {float(bad)!r} is not allowed: it must be finite{''.join(bounds)}")

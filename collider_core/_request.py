@@ -1,5 +1,6 @@
 """What a method is asked to compute, checked."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,6 @@ def request(theory: Theory, interaction: _Spec, normalize: bool) -> Request:
     if not normalize:
         return Request(theory, couplings, 0, False)
     # Factors that cancel in the ratio are left out, so that no ρ > 0 and no coupling is too small.
-    scale = 2.0 ** float(np.frexp(max(map(abs, couplings.values())))[1])
+    scale = 2.0 ** math.frexp(max(map(abs, couplings.values())))[1]
     power = min(INTERACTIONS[key].rho_power for key in couplings) if theory.rho else 0
     return Request(theory, {key: value / scale for key, value in couplings.items()}, power, True)

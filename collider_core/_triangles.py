@@ -14,6 +14,9 @@ TRIANGLE_SLACK = 0.02
 # A ratio computed from rescaled momenta may miss the smallest κ by rounding.
 _SMALLEST_RATIO = DOMAIN.kappa[0] * (1 - 1e-12)
 
+_OPEN = f"is not a triangle: the two shorter sides must add up to the longest, within {TRIANGLE_SLACK:.0%}"
+_THIN = f"is too squeezed: k_min/k_max must be at least {DOMAIN.kappa[0]:g}"
+
 
 class Triangles(NamedTuple):
     """Flat arrays with k1 ≥ k2 ≥ k3."""
@@ -21,6 +24,11 @@ class Triangles(NamedTuple):
     k1: np.ndarray
     k2: np.ndarray
     k3: np.ndarray
+
+    @property
+    def smallest(self) -> float:
+        """The smallest k3/k1."""
+        return float((self.k3 / self.k1).min(initial=1.0))
 
 
 def triangles(k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> tuple[Triangles, tuple[int, ...]]:
@@ -35,13 +43,7 @@ def triangles(k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> tuple[Triangles, t
         ) from None
     result = Triangles(largest.ravel(), np.maximum(low, np.minimum(high, c)).ravel(), np.minimum(low, c).ravel())
     kappa = result.k3 / result.k1
-    for bad, cause in (
-        (
-            result.k2 / result.k1 + kappa < 1 - TRIANGLE_SLACK,
-            f"is not a triangle: the two shorter sides must add up to the longest, within {TRIANGLE_SLACK:.0%}",
-        ),
-        (kappa < _SMALLEST_RATIO, f"is too squeezed: k_min/k_max must be at least {DOMAIN.kappa[0]:g}"),
-    ):
+    for bad, cause in ((result.k2 / result.k1 + kappa < 1 - TRIANGLE_SLACK, _OPEN), (kappa < _SMALLEST_RATIO, _THIN)):
         if bad.any():
             sides = tuple(float(np.broadcast_to(k, largest.shape).flat[bad.argmax()]) for k in (a, b, c))
             raise ValueError(f"(k1, k2, k3) = {sides} {cause}")
@@ -52,6 +54,3 @@ def exact_triangles(k1: Any, k2: Any, k3: Any) -> Triangles:
     """Momenta that `triangles` has accepted, as exact fractions."""
     sides = np.broadcast_arrays(*(np.asarray(k).astype(object) for k in (k1, k2, k3)))
     return Triangles(*np.sort(np.frompyfunc(fraction, 1, 1)(np.array([side.ravel() for side in sides])), axis=0)[::-1])
-
-
-EQUILATERAL = Triangles(np.ones(1), np.ones(1), np.ones(1))

@@ -49,8 +49,8 @@ def shape(
     sides, layout = triangles(k1, k2, k3)
 
     def on_lattice() -> tuple[np.ndarray, float]:
-        solved = lattice.Lattice(asked, sides)
-        return solved.shape(), solved.error
+        solved = lattice.Lattice(asked, sides.smallest)
+        return solved.shape(sides), solved.error
 
     def by_series() -> np.ndarray:
         return series.parts(asked, sides if digits is None else exact_triangles(k1, k2, k3), digits)[0]
@@ -72,7 +72,16 @@ def fnl(
     74.3753
     """
     power = real_number("power", power, 1e-100, 1.0)
-    value = shape(theory, interaction, 1.0, 1.0, 1.0, normalize=False, method=method, digits=digits)
+    asked = request(theory, interaction, False)
+
+    def on_lattice() -> tuple[float, float]:
+        solved = lattice.Lattice(asked)
+        return solved.equilateral, solved.error
+
+    def by_series() -> Any:
+        return shape(theory, interaction, 1, 1, 1, normalize=False, method="series", digits=digits)
+
+    value: Any = choose(theory, method, digits, on_lattice, by_series)
     return 10 * value / 9 / (power**0.5 if digits is None else value.context.sqrt(power))
 
 

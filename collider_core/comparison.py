@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from collider_core._request import Request, request
-from collider_core._triangles import EQUILATERAL, Triangles
+from collider_core._triangles import Triangles
 from collider_core.interactions import INTERACTIONS, _selection, _Spec
 from collider_core.lattice import _evaluate as lattice
 from collider_core.linear._quantities import amplification
@@ -52,7 +52,7 @@ def compare_methods(theory: Theory, interactions: _Spec | Iterable[_Spec] = INTE
     found = [(abs(lattice.amplification(theory) / other - 1), "R")]
     found += [entry for asked in requests for entry in _differences(asked)]
     difference, where = max(found, key=lambda entry: math.inf if math.isnan(entry[0]) else entry[0])
-    solved = [lattice.Lattice(asked, _TRIANGLES) for asked in requests]
+    solved = [lattice.Lattice(asked, _TRIANGLES.smallest) for asked in requests]
     estimate = max(max(one.error, one.signal()[1]) for one in solved)
     methods = "lattice", "series" if theory.cs == 1 else "finer lattice"
     return Comparison(float(difference), where, methods, estimate)
@@ -60,21 +60,19 @@ def compare_methods(theory: Theory, interactions: _Spec | Iterable[_Spec] = INTE
 
 def _differences(asked: Request) -> list[tuple[float, str]]:
     theory, name = asked.theory, " + ".join(asked.couplings)
-    first = lattice.Lattice(asked, _TRIANGLES).shape()
+    solved = lattice.Lattice(asked, _TRIANGLES.smallest)
+    first = solved.shape(_TRIANGLES)
     if theory.cs == 1:
         second = series.parts(asked, _TRIANGLES, None)[0].astype(float)
     else:
-        second = lattice.Lattice(asked, _TRIANGLES, variant=1).shape()
+        second = lattice.Lattice(asked, _TRIANGLES.smallest, variant=1).shape(_TRIANGLES)
     # The neighbour lies towards the middle of the range of κ, so that it is in the domain too.
     step = series.neighbour(theory) ** np.where(_TRIANGLES.k3 > 1e-6, 1, -1)
-    beside = lattice.Lattice(asked, _TRIANGLES._replace(k3=_TRIANGLES.k3 * step)).shape()
+    beside = solved.shape(_TRIANGLES._replace(k3=_TRIANGLES.k3 * step))
     relative = np.abs(first - second) / np.abs([second, beside]).max(0, initial=np.finfo(float).tiny)
     found = [(error, f"{name} at (1, {k2:.10g}, {k3:g})") for error, (k2, k3) in zip(relative, _SIDES, strict=True)]
     if theory.mu_eff:
-        signal = lattice.Lattice(asked, EQUILATERAL).signal()[0]
-        if theory.cs == 1:
-            other = complex(series.signal(asked, None))
-        else:
-            other = lattice.Lattice(asked, EQUILATERAL, variant=1).signal()[0]
+        signal = lattice.Lattice(asked).signal()[0]
+        other = complex(series.signal(asked, None)) if theory.cs == 1 else lattice.Lattice(asked, variant=1).signal()[0]
         found.append((abs(signal - other) / (max(abs(signal), abs(other)) or 1), f"the signal of {name}"))
     return found

@@ -12,7 +12,6 @@ from collider_core._checks import real_array
 from collider_core._method import choose
 from collider_core._precision import to_mpmath
 from collider_core._request import request
-from collider_core._triangles import EQUILATERAL
 from collider_core.errors import NoSignalError
 from collider_core.interactions import _Spec
 from collider_core.lattice import _evaluate as lattice
@@ -62,7 +61,7 @@ def collider_signal(
         theory,
         method,
         digits,
-        lambda: lattice.Lattice(asked, EQUILATERAL).signal(),
+        lambda: lattice.Lattice(asked).signal(),
         lambda: series.signal(asked, digits),
     )
     if digits is not None:

@@ -38,6 +38,7 @@ QUANTITIES: Mapping[str, str] = MappingProxyType(
 # Results are held in memory, at about a kilobyte a cell.
 MAX_CELLS = 4_000_000
 
+_COSINES = tuple(f"cos_{name}" for name in TEMPLATES)
 _REASONS = {
     NoSignalError: "a light field has no collider signal",
     NormalizationError: "the equilateral shape vanishes",
@@ -126,12 +127,12 @@ def _values(plan: Plan, theory: Theory, couplings: dict[str, float]) -> tuple[li
         ("fnl",): lambda: [fnl(theory, couplings, plan.power)],
         ("amplification",): lambda: [theory.amplification],
         ("peak",): lambda: [peak(theory, couplings)],
-        tuple(f"cos_{name}" for name in TEMPLATES): lambda: template_cosines(theory, couplings).values(),
+        _COSINES: lambda: template_cosines(theory, couplings).values(),
     }
     values: dict[str, float] = {}
-    reasons = []
+    wanted, reasons = set(plan.quantities), []
     for names, group in groups.items():
-        if any(name in plan.quantities for name in names):
+        if not wanted.isdisjoint(names):
             try:
                 values.update(zip(names, group(), strict=True))
             except Exception as error:  # one bad cell must never end a scan

@@ -1,5 +1,7 @@
 """Lagrange interpolation between the nodes of a table, whose index HALF_STENCIL − 1 is position 0."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -16,6 +18,7 @@ def _lagrange_polynomials() -> np.ndarray:
 _POLYNOMIALS = _lagrange_polynomials().T.copy()
 # Points per pass, so that their stencils stay in cache.
 _CHUNK = 512
+_REMEMBERED = 4096
 
 
 def _stencils(position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -31,7 +34,20 @@ def _stencils(position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def along_line(table: np.ndarray, position: np.ndarray) -> np.ndarray:
     """A 1-D table at `position` ≥ 0."""
-    index, weights = _stencils(position)
+    if len(position) > _REMEMBERED:
+        return np.concatenate(
+            [_gather(table, *_stencils(part)) for part in np.array_split(position, len(position) // _REMEMBERED + 1)]
+        )
+    return _gather(table, *_remembered_stencils(position.tobytes()))
+
+
+@lru_cache(maxsize=8)
+def _remembered_stencils(position: bytes) -> tuple[np.ndarray, np.ndarray]:
+    """The interactions are usually asked for one after another, at the same points."""
+    return _stencils(np.frombuffer(position))
+
+
+def _gather(table: np.ndarray, index: np.ndarray, weights: np.ndarray) -> np.ndarray:
     windows = np.ndarray((len(table) - STENCIL + 1, STENCIL), float, table, 0, table.strides * 2)
     return np.einsum("ij,ij->i", windows[index], weights)
 

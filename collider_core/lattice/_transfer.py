@@ -40,12 +40,28 @@ class Transfer:
         for lower, higher in pairwise(powers):
             generator.dot(lower, out=higher)
         self._powers = powers.reshape(_STEP_ORDERS, -1)
+        self._polynomials: dict[complex, np.ndarray] = {}
+        self._ray_phases = np.exp(-2j * grid.angle * _ORDER)[:, None]
 
     def _matrices(self, ends: np.ndarray, direction: complex) -> np.ndarray:
         """Matrices of the steps `direction`·h that end at ln(x/pivot) = `ends`·h."""
-        coefficients = ((direction**_STEP_ORDER * _INVERSE_FACTORIAL) @ self._powers).reshape(-1, 16)
-        x2 = self._grid.pivot**2 * np.exp(2 * self._grid.step * ends)
-        return (np.vander(x2, _X2_ORDERS, increasing=True) @ coefficients).reshape(-1, 4, 4)
+        if direction not in self._polynomials:
+            self._polynomials[direction] = ((direction**_STEP_ORDER * _INVERSE_FACTORIAL) @ self._powers).reshape(
+                -1, 16
+            )
+        coefficients = self._polynomials[direction]
+        if isinstance(direction, complex):
+            x2 = self._grid.pivot**2 * np.exp(2 * self._grid.step * ends)
+            return (np.vander(x2, _X2_ORDERS, increasing=True) @ coefficients).reshape(-1, 4, 4)
+        # Along a ray the phase of x is constant. Moving it into the coefficients leaves a real product.
+        x2 = self._grid.pivot**2 * np.exp(2 * self._grid.step * ends.real)
+        if np.iscomplexobj(ends):
+            coefficients = coefficients * self._ray_phases
+        return (
+            (np.vander(x2, _X2_ORDERS, increasing=True) @ coefficients.view(float))
+            .view(coefficients.dtype)
+            .reshape(-1, 4, 4)
+        )
 
     def path(self, start: complex, direction: complex, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The matrices of `count` steps from node `start`, and which of their ends are nodes.

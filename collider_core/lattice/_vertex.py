@@ -148,7 +148,6 @@ class Isosceles(NamedTuple):
     signal_magnitudes: np.ndarray
 
 
-@lru_cache(maxsize=256)
 def isosceles(grid: Grid, blocks: int) -> Isosceles:
     """All interactions, for κ down to `blocks`·STENCIL nodes below 1."""
     rows = (blocks + 1) * STENCIL
