@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from support import ROOT
 
-PATIENCE_MS = int(os.environ.get("PAT", 40_000))
+PATIENCE_MS = 40_000
 
 # The data of one layer of a plot, as the browser holds it.
 LAYER = """([plot, layer]) => {

@@ -64,6 +64,12 @@ class Closed:
 
     def first_moment(self, a: int, n: int) -> Any:
         """M_a(−n) for n = 0 or 1: eq:smA0closed and eq:smA1closed"""
+        if (a, n) not in self._known:
+            value = self._first_moment(a, n)
+            self._known[a, n], self._known[-a, n] = value, value.conjugate()
+        return self._known[a, n]
+
+    def _first_moment(self, a: int, n: int) -> Any:
         s, ends = self.s(a), [(1.5 - n + nu) / 2 for nu in (self.nu, -self.nu)]
         gammas = self.gammas([1 - 2 * s, *ends], [end - s for end in ends])
         return -s * 2 ** (2 * s + 1) * gammas / (self.m_eff2 - 2 * (1 - n))
