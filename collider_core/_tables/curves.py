@@ -1,9 +1,11 @@
 """Reading a table of κ and S."""
 
+import math
 import os
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +18,8 @@ from collider_core.theory import DOMAIN
 MAX_BYTES = 2_000_000
 MAX_ROWS = 20_000
 
-_COMMENT = re.compile(r"^\s*\"?(?:[#%!]+|//|\(\*)")
+# A spreadsheet's error, such as #N/A, is a bad cell and no comment.
+_COMMENT = re.compile(r"^\s*\"?(?!#(?:DIV/0!|N/A|VALUE!|REF!|NUM!|NAME\?))(?:[#%!]+|//|\(\*)")
 _TRAILING_COMMENT = re.compile(r"\s(?:#(?!N/A)|!|//).*")
 _KAPPA_NAMES = {"kappa", "κ", "k3k1", "k3overk1"}
 # S(1,1,κ) is a triangle up to κ = 2.
@@ -49,16 +52,9 @@ def read_curves(source: bytes | str | os.PathLike[str]) -> Curves:
         raise ValueError(f"the file has too many rows: {len(body)}, and the limit is {MAX_ROWS}")
     # The sample skips ahead through the file, so that a long title cannot decide.
     sample = [line for _, line in body[:: len(body) // 100 + 1]]
-    delimiter = max(text.DELIMITERS, key=lambda d: sum(_is_data(text.cells(line, d)) for line in sample))
-    rows = [(n, text.cells(line, delimiter)) for n, line in body]
-    start = next((n for n, row in rows if _is_data(row)), None)
-    if start is None:
-        raise ValueError("no line holds just two or more numbers: the file must be a table of κ and S")
-    for n, row in rows:
-        # A title has words. A line of digits that is not data is a damaged first row, and must not be dropped.
-        if n < start and row and text.number(row[0]) is not None and row[0] and len(row) > 1:
-            start = min(start, n)
-    rows = [(n, row) for n, row in rows if n >= start]
+    delimiter = max(text.DELIMITERS, key=lambda d: _fit([text.cells(line, d) for line in sample]))
+    rows = _data_rows([(n, text.cells(line, delimiter)) for n, line in body])
+    start = rows[0][0]
     values = _values(rows)
     header = _header([line for n, line in lines if n < start], delimiter, values.shape[1])
     return _named(values, header, [n for n, _ in rows])
@@ -73,8 +69,35 @@ def _numbered(lines: list[str]) -> list[tuple[int, str]]:
     return rows
 
 
+def _numbers(row: list[str]) -> list[int]:
+    """Which of a row's cells hold a number."""
+    return [i for i, cell in enumerate(row) if (value := text.number(cell)) is not None and not math.isnan(value)]
+
+
 def _is_data(row: list[str]) -> bool:
-    return sum(map(bool, row)) >= 2 and all(text.number(cell) is not None for cell in row)
+    return sum(map(bool, row)) >= 2 and all(text.number(cell) is not None for cell in row) and bool(_numbers(row))
+
+
+def _fit(rows: list[list[str]]) -> tuple[int, int]:
+    """How well a delimiter has split `rows`."""
+    return sum(map(_is_data, rows)), sum(len(_numbers(row)) >= 2 for row in rows)
+
+
+def _data_rows(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """The rows below the title and header, with any column of remarks blanked."""
+    numeric = [row for _, row in rows if len(_numbers(row)) >= 2]
+    if not numeric:
+        raise ValueError("no line holds two or more numbers: the file must be a table of κ and S")
+    width = len(numeric[-1])
+    remarks = set(range(width)).difference(*(_numbers(row) for row in numeric if len(row) == width))
+    rows = [(n, ["" if i in remarks else cell for i, cell in enumerate(row)]) for n, row in rows]
+
+    def begins(row: list[str]) -> bool:
+        # A damaged first row must not pass for a title, in which any number is a whole one, as in "Figure 1".
+        damaged = len(row) == width and any(i == 0 or not row[i].isdigit() for i in _numbers(row))
+        return damaged or _is_data(row)
+
+    return list(dropwhile(lambda entry: not begins(entry[1]), rows)) or rows[-1:]
 
 
 def _values(rows: list[tuple[int, list[str]]]) -> np.ndarray:

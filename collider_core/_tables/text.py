@@ -26,6 +26,8 @@ _NUMBER = re.compile(
           |/(?P<denominator>[1-9]\d*))?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
+# The typeset minus, and full-width digits and signs.
+_ASCII = {ord("−"): "-"} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "indeterminate"}
 
 
@@ -60,7 +62,7 @@ def number(cell: str) -> float | None:
     """The number in `cell`, with a comma or a point for its decimal mark; NaN if missing; else None."""
     if cell.lower() in _MISSING:
         return math.nan
-    match = _NUMBER.fullmatch(cell.replace("−", "-"))
+    match = _NUMBER.fullmatch(cell.translate(_ASCII))
     if match is None or (match["bare"] and match["mantissa"].lstrip("+-").isdigit()):
         return None
     value = float(f"{match['mantissa'].replace(',', '.')}e{match['exponent'] or match['bare'] or 0}")

@@ -25,6 +25,8 @@ KAPPA, S = [0.001, 0.25, 1], [-0.0125, 1.5, 1]
         "S,kappa\n-0.0125,0.001\n1.5,0.25\n1,1\n",
         ",kappa,S\n0,0.001,-0.0125\n1,0.25,1.5\n2,1,1\n",
         "kappa,S(1,1,kappa)\n0.001,-0.0125\n0.25,1.5\n1,1\n",
+        "kappa,S,note\n０.００１,-0.0125,first\n0.25,1.5,\n1,1,exact by definition\n",
+        "Figure 1\n0.001 -0.0125\n0.25 1.5\n1 1\n",
         "0.001,-0.0125,\n0.25,1.5,\n1,1,\n",
     ],
 )
@@ -52,6 +54,8 @@ def test_our_own_tables_and_paths(tmp_path):
         (b"0.1;1,234\n0.2;2,345\n", "decimal mark is ambiguous"),
         (b"0.1,2\n0.2,oops\n0.3,4\n", "line 2: 'oops'"),
         (b"0.1,oops\n0.2,2\n0.3,4\n", "line 1: 'oops'"),
+        (b"kappa,S\n#DIV/0!,2.5\n0.2,2\n0.3,4\n", "line 2: '#DIV/0!'"),
+        (b"kappa,S\n,2.5\n0.2,2\n0.3,4\n", "line 2: κ = nan"),
         (b"0.1,2\n0.2,inf\n", "line 2: 'inf'"),
         (b"0.1,2\n0.2\n0.3,4\n", "line 2 has 1 columns"),
         (b"0.1,2\n-3,2\n", "line 2: κ = -3"),
