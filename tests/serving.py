@@ -39,7 +39,7 @@ class Server:
 
 
 @contextmanager
-def serve(folder, *options, command=(sys.executable, "-m", "panel", "serve", "dashboard")):
+def serve(folder, *options, command=(sys.executable, "-m", "panel", "serve", "dashboard"), cwd=ROOT):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -47,7 +47,7 @@ def serve(folder, *options, command=(sys.executable, "-m", "panel", "serve", "da
     log = Path(folder) / "server.log"
     with (
         log.open("w") as out,
-        subprocess.Popen([*command, *address, *options], cwd=ROOT, stdout=out, stderr=out) as process,
+        subprocess.Popen([*command, *address, *options], cwd=cwd, stdout=out, stderr=out) as process,
     ):
         try:
             deadline = time.monotonic() + 60

@@ -1,0 +1,23 @@
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+import serving
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
+
+COMMAND = str(Path(sysconfig.get_path("scripts")) / "collider-dashboard")
+
+
+def test_the_command_serves_from_anywhere_with_a_lecturers_own_tour(context, tmp_path):
+    text = subprocess.check_output([COMMAND, "--print-tour"]).decode()
+    (tmp_path / "mine.toml").write_text(text.replace("A shape and its", "My <b>own</b>"), "utf-8")
+    with serving.serve(tmp_path, "--tour", "mine.toml", command=[COMMAND], cwd=tmp_path) as server:
+        visitor = serving.Visitor(context, server.url)
+        visitor.click("Tour")
+        expect(visitor.page.locator(".tour h2")).to_contain_text("My <b>own</b> squeezed limit")
+        assert "π̇³" in visitor.lines("amplitude")
+        visitor.page.close()
+    assert visitor.errors + visitor.outside == []
