@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from collider_core._checks import real_number, whole_number
 from collider_core._method import check_method, choose
 from collider_core._precision import to_mpmath
-from collider_core._request import request
+from collider_core._request import ACCURACY, request
 from collider_core._triangles import exact_triangles, triangles
 from collider_core.interactions import _Spec
 from collider_core.lattice import _evaluate as lattice
@@ -53,6 +53,11 @@ def shape(
         return solved.shape(sides), solved.error
 
     def by_series() -> np.ndarray:
+        if method == "auto" and digits is None:
+            # Usually only S(1,1,1) is in doubt. Many scalene triangles would take the series minutes.
+            raw = lattice.Lattice(asked._replace(normalize=False), sides.smallest)
+            if raw.error <= ACCURACY / 2:
+                return raw.shape(sides) / series.equilateral(asked)
         return series.parts(asked, sides if digits is None else exact_triangles(k1, k2, k3), digits)[0]
 
     return _presented(choose(theory, method, digits, on_lattice, by_series), layout, digits)

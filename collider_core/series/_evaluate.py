@@ -121,6 +121,19 @@ def parts(
         return _divide(request, series, values[:, :-2], values[:, -2:].sum(0))
 
 
+def equilateral(request: Request) -> float:
+    """S(1,1,1) before normalising, to the accuracy that dividing by it needs."""
+    theory, couplings, rho_power, _ = request
+
+    def compute(series: Expansion) -> np.ndarray:
+        return series.parts(couplings, rho_power, _landmarks(theory)).sum(0)
+
+    def agree(_: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
+        return bool(excess[0] <= _equilateral_scale(values))
+
+    return float(_converged(_rungs(request, _landmarks(theory), None), compute, agree)[1][0])
+
+
 def signal(request: Request, digits: int | None) -> Any:
     """Z in S → Re(Z κ^{1/2+iμ})."""
     theory, couplings, rho_power, normalize = request

@@ -26,14 +26,11 @@ class Attempts:
             self._missing.setdefault(type(error), {})[key] = None
             return None
 
-    def vanishing(self, key: str) -> bool:
-        return key in self._missing.get(NormalizationError, ())
-
     def notes(self) -> list[str]:
         notes = []
         if keys := self._missing.get(NormalizationError):
             cause = "S(1,1,1) changes sign here" if self._theory.rho else "At ρ = 0 the shape is zero"
             notes.append(f"{cause} for {listed(keys)}, so it cannot be normalised.")
         if keys := self._missing.get(AccuracyError):
-            notes.append(f"Left out: {listed(keys)}, which cancels here beyond the accuracy of 10⁻⁸.")
+            notes.append(f"The normalised {listed(keys)} cancels too strongly here for an accuracy of 10⁻⁸.")
         return notes

@@ -68,7 +68,7 @@ def _curves(theory: Theory, options: ShapeOptions, kappa: np.ndarray, attempts: 
     for key in options.interactions:
         suffix, column = (f" ÷ {DIVISOR}" if options.divisor(key) > 1 else ""), key
         values = attempts.of(key, shape, 1, 1, kappa)
-        if attempts.vanishing(key):
+        if values is None:
             values = attempts.of(key, shape, 1, 1, kappa, normalize=False)
             suffix, column = suffix + " (S·Δζ, not normalised)", f"{key}_not_normalized"
         if values is not None:

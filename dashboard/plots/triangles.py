@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from collider_core import INTERACTIONS, NormalizationError, Theory, shape, template_cosines
+from collider_core import INTERACTIONS, AccuracyError, NormalizationError, Theory, shape, template_cosines
 from dashboard.plots.maps import centred, zero_contour
 from dashboard.plots.spec import DASHED, INK, Axis, Mark, Plot, Trace
 from dashboard.plots.words import number
@@ -60,11 +60,11 @@ def triangle_map(theory: Theory, couplings: Couplings, log: bool) -> TriangleMap
     try:
         normalize, axis = True, Axis("shape", "S/S(1,1,1)", "S/S(1,1,1)")
         values[inside] = shape(theory, dict(couplings), 1, k2[inside], k3[inside])
-    except NormalizationError:
+    except (NormalizationError, AccuracyError):
         normalize, axis = False, Axis("shape", "S·Δζ", r"S\,\Delta_\zeta")
         values[inside] = shape(theory, dict(couplings), 1, k2[inside], k3[inside], normalize=False)
         if values[inside].any():
-            notes.append("S(1,1,1) changes sign here, so the shape is shown without normalising.")
+            notes.append("S(1,1,1) is zero or nearly so here, so the shape is shown without normalising.")
         else:
             cause = "Every coupling is zero" if not any(dict(couplings).values()) else "At ρ = 0, σ is decoupled"
             notes.append(f"{cause}, so the shape is zero everywhere.")

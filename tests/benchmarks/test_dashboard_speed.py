@@ -72,6 +72,18 @@ def test_slider_to_repaint(report, visit, words):
     report(f"{words} slider to repaint, median", f"{statistics.median(times):.0f} ms", "150 ms")
 
 
+def test_scan_to_first_map(report, visit):
+    times = []
+    for _ in range(5):
+        visitor = visit()
+        start = time.perf_counter()
+        visitor.click("Scan", "tab")
+        assert visitor.until(lambda visitor=visitor: visitor.layer("scan", "map"))["value"]
+        times.append(time.perf_counter() - start)
+        visitor.page.close()
+    report("Opening the Scan tab to its first map", f"{statistics.median(times):.2f} s", "1 s")
+
+
 def objects(tree):
     """Every dictionary in a JSON tree."""
     if isinstance(tree, dict):

@@ -132,6 +132,12 @@ def test_auto_goes_to_the_series_where_the_lattice_falls_short(theory, key, kapp
     assert shape(theory, key, 1, 1, kappa) == pytest.approx(float(shape(theory, key, 1, 1, kappa, digits=15)), rel=1e-9)
 
 
+def test_near_a_zero_the_series_is_asked_only_for_the_equilateral_value():
+    theory, k3 = Theory(m2=1.25, mu_eff=zero_of_the_equilateral_shape(1) + 1e-6), np.linspace(0.1, 0.9, 20_000)
+    values = shape(theory, "pidot_sigma2", 1, 1 - k3 / 20, k3)
+    assert values[-1] == pytest.approx(float(shape(theory, "pidot_sigma2", 1, 0.955, 0.9, digits=12)), rel=1e-9)
+
+
 def test_auto_refuses_where_neither_method_can_serve():
     with pytest.raises(AccuracyError, match="only at cs = 1"):
         shape(Theory(m2=2, rho=1e-6, cs=0.5), "pidot2_sigma", 1, 1, 1e-12)
