@@ -7,12 +7,12 @@ export function render({model}) {
   root.innerHTML = `<span></span><input type="text" autocomplete="off" spellcheck="false"><input type="range">`
   const [label, box, range] = root.children
   let sent = model.shown.answers, sentAt = 0, waiting = null
-  const send = (text) => {
+  const send = (request) => {
     const unanswered = model.shown.answers < sent && Date.now() - sentAt < 2000
-    waiting = unanswered ? text : null
+    waiting = unanswered ? request : null
     if (unanswered) return
     sentAt = Date.now()
-    model.send_msg([++sent, text])
+    model.send_msg([++sent, ...request])
   }
 
   const show = () => {
@@ -29,8 +29,8 @@ export function render({model}) {
     Object.assign(box, {value: shown.text, placeholder: shown.placeholder})
   }
 
-  range.addEventListener("input", () => send(box.value = range.value))
-  box.addEventListener("change", () => send(box.value))
+  range.addEventListener("input", () => send([box.value = range.value, true]))
+  box.addEventListener("change", () => send([box.value, false]))
   model.on("shown", show)
   show()
   return root

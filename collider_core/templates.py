@@ -46,6 +46,17 @@ def template(theory: Theory, interaction: _Spec, *, normalize: bool = True) -> _
     return partial(shape, theory, interaction, normalize=normalize)
 
 
+def _function(given: str | _Shape) -> _Shape:
+    if callable(given):
+        return given
+    if isinstance(given, str) and given in TEMPLATES:
+        return partial(standard_template, given)
+    raise ValueError(
+        f"the shape {given!r} is unknown: use one of {', '.join(TEMPLATES)}, a function of three momenta, "
+        "or template(theory, interaction)"
+    )
+
+
 @lru_cache(maxsize=16)
 def _nodes(kappa_min: float, frequency: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Gauss points (k₂, k₃) and weights over all triangles with k₁ = 1, for shapes as fast as κ^{i·frequency}."""
@@ -85,10 +96,7 @@ def cosine(first: str | _Shape, second: str | _Shape, *, kappa_min: float = KAPP
     """
     k2, k3, weight = _nodes(_cut_off(kappa_min), math.ceil(math.sqrt(2) * DOMAIN.rho[1]))
     sides = np.ones(k2.size), k2.ravel(), np.broadcast_to(k3, k2.shape).ravel()
-    one, other = (
-        real_array("the shape", function(*sides) if callable(function) else standard_template(function, *sides))
-        for function in (first, second)
-    )
+    one, other = (real_array("the shape", _function(given)(*sides)) for given in (first, second))
     return _cosine(one, other, weight.ravel())
 
 
@@ -141,6 +149,7 @@ class _CmbBest:
 
     def __call__(self, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> Any:
         a, b, c = (real_array(name, k, above=0.0) for name, k in (("k1", k1), ("k2", k2), ("k3", k3)))
+        triangles(a, b, c)  # so that an error names the momenta as they were given
         tilted = self.function(*(k ** ((4 - self.n_s) / 3) for k in (a, b, c)))
         return self.factor * (a * b * c) ** (2 * (self.n_s - 1) / 3) * tilted
 
@@ -155,8 +164,7 @@ def cmb_best(function: str | _Shape, *, A_s: float = 2.100549e-9, n_s: float = 0
     # Below n_s = 0.92 the tilt takes folded triangles more than 2% outside the triangle inequality.
     n_s, amplitude = real_number("n_s", n_s, 0.92, 1.2), real_number("A_s", A_s, 1e-100, 1.0)
     delta_phi = 2 * math.pi**2 * 0.6**2 * real_number("k_pivot", k_pivot, 1e-100, 1e100) ** (1 - n_s) * amplitude
-    if not callable(function):
-        function = partial(standard_template, function)
+    function = _function(function)
     equilateral = float(np.ravel(function(*np.ones((3, 1))))[0])
     if not (equilateral and math.isfinite(equilateral)):
         raise ValueError(f"the shape is {equilateral} at the equilateral point, so it cannot be set to f_NL = 1")

@@ -11,7 +11,7 @@ from dashboard.plots.plane import DEFAULT_RANGES
 from dashboard.plots.shapes import Overlay, ShapeOptions
 from dashboard.plots.spec import PARAMETER_AXES
 from dashboard.plots.triangles import BOOST_INVARIANT
-from dashboard.plots.words import number
+from dashboard.plots.words import in_symbols
 
 __all__ = ["State"]
 
@@ -79,30 +79,47 @@ class State(param.Parameterized):
 
     message = param.String("", doc="Why the latest input was not taken.")
 
-    def move(self, name: str, value: float) -> None:
-        """Change one parameter of the theory, with the held one fixed. A move out of the domain is refused."""
+    def move(self, name: str, value: float, stop_at_edge: bool = False) -> None:
+        """Change one parameter of the theory, with the held one fixed.
+
+        A move out of the domain is refused, or with `stop_at_edge` goes as far as it can. Either way it says so.
+        """
+        try:
+            self.param.update(theory=self._moved(name, value), message="")
+        except ValueError as error:
+            if not stop_at_edge:
+                self.refuse(in_symbols(str(error)))
+                return
+            theory, inside, outside = self.theory, getattr(self.theory, name) or 0.0, value
+            while (middle := round((inside + outside) / 2, 2)) not in (inside, outside):
+                try:
+                    theory, inside = self._moved(name, middle), middle
+                except ValueError:
+                    outside = middle
+            self.param.update(
+                theory=theory, message=f"The slider stops at the edge of the domain: {in_symbols(str(error))}."
+            )
+
+    def _moved(self, name: str, value: float) -> Theory:
         theory = self.theory
         if name == "cs":
-            self.set_theory(**theory.parameters | {"cs": value})
-            return
+            return Theory(**theory.parameters | {"cs": value})
         # Moving the held parameter itself keeps the mixing, or if it is the mixing, the mass.
         kept = self.hold if self.hold != name else "m2" if name == "rho" else "rho"
         if getattr(theory, kept) is not None:
-            self.set_theory(**{name: value, kept: getattr(theory, kept)}, cs=theory.cs)
-        elif name == "rho":  # a light field has no μ_eff to hold, so its m_eff stands in
-            self.set_theory(rho=value, m2=theory.m_eff2 - value * value, cs=theory.cs)
-        elif value <= theory.m_eff2:
-            self.set_theory(m2=value, rho=math.sqrt(theory.m_eff2 - value), cs=theory.cs)
-        else:
-            self.refuse(f"m² cannot exceed the held m_eff² = {number(theory.m_eff2)}")
+            return Theory(**{name: value, kept: getattr(theory, kept)}, cs=theory.cs)
+        # A light field has no μ_eff to hold, so its m_eff stands in.
+        if name == "rho":
+            return Theory(rho=value, m2=theory.m_eff2 - value * value, cs=theory.cs)
+        if value > theory.m_eff2:
+            raise ValueError(f"m2 cannot exceed the held m2 + rho² = {theory.m_eff2}")
+        return Theory(m2=value, rho=math.sqrt(theory.m_eff2 - value), cs=theory.cs)
 
     def set_theory(self, **parameters: float) -> None:
         try:
-            theory = Theory(**parameters)
+            self.param.update(theory=Theory(**parameters), message="")
         except ValueError as error:
-            self.refuse(str(error))
-        else:
-            self.param.update(theory=theory, message="")
+            self.refuse(in_symbols(str(error)))
 
     def refuse(self, cause: str) -> None:
         self.message = f"The theory was not changed: {cause}."

@@ -74,7 +74,7 @@ def _command(
     theory = parser.add_argument_group("theory", f"give two of --m2, --rho and --mu-eff, in units of H{ranges}")
     theory.add_argument("--m2", type=number, help="bare mass squared; may be negative")
     theory.add_argument("--rho", type=number, help="mixing, 0 to 40")
-    theory.add_argument("--mu-eff", type=number, help="frequency of the signal, sqrt(m2 + rho^2 - 9/4)")
+    theory.add_argument("--mu-eff", "--mu_eff", type=number, help="frequency of the signal, sqrt(m2 + rho^2 - 9/4)")
     theory.add_argument("--cs", type=number, default=1.0, help="sound speed of pi, 0.05 to 1 (default: 1)")
     parser.add_argument(
         "-i",

@@ -18,6 +18,7 @@ from collider_core._tables.write import atomically, check_writable
 from collider_core.interactions import _label, _selection
 
 _CONNECT_SECONDS = 10
+_NOT_CSV = (".png", ".pdf", ".svg", ".jpg", ".nc", ".h5", ".hdf5", ".npy", ".npz", ".xlsx", ".json")
 
 
 def _bar(items: Iterable[Any] | None, unit: str) -> Any:
@@ -45,8 +46,13 @@ def _naming_flags() -> Iterator[None]:
         raise ValueError(str(error).replace("normalize=False", "--raw")) from None
 
 
-def _check_output(options: Namespace) -> None:
+def _check_output(options: Namespace, binary: str = "") -> None:
+    """Refuse, before any work, a file that cannot be written or whose name promises another format."""
     if options.output:
+        if (suffix := options.output.suffix.lower()) in _NOT_CSV and suffix != binary:
+            raise ValueError(
+                f"this command writes CSV, not {suffix}: name a file that ends in .csv" + f" or {binary}" * bool(binary)
+            )
         check_writable(options.output)
 
 
@@ -113,7 +119,7 @@ def _executor(address: str | None) -> Iterator[Any]:
 
 
 def scan(options: Namespace) -> int:
-    _check_output(options)
+    _check_output(options, binary=".nc")
     checkpoint = options.checkpoint
     if options.output:
         check_suffix(options.output)

@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 
 from collider_core import INTERACTIONS
 from dashboard.link import read_number, read_setting
@@ -89,11 +90,31 @@ def button(label: str, action: Callable[[], object], **options: Any) -> Any:
     return pmui.Button(label=label, on_click=click, **BUTTON | options)
 
 
+class Download(pmui.FileDownload):
+    """A download that works on every click. The library's own does nothing when the file has not changed."""
+
+    def __init__(self, label: str, filename: str, callback: Callable[[], Any], **options: Any) -> None:
+        look = {name: value for name, value in BUTTON.items() if name != "variant"}  # it is outlined already
+        super().__init__(label=label, filename=filename, callback=callback, **look, **options)
+
+    def _sync_data(self, fileobj: Any) -> None:
+        with param.discard_events(self):
+            self.data = None
+        super()._sync_data(fileobj)
+
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        if params.get("data"):
+            params = params | {"data": params["data"].replace(";base64,", f";copy={self._clicks};base64,", 1)}
+        return super()._process_param_change(params)
+
+
 def row(*items: Any, gap: str = "10px 12px", css: Mapping[str, str] | None = None, **options: Any) -> pn.Row:
     """Controls side by side, wrapping on a narrow screen. With `sizing_mode=None` it is as wide as they are."""
+    centred = "align-items" not in (css or {})
     for item in items:
-        if isinstance(item, pn.viewable.Layoutable) and not (css or {}).get("align-items"):
-            item.align = ("start", "center")
+        if isinstance(item, pn.viewable.Layoutable):
+            own = {"flex": "none"} if item.sizing_mode in (None, "fixed") else {}
+            item.param.update(styles=own | item.styles, align=("start", "center") if centred else "start")
     styles = {"flex-wrap": "wrap", "gap": gap, "max-width": "100%", **(css or {})}
     return pn.Row(*items, styles=styles, **{"sizing_mode": "stretch_width", **options})
 

@@ -8,7 +8,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard.parts.controls import BUTTON, button, column, row
+from dashboard.parts.controls import Download, button, column, row
 from dashboard.parts.text import block, escaped
 from dashboard.plots.export import FORMATS, exported, snippet
 from dashboard.plots.spec import Plot
@@ -30,9 +30,7 @@ class ExportCard(pn.viewable.Viewer):
         self._state, self._plots, self._visit = state, plots, Visit()
         self._choice = pmui.Select(label="Plot", size="small", width=160, margin=0)
         self._files = {suffix: self._download(suffix) for suffix in FORMATS}
-        script = pmui.FileDownload(
-            callback=lambda: io.BytesIO(self._code().encode()), filename="shapes.py", label="Python", **BUTTON
-        )
+        script = Download("Python for the shapes", "shapes.py", lambda: io.BytesIO(self._code().encode()))
         self._said, self._listing = block(sizing_mode=None), block(visible=False)
         copy = button(
             "Copy link",
@@ -68,7 +66,7 @@ class ExportCard(pn.viewable.Viewer):
                 self._state.message = f"The export failed: {explained(error)}"
                 raise
 
-        widget = pmui.FileDownload(callback=content, filename=f"plot.{suffix}", label=suffix.upper(), **BUTTON)
+        widget = Download(suffix.upper(), f"plot.{suffix}", content)
         return widget
 
     def _code(self) -> str:

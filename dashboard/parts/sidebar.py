@@ -41,7 +41,12 @@ class Sidebar(pn.viewable.Viewer):
                 "px": 0,
                 "fontSize": "var(--text-size, 14px)",
                 "flex": "1 1 auto",
-            }
+            },
+            "& .MuiToggleButton-root:not(.Mui-selected)": {"color": "text.secondary"},
+            "& .MuiToggleButton-root.Mui-selected, & .MuiToggleButton-root.Mui-selected:hover": {
+                "color": "primary.contrastText",
+                "bgcolor": "primary.main",
+            },
         }
         subscript = {"content": '"eff"', "fontSize": "0.75em", "marginTop": "0.6em"}
         last = plain | {"& .MuiToggleButton-root:last-of-type::after": subscript}
@@ -87,12 +92,17 @@ class Sidebar(pn.viewable.Viewer):
             )
             cells = "".join(f"<td>{'–' if value is None else number(value)}</td>" for value in values)
             rows += f"<tr><td>{_SWATCHES[key]}{INTERACTIONS[key].label}</td>{cells}</tr>"
+        squeezed = (
+            "The squeezed shape tends to A √κ cos(μ_eff ln κ + φ)."
+            if found.theory.mu_eff
+            else "A light field has no A or φ."
+        )
         self._readouts.object = (
             f'<div class="box"><p><b>{typeset(", ".join(regime(found.theory)))}</b></p>'
-            f"<p>Power spectrum amplified by R = {number(found.theory.amplification, 4)}</p>"
+            f"<p>Power amplified by R&nbsp;=&nbsp;{number(found.theory.amplification, 4)}</p>"
             f'<table class="readouts"><tr><th></th><th>f<sub>NL</sub></th><th>A</th><th>φ</th></tr>{rows}</table>'
-            '<p class="small soft">f<sub>NL</sub> is per unit coupling. The squeezed shape tends to '
-            "A √κ cos(μ<sub>eff</sub> ln κ + φ). Masses are in units of H.</p></div>"
+            f'<p class="small soft">f<sub>NL</sub> is per unit coupling. {typeset(squeezed)} '
+            "Masses are in units of H.</p></div>"
         )
 
     def _failed(self, message: str) -> None:

@@ -26,12 +26,12 @@ class SliderWidget(JSComponent):
     _esm = asset("slider.js").read_text(encoding="utf-8")
     _stylesheets: ClassVar = [asset("slider.css").read_text(encoding="utf-8")]
 
-    def __init__(self, on_request: Callable[[int, str], None], **options: Any) -> None:
+    def __init__(self, on_request: Callable[[int, str, bool], None], **options: Any) -> None:
         super().__init__(**options)
         self._on_request = on_request
 
     def _handle_msg(self, data: Any) -> None:
-        self._on_request(int(data[0]), str(data[1]))
+        self._on_request(int(data[0]), str(data[1]), bool(data[2]))
 
 
 class TheorySlider(pn.viewable.Viewer):
@@ -52,7 +52,7 @@ class TheorySlider(pn.viewable.Viewer):
         self._parameter, self._reach = parameter, RANGES[parameter][:2]
         self._show()
 
-    def _moved(self, serial: int, text: str) -> None:
+    def _moved(self, serial: int, text: str, dragged: bool) -> None:
         self._answered, self._moving = serial, True
         with pn.io.hold():
             try:
@@ -60,7 +60,7 @@ class TheorySlider(pn.viewable.Viewer):
             except ValueError:
                 self._state.refuse(f"{text[:30]!r} is not a number like 2.5 or 1e-3")
             else:
-                self._state.move(self._parameter, value)
+                self._state.move(self._parameter, value, stop_at_edge=dragged)
             self._show()
         self._moving = False
 

@@ -10,7 +10,7 @@ from dashboard.files import asset
 from dashboard.plots.spec import INK, MUTED, Trace
 
 _CSS = asset("dashboard.css").read_text(encoding="utf-8")
-_SUBSCRIPT = re.compile(r"(?<![\w.])([μνm])_(eff)\b|\b(f)_(NL)\b|\b(c)_(s)\b")
+_SUBSCRIPT = re.compile(r"(?<![\w.])([μνm])_(eff)(?![a-z])|\b(f)_(NL)\b|\b(c)_(s)\b")
 _SUPERSCRIPT = re.compile(r"\^\{([^{}]*)\}")
 
 

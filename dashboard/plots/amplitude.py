@@ -11,7 +11,7 @@ import numpy as np
 from collider_core import DOMAIN, INTERACTIONS, AccuracyError, Suppression, Theory, collider_signal
 from dashboard.plots.attempt import Attempts
 from dashboard.plots.spec import DASHED, DOTTED, MU, PARAMETER_AXES, Axis, Plot, Trace, guide, interaction_trace, limits
-from dashboard.plots.words import number
+from dashboard.plots.words import described, number
 
 AMPLITUDE = Axis("amplitude", "A", r"\mathcal{A}", log=True)
 
@@ -136,5 +136,6 @@ def amplitude_plot(
         y_limits,
         (*lines, *references, *pinned, *now),
         notes=tuple(notes),
+        subtitle=f"dots: {described(theory)}",
         settings=path.settings | {"this_theory": theory} | {f"pin_{n}": pin for n, pin in enumerate(pins, 1)},
     )

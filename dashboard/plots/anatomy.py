@@ -162,7 +162,7 @@ def convergence_plot(theory: Theory, key: str) -> Plot:
         notes += ("At ν_eff = ½ the series' terms have poles that cancel only in the sum.",)
     return Plot(
         "convergence",
-        "The series converging",
+        f"The series converging, for {INTERACTIONS[key].label}",
         "Each order shrinks the error by about κ/2, so the equilateral triangle is the slowest.",
         Axis("orders", "orders", r"\text{highest power of }k_3"),
         Axis("error", "error", r"\text{relative error}", log=True),
@@ -176,4 +176,4 @@ def convergence_plot(theory: Theory, key: str) -> Plot:
 
 
 def with_orders(plot: Plot, orders: int) -> Plot:
-    return replace(plot, traces=(guide("", (orders, orders), plot.y_limits, ()), *plot.traces))
+    return replace(plot, traces=(*plot.traces, guide("the slider's order", (orders, orders), plot.y_limits)))

@@ -32,8 +32,6 @@ def _notes(path: Path, keys: tuple[str, ...]) -> tuple[str, ...]:
     low, high = path.span()
     if low >= high:
         return (f"No theory with {path} has 0 < μ_eff ≤ {END:g} inside the domain.",)
-    if path.fixed == "rho" and path.cs != 1:
-        return ("With c_s < 1 the weak-mixing exponent is below 1.",)
     if path.fixed == "m2" and path.value < 0:
         return ("With m² < 0 the instability adds to the signal, and ½ is reached only for μ_eff ≫ |m|.",)
     return () if keys else ("Choose an interaction in the sidebar.",)
@@ -45,7 +43,9 @@ def _kind(path: Path) -> str:
 
 def path_plot(found: Measured, path: Path, keys: tuple[str, ...]) -> Plot:
     captions = {
-        "weak": "The mass supplies the frequency, and the curves run parallel to Boltzmann's law.",
+        "weak": "The mass supplies the frequency, and the curves follow Boltzmann's slope."
+        if path.cs == 1
+        else "The mass supplies the frequency, but a low sound speed softens Boltzmann's law too.",
         "strong": "The mixing supplies the frequency, and the curves fall only half as fast.",
     }
     kind = _kind(path)
@@ -59,6 +59,7 @@ def path_plot(found: Measured, path: Path, keys: tuple[str, ...]) -> Plot:
         (1e-44, 1e4),  # the same on both paths, so that their slopes can be compared
         (*(_trace(found, key, "amplitude") for key in keys), *boltzmann_lines(END)),
         notes=_notes(path, keys),
+        subtitle=f"c_s = {number(path.cs)}",
         settings=path.settings,
     )
 
@@ -75,7 +76,8 @@ def exponent_plot(found: tuple[Measured, Measured], paths: tuple[Path, Path], ke
     return Plot(
         "exponents",
         "The measured exponent",
-        "It tends to 1 on the weak path (thin) and to ½ on the strong path (thick).",
+        f"It tends to {'1' if paths[0].cs == 1 else 'less than 1'} on the weak path (thin) "
+        "and to ½ on the strong path (thick).",
         MU,
         Axis("exponent", "exponent", r"-\mathrm{d}\ln\mathcal{A}\,/\,\mathrm{d}(\pi\mu_{\mathrm{eff}})"),
         (3.0, END),  # below this lie the poles of A
@@ -87,6 +89,7 @@ def exponent_plot(found: tuple[Measured, Measured], paths: tuple[Path, Path], ke
             *(replace(trace, weight=0.55) for trace in weak),
             *strong,
         ),
+        subtitle=f"thin: weak mixing, {paths[0]}; thick: strong mixing, {paths[1]}; c_s = {number(paths[0].cs)}",
         settings={"cs": paths[0].cs, "weak": f"rho = {paths[0].value}", "strong": f"m2 = {paths[1].value}"},
     )
 
@@ -111,6 +114,7 @@ def prefactor_plot(found: Measured, path: Path, keys: tuple[str, ...]) -> Plot:
         (1.0, END),
         limits((trace.y[trace.x >= 1] for trace in traces), log=True),
         tuple(traces),
+        subtitle=f"{path}, c_s = {number(path.cs)}; the legend gives the slope at μ_eff = {number(at)}",
         notes=_notes(path, keys),
         settings=path.settings,
     )

@@ -51,6 +51,7 @@ def _rows(x: np.ndarray) -> list[tuple[float, int]]:
 
 def _typeset(text: str) -> str:
     text = re.sub(r"\^\{(\d+)\}", r"$^{\1}$", text)
+    text = re.sub("[₀-₋]", lambda match: f"$_{{{'0123456789+-'[ord(match[0]) - ord('₀')]}}}$", text).replace("$$", "")
     for plain, latex in _SUBSCRIPTED.items():
         text = text.replace(plain, latex)
     return text
@@ -108,7 +109,8 @@ def _picture(plot: Plot, suffix: str) -> bytes:
         axes.set(xscale="log" if plot.x.log else "linear", yscale="log" if plot.y.log else "linear")
         axes.set(xlim=plot.x_limits, ylim=plot.y_limits, xlabel=f"${plot.x.latex}$", ylabel=f"${plot.y.latex}$")
         axes.tick_params(which="both", direction="in", top=True, right=True)
-        title = re.sub(r"e\^\{(.*?)\}", r"exp(\1)", plot.title) + (f"\n{described(plot.theory)}" if plot.theory else "")
+        subtitle = described(plot.theory) if plot.theory else plot.subtitle
+        title = re.sub(r"e\^\{(.*?)\}", r"exp(\1)", f"{plot.title}\n{subtitle}".strip())
         axes.set_title(_typeset(title.replace("π̇", r"$\dot\pi$").replace("f_NL", r"$f_{\mathrm{NL}}$")), size=11)
         if labels := axes.get_legend_handles_labels()[1]:
             longest = max(len(trace.label) for trace in plot.traces if trace.legend)

@@ -29,7 +29,7 @@ def centred(axis: Axis, x: np.ndarray, y: np.ndarray, values: np.ndarray, size: 
     sizes = _sizes(values)
     largest = size or float(sizes.max())
     knee = 10.0 ** math.floor(math.log10(max(np.percentile(sizes, 20), largest * 1e-30)))
-    if size or largest < 30 * np.percentile(sizes, 70):
+    if size or largest < 12 * np.median(sizes):
         bounds = -largest, largest
         ticks = {tick: number(tick) for tick in _steps(bounds, _round_step(2 * largest))}
         return Map(axis, x, y, values, values, bounds, ticks, "diverging")

@@ -106,7 +106,15 @@ def _pinned(index: int, pin: Theory, options: ShapeOptions, kappa: np.ndarray, m
 
 def _circles(overlay: Overlay, key: str, y: np.ndarray) -> Trace:
     label = f"{overlay.name} ({INTERACTIONS[key].label})"
-    return Trace(label, np.array(overlay.kappa), y, STYLES[key][0], marker="circle", column=f"uploaded_{key}")
+    return Trace(
+        label,
+        np.array(overlay.kappa),
+        y,
+        STYLES[key][0],
+        weight=1.0 if len(y) < 80 else 0.55,
+        marker="circle",
+        column=f"uploaded_{key}",
+    )
 
 
 def shape_plot(theory: Theory, options: ShapeOptions, method: str = "auto") -> Plot:
@@ -134,7 +142,9 @@ def shape_plot(theory: Theory, options: ShapeOptions, method: str = "auto") -> P
     shown.append(np.array([1.12 * mark.y for mark in marks]))
 
     notes = attempts.notes()
-    if theory.mu_eff:
+    if not theory.rho:
+        caption = "Without mixing the massive field leaves no trace, and nothing oscillates."
+    elif theory.mu_eff:
         caption = "Squeeze the triangle (move left) and the shape oscillates in ln κ, at the frequency μ_eff."
     else:
         caption = "Squeeze the triangle (move left) and the shape follows a power of κ, not a wave."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -123,8 +123,10 @@ class Plot:
     traces: tuple[Trace, ...] = ()
     marks: tuple[Mark, ...] = ()
     map: Map | None = None
+    _: KW_ONLY
     notes: tuple[str, ...] = ()  # what is missing or changed, and why
     theory: Theory | None = None
+    subtitle: str = ""  # what an exported picture needs to stand alone, if not the theory
     settings: dict[str, object] = field(default_factory=dict)  # for the head of a CSV file
 
 

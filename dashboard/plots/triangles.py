@@ -81,8 +81,8 @@ def triangle_map(theory: Theory, couplings: Couplings, log: bool) -> TriangleMap
         "triangles",
         f"{axis.text} over all triangles, for {_name(couplings)}",
         "Each point is a triangle of momenta; the stripes towards the squeezed corner are the collider signal."
-        if theory.mu_eff
-        else "Each point is a triangle of momenta; a light field leaves no stripes towards the squeezed corner.",
+        if theory.mu_eff and theory.rho
+        else "Each point is a triangle of momenta; only a heavy, mixed field leaves stripes near the squeezed corner.",
         Axis("k3", "k₃/k₁", "k_3/k_1", log),
         y_axis,
         x_limits,
@@ -90,9 +90,9 @@ def triangle_map(theory: Theory, couplings: Couplings, log: bool) -> TriangleMap
         traces,
         (*marks, folded),
         centred(axis, x, y, values),
-        tuple(notes),
-        theory,
-        {"couplings": " ".join(f"{key} {value}" for key, value in couplings), "normalized": normalize, "k1": 1}
+        notes=tuple(notes),
+        theory=theory,
+        settings={"couplings": " ".join(f"{key} {value}" for key, value in couplings), "normalized": normalize, "k1": 1}
         | ({"k2": "1 - (1 - flat_to_isosceles) min(k3, 1 - k3)"} if log else {}),
     )
     return TriangleMap(

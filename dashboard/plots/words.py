@@ -1,5 +1,6 @@
 """Numbers and theories in words."""
 
+import re
 from collections.abc import Iterable
 
 from collider_core import INTERACTIONS, Theory
@@ -16,6 +17,13 @@ def number(value: float, digits: int = 3) -> str:
     power = "10" + str(int(exponent)).translate(_SUPERSCRIPT)
     factor = f"{float(mantissa):.{digits}g}×".replace("-", "−")
     return (factor.replace("1×", "") if abs(float(mantissa)) == 1 else factor) + power
+
+
+def in_symbols(message: str) -> str:
+    """One of the core's messages with the page's symbols and short numbers. What is mere rounding becomes zero."""
+    names = {"m_eff² = ": "", "m2": "m²", "rho": "ρ", "mu_eff": "μ", "cs": "cₛ"}
+    message = re.sub("|".join(rf"\b{name}" for name in names), lambda match: names[match[0]], message)
+    return re.sub(r"(?<= )-?\d[\d.]*(e[+-]\d+)?(?![\d/])", lambda match: number(round(float(match[0]), 10), 4), message)
 
 
 def listed(keys: Iterable[str]) -> str:

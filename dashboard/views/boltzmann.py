@@ -16,25 +16,36 @@ from dashboard.plots.words import number
 from dashboard.views.base import HALF_HEIGHT, View
 
 
-def _verdict(theory: Theory, keys: tuple[str, ...]) -> str:
-    """How the signal compares with Boltzmann's guess, in words."""
-    if not theory.mu_eff:
-        return "This theory's field is light, so it has no signal to compare with Boltzmann's guess."
-    factors = {}
+def _amplitudes(theory: Theory, keys: tuple[str, ...]) -> dict[str, float]:
+    found = {}
     for key in keys:
         with suppress(ValueError, AccuracyError):
             if amplitude := collider_signal(theory, key, method="lattice").amplitude:
-                factors[key] = Suppression(theory.mu_eff, amplitude, 0.0).enhancement
-    if not factors:
+                found[key] = amplitude
+    return found
+
+
+def _factors(factors: dict[str, float]) -> str:
+    def words(factor: float) -> str:
+        size = number(max(factor, 1 / factor), 2)
+        return "about the same" if size == "1" else f"{size} times {'larger' if factor > 1 else 'smaller'}"
+
+    return ", ".join(f"<b>{words(factor)}</b> for {INTERACTIONS[key].label}" for key, factor in factors.items())
+
+
+def _verdict(theory: Theory, keys: tuple[str, ...], weak: Path) -> str:
+    """How the signal compares with Boltzmann's guess, in words."""
+    if not theory.mu_eff:
+        return "This theory's field is light, so it has no signal to compare with Boltzmann's guess."
+    if not (ours := _amplitudes(theory, keys)):
         return "There is no signal to compare here" + ("." if theory.rho else ", since ρ = 0.")
-    phrases = [
-        f"<b>{number(max(factor, 1 / factor), 2)} times {'larger' if factor >= 1 else 'smaller'}</b> "
-        f"for {INTERACTIONS[key].label}"
-        for key, factor in sorted(factors.items(), key=lambda item: -item[1])
-    ]
-    start = typeset(f"Against Boltzmann's guess, this theory's signal (μ_eff = {number(theory.mu_eff)}) is ")
-    definition = typeset("The guess is A = e^{−πμ} with no prefactor, so each factor is A·e^{πμ}.")
-    return f'{start}{", ".join(phrases)}. <span class="soft">{definition}</span>'
+    bare = {key: Suppression(theory.mu_eff, amplitude, 0.0).enhancement for key, amplitude in ours.items()}
+    against_weak = {key: ours[key] / A for key, A in _amplitudes(weak.at(theory.mu_eff), tuple(ours)).items()}
+    guess = (
+        f"Against Boltzmann's guess A = e^{{−πμ}}, with no prefactor, the signal at μ_eff = {number(theory.mu_eff)} is"
+    )
+    fair = "Against the weak path at the same frequency, which has its prefactor, it is"
+    return f"{typeset(guess)} {_factors(bare)}." + (f" {fair} {_factors(against_weak)}." if against_weak else "")
 
 
 class BoltzmannView(View):
@@ -57,9 +68,9 @@ class BoltzmannView(View):
 
     def _refresh(self) -> None:
         theory, keys = self._state.theory, self._state.keys
-        self._words.object = f'<p class="box">{_verdict(theory, keys)}</p>'
         weak = Path("rho", self._state.weak_rho, theory.cs, boltzmann.END)
         strong = Path("m2", theory.m2, theory.cs, boltzmann.END)
+        self._words.object = f'<p class="box">{_verdict(theory, keys, weak)}</p>'
         left, right, exponents, prefactors = self._charts
         found: dict[Path, boltzmann.Measured] = {}
         self._found = found

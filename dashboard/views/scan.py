@@ -11,9 +11,9 @@ import panel_material_ui as pmui
 
 from collider_core import format_scan, scan
 from dashboard.parts.controls import (
-    BUTTON,
     INTERACTION_LABELS,
     PARAMETER_LABELS,
+    Download,
     button,
     column,
     number_box,
@@ -55,13 +55,11 @@ class ScanView(View):
         self._map = self._chart(
             "clamp(280px, min(100vh - var(--reserved, 300px) - 55px, 90vw), 720px)", on_click=self._move
         )
-        self._progress = pmui.LinearProgress(value=0, variant="determinate", width=130, margin=0)
+        self._share = 0.0
         self._status = block(sizing_mode=None)
         self._cancel = button("Cancel", self._cancelled, visible=False)
         self._again = button("Scan again", self._restart, visible=False)
-        self._download = pmui.FileDownload(
-            callback=self._csv, filename="scan.csv", label="Download", disabled=True, **BUTTON
-        )
+        self._download = Download("Download", "scan.csv", self._csv, disabled=True)
 
         axes = [
             row(
@@ -70,7 +68,6 @@ class ScanView(View):
                 number_box(state, f"{axis}_to", "To", 80),
                 gap="6px",
                 sizing_mode=None,
-                width=266,
             )
             for axis, label in (("x", "Across"), ("y", "Up"))
         ]
@@ -82,7 +79,7 @@ class ScanView(View):
                 *axes,
                 number_box(state, "points", f"Points (≤ {MAX_POINTS})", 106),
             ),
-            row(self._progress, self._status, self._cancel, self._again, self._download),
+            row(self._status, self._cancel, self._again, self._download),
             self._map,
             gap=8,
             margin=(6, 0, 0, 0),
@@ -169,7 +166,8 @@ class ScanView(View):
 
     def _report(self, stop: threading.Event, share: float, words: str, running: bool = True) -> None:
         if not stop.is_set():
-            self._progress.value, self._status.object = round(100 * share), f'<p role="status">{escaped(words)}</p>'
+            self._share = share
+            self._status.object = f'<p role="status"><progress value="{share:.3f}"></progress> {escaped(words)}</p>'
             self._cancel.visible, self._again.visible = running, False
 
     def _show(self, stop: threading.Event, plane: Plane, result: "xarray.Dataset", plot: Plot) -> None:
@@ -190,7 +188,7 @@ class ScanView(View):
         if self._found is None:
             self._map.failed("Cancelled before the first map.")
         points = self._found[1].sizes[self._found[0].x] if self._found else 0
-        self._report(self._stop, self._progress.value / 100, f"Cancelled at {points} × {points}", running=False)
+        self._report(self._stop, self._share, f"Cancelled at {points} × {points}", running=False)
         self._stop.set()
         self._again.visible = True
 

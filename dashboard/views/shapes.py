@@ -4,7 +4,8 @@ from typing import Any
 
 import panel as pn
 
-from dashboard.parts.controls import button, column, grid, row, select, switch
+from dashboard.parts.chart import Chart
+from dashboard.parts.controls import column, grid, row, select, switch
 from dashboard.parts.upload import Upload
 from dashboard.plots.amplitude import amplitude_plot, amplitudes, path_through
 from dashboard.plots.shapes import DIVISOR, residual_plot, shape_plot
@@ -12,7 +13,7 @@ from dashboard.plots.words import number
 from dashboard.views.base import View
 
 # What is left of the screen once the page's bars, captions, legends and options have their share.
-_HEIGHT = "clamp(270px, 100vh - var(--reserved, 300px), 720px)"
+_HEIGHT = "clamp(270px, min(100vh - var(--reserved, 300px), 95vw), 720px)"
 
 
 class ShapesView(View):
@@ -21,21 +22,16 @@ class ShapesView(View):
     def _build(self) -> pn.Column:
         state = self._state
         self._left, self._right = self._chart(_HEIGHT), self._chart(_HEIGHT, on_click=self._move)
-        self._residuals = self._chart("220px")
-        self._upload = column(visible=False)
+        self._residuals: Chart | None = None
+        upload = Upload(state)
         options = row(
             select(state, "decades", "Smallest κ", {number(10.0**-n): n for n in range(1, 13)}, 110),
             switch(state, "plain", "S itself"),
             switch(state, "asymptote", "Squeezed asymptote"),
             switch(state, "divide", f"π̇³ ÷ {DIVISOR}"),
-            button("Overlay a table", self._toggle_upload, icon="upload_file", variant="text"),
+            upload.button,
         )
-        return column(grid(self._left, self._right), options, self._upload)
-
-    def _toggle_upload(self) -> None:
-        if not self._upload.objects:
-            self._upload.objects = [Upload(self._state), self._residuals]
-        self._upload.visible = not self._upload.visible
+        return column(upload.panel, grid(self._left, self._right), options)
 
     def _move(self, mu_eff: float, _: float) -> None:
         path = path_through(self._state.theory, self._state.hold)
@@ -51,10 +47,12 @@ class ShapesView(View):
             self._right.draw(amplitude_plot(curves, path, theory, keys, pins))
 
         self._right.job.want(show_amplitudes, amplitudes, path)
-        self._residuals.__panel__().visible = state.overlay is not None
-        if state.overlay is None:
-            self._residuals.plot = None
-            return
-        if not self._upload.objects:
-            self._toggle_upload()
-        self._residuals.job.want_now(self._residuals.draw, residual_plot, theory, state.overlay)
+        if state.overlay and self._residuals is None:
+            self._residuals = self._chart("220px")
+            self._layout.append(self._residuals)
+        if self._residuals:
+            self._residuals.__panel__().visible = state.overlay is not None
+            if state.overlay:
+                self._residuals.job.want_now(self._residuals.draw, residual_plot, theory, state.overlay)
+            else:
+                self._residuals.plot = None

@@ -137,7 +137,7 @@ class Student:
     async def move(self, words, value):
         """Seconds until the new curves arrive, and the first of them."""
         start = time.perf_counter()
-        await self.event("data_event", model={"id": self.sliders[words]}, data=[self.serial, str(value)])
+        await self.event("data_event", model={"id": self.sliders[words]}, data=[self.serial, str(value), True])
         while True:
             content, buffers = await self.receive()
             for event in content.get("events", ()):

@@ -74,12 +74,18 @@ def test_awkward_theories_are_explained_and_refused_ones_spring_back(visit):
     expect(page.get_by_text("At ρ = 0 the shape is zero")).to_be_visible()
     expect(page.get_by_text("A light field has no amplitude")).to_be_visible()
     visitor.type("Mass", -7)
-    expect(page.get_by_text("The theory was not changed")).to_contain_text("0.01 to 1700")
+    expect(page.get_by_text("The theory was not changed")).to_contain_text(
+        "m² + ρ² = −7, which must be from 0.01 to 1700"
+    )
     expect(visitor.box("Mass")).to_have_value("1.25")
     visitor.type("Mass", -7)  # the same mistake again
     expect(visitor.box("Mass")).to_have_value("1.25")
     visitor.type("Mass", "1,5")
     expect(page.get_by_text("The theory was not changed")).to_contain_text("'1,5' is not a number")
+    visitor.slider("Mass").press("Home")
+    expect(page.get_by_text("The slider stops at the edge")).to_be_visible()
+    expect(visitor.box("Mass")).to_have_value("0.01")
+    visitor.type("Mass", -7)
     visitor.choose("Preset", "Transient instability")
     expect(page.get_by_text("transient instability (m² < 0)")).to_be_visible()
     expect(page.get_by_text("The theory was not changed")).to_be_hidden()
@@ -130,7 +136,6 @@ def test_an_uploaded_table_with_its_residuals(visit):
     def upload(name, data):
         page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": data})
 
-    visitor.click("Overlay a table")
     upload(name, text.replace(".", ",").encode("utf-16"))
     np.testing.assert_allclose(visitor.until(lambda: visitor.layer("residuals", "points"))["y"], 0.01, atol=1e-12)
     expect(page.locator(".legend").first).to_contain_text(name)
@@ -139,6 +144,7 @@ def test_an_uploaded_table_with_its_residuals(visit):
     for data, cause in ((b"0.1,2,3\n0.2,3,4\n", "ambiguous"), (b"0" * 2_100_000, "too large"), (b"", "no line holds")):
         upload("bad.csv", data)
         expect(page.get_by_text("was not read")).to_contain_text(cause)
+        expect(page.get_by_text("was not read")).to_be_in_viewport()
     assert visitor.layer("shapes", "points")["x"] == kappa.tolist()  # the good table is not lost
 
     visitor.until(lambda: "overlay" in page.url)

@@ -65,7 +65,8 @@ def test_exports(visit):
         name, data = visitor.download(kind)
         assert name == f"amplitude.{kind.lower()}"
         assert mark in data[:400]
-    assert b"Theory(m2=1.25, mu_eff=3.0" in visitor.download("Python")[1]
+    for _ in range(2):  # an unchanged file comes again
+        assert b"Theory(m2=1.25, mu_eff=3.0" in visitor.download("Python for the shapes")[1]
 
 
 def test_projector_and_dark_theme(visit):
@@ -83,13 +84,13 @@ def test_projector_and_dark_theme(visit):
 
 
 def test_a_phone_shows_a_plot_beside_a_slider_and_never_scrolls_sideways(visit):
-    visitor = visit(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    visitor = visit("?points=4", viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     page = visitor.page
     expect(page.get_by_text("Hold fixed")).to_be_hidden()
     before = visitor.lines("shapes")["σ³"][1]
     visitor.slider("Frequency").press("ArrowRight")
     assert visitor.until(lambda: (visitor.lines("shapes")["σ³"][1] != before).any())
-    for tab, plot in (("Shapes", "shapes"), ("Triangles", "triangles"), ("Anatomy", "kernel")):
+    for tab, plot in (("Shapes", "shapes"), ("Scan", "scan"), ("Anatomy", "kernel")):
         visitor.click(tab, "tab")
         visitor.lines(plot)
         assert page.locator(".main-scroll").evaluate("(element) => element.scrollWidth <= element.clientWidth")

@@ -74,6 +74,7 @@ def test_the_example_in_each_help_runs(command, capsys, tmp_path, monkeypatch):
         ("shape --m2 1 --rho 0 -i sigma3", "--raw"),
         ("shape --m2 1 --rho 1 -i sigma3=x", "not a sum"),
         ("shape --m2 1 --rho 1 --kappa 0:1:5:log", "cannot reach zero"),
+        ("shape --m2 1 --mu_eff 1 -o x.png", "writes CSV"),
         ("signal --m2 1 --rho 0.5", "light field"),
         ("signal --m2 4 --rho 1 -o no/such/folder.csv", "folder does not exist"),
         ("scan --m2 1:2 --rho 1", "LOW:HIGH:COUNT"),

@@ -90,6 +90,8 @@ def test_a_theorys_template_has_unit_fnl_takes_folded_triangles_and_pickles():
     [
         (lambda: cosine("local", "flat"), "'flat' is unknown"),
         (lambda: cosine("local", "local", kappa_min=0), "kappa_min = 0"),
+        (lambda: cmb_best(PAPER), r"template\(theory, interaction\)"),
+        (lambda: cmb_best("local")(0.01, 0.01, 0.2), r"\(0.01, 0.01, 0.2\) is not a triangle"),
         (lambda: cmb_best("local", n_s=2), "n_s = 2"),
         (lambda: template(PAPER, "nothing"), "'nothing' is unknown"),
     ],

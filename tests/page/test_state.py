@@ -95,6 +95,13 @@ def test_a_light_field_holds_its_effective_mass_and_a_bad_move_changes_nothing()
         assert "not changed" in state.message
 
 
+def test_a_drag_stops_at_the_edge_of_the_domain_and_says_so():
+    state = State(theory=Theory(m2=30, rho=3))
+    state.move("mu_eff", 0, stop_at_edge=True)
+    assert (state.theory.m2, state.theory.mu_eff) == (30, 5.27)
+    assert state.message.startswith("The slider stops at the edge of the domain: m² = 30 and μ = 0 give")
+
+
 @pytest.mark.parametrize("step", tour.load(), ids=lambda step: step.title)
 def test_each_step_of_the_tour_is_true_and_short(step):
     assert step.claims

@@ -42,6 +42,7 @@ def test_every_plot_exports_its_data_and_its_picture(plots):
         text = exported(plot, "csv").decode()
         assert "# conventions:" in text
         assert "# cs:" in text
+        assert plot.settings
         header, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
         assert header[0] == plot.x.column
         assert len(header) > 1
