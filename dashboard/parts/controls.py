@@ -115,7 +115,7 @@ def row(*items: Any, gap: str = "10px 12px", css: Mapping[str, str] | None = Non
         if isinstance(item, pn.viewable.Layoutable):
             own = {"flex": "none"} if item.sizing_mode in (None, "fixed") else {}
             item.param.update(styles=own | item.styles, align=("start", "center") if centred else "start")
-    styles = {"flex-wrap": "wrap", "gap": gap, "max-width": "100%", **(css or {})}
+    styles = {"flex-wrap": "wrap", "gap": gap, "min-width": "0", "max-width": "100%", **(css or {})}
     return pn.Row(*items, styles=styles, **{"sizing_mode": "stretch_width", **options})
 
 
