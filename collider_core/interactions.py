@@ -21,7 +21,8 @@ class Interaction:
     key: str
     label: str  # the operator in Unicode
     latex: str  # the operator in LaTeX
-    term: str  # the Lagrangian's term in LaTeX, with its coupling
+    term_label: str  # the Lagrangian's term, with its coupling, in Unicode
+    term_latex: str  # and in LaTeX
     coupling: str  # the dimensionless coupling that results are divided by
     legs: tuple[str, str, str]
     factor: float
@@ -38,24 +39,30 @@ class Interaction:
 
 
 _TABLE = (
-    Interaction("sigma3", "σ³", r"\sigma^3", r"g\,\sigma^3", "g/H", ("sigma", "sigma", "sigma"), 2.0, 0),
     Interaction(
-        "pidot_sigma2", "π̇σ²", r"\dot\pi\sigma^2", r"\frac{\alpha}{2}\,\dot\pi\sigma^2", "α",
-        ("sigma", "sigma", "pidot"), 1.0, 0,
+        "sigma3", "σ³", r"\sigma^3", "gσ³", r"g\,\sigma^3",
+        "g/H", ("sigma", "sigma", "sigma"), 2.0, 0,
     ),
     Interaction(
-        "pidot2_sigma", "π̇²σ", r"\dot\pi^2\sigma", r"\frac{\dot\pi^2\sigma}{2\Lambda_2}", "H/Λ₂",
-        ("pidot", "pidot", "sigma"), 1.0, 2,
+        "pidot_sigma2", "π̇σ²", r"\dot\pi\sigma^2", "½απ̇σ²", r"\frac{\alpha}{2}\,\dot\pi\sigma^2",
+        "α", ("sigma", "sigma", "pidot"), 1.0, 0,
     ),
     Interaction(
-        "pidot3", "π̇³", r"\dot\pi^3", r"\lambda_2\,\dot\pi^3", "λ₂H²", ("pidot", "pidot", "pidot"), 2.0, 3
+        "pidot2_sigma", "π̇²σ", r"\dot\pi^2\sigma", "π̇²σ/(2Λ₂)", r"\frac{\dot\pi^2\sigma}{2\Lambda_2}",
+        "H/Λ₂", ("pidot", "pidot", "sigma"), 1.0, 2,
     ),
     Interaction(
-        "gradpi2_sigma", "(∂π)²σ", r"(\partial\pi)^2\sigma", r"\frac{(\partial\pi)^2\sigma}{2\Lambda_1 a^2}",
+        "pidot3", "π̇³", r"\dot\pi^3", "λ₂π̇³", r"\lambda_2\,\dot\pi^3",
+        "λ₂H²", ("pidot", "pidot", "pidot"), 2.0, 3,
+    ),
+    Interaction(
+        "gradpi2_sigma", "(∂π)²σ", r"(\partial\pi)^2\sigma",
+        "(∂π)²σ/(2Λ₁a²)", r"\frac{(\partial\pi)^2\sigma}{2\Lambda_1 a^2}",
         "H/Λ₁", ("pi", "pi", "sigma"), 0.5,
     ),
     Interaction(
-        "pidot_gradpi2", "π̇(∂π)²", r"\dot\pi(\partial\pi)^2", r"\lambda_1\frac{\dot\pi(\partial\pi)^2}{a^2}",
+        "pidot_gradpi2", "π̇(∂π)²", r"\dot\pi(\partial\pi)^2",
+        "λ₁π̇(∂π)²/a²", r"\lambda_1\frac{\dot\pi(\partial\pi)^2}{a^2}",
         "λ₁H²", ("pi", "pi", "pidot"), 1.0,
     ),
 )  # fmt: skip

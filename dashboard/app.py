@@ -6,7 +6,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from dashboard import link
+from dashboard import link, tour
 from dashboard.parts.address import Address
 from dashboard.parts.compare import Compare
 from dashboard.parts.controls import button, column, row
@@ -199,4 +199,8 @@ def page() -> pmui.Page:
     values, problems = link.settings(arguments)
     more = f"; and {len(problems) - _MAX_PROBLEMS} more" if len(problems) > _MAX_PROBLEMS else ""
     message = f"Part of this link was not used: {'; '.join(problems[:_MAX_PROBLEMS])}{more}." if problems else ""
-    return App(State(**values, message=message)).page
+    app = App(State(**values, message=message))
+    if app.state.step and app._tour and set(values) <= set(tour.KEPT):  # a link to a step alone brings its settings
+        app._tour.go(app.state.step, app.state.revealed)
+        app.state.message = message
+    return app.page

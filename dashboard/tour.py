@@ -20,7 +20,7 @@ VERSION = 1
 ENVIRONMENT_VARIABLE = "COLLIDER_TOUR"
 
 # What a step leaves as the visitor has it.
-_KEPT = ("theme", "projector", "step", "revealed")
+KEPT = ("theme", "projector", "step", "revealed")
 
 _OF_THEORY: dict[str, Callable[[Theory], float | None]] = {
     "m2": lambda theory: theory.m2,
@@ -96,7 +96,7 @@ def _settings(table: Any) -> dict[str, Any]:
     values, problems = link.settings(texts)
     if problems:
         raise ValueError("; ".join(problems))
-    return {name: value for name, value in values.items() if name not in _KEPT}
+    return {name: value for name, value in values.items() if name not in KEPT}
 
 
 def _step(entry: dict[str, Any]) -> Step:
@@ -107,7 +107,7 @@ def _step(entry: dict[str, Any]) -> Step:
         raise ValueError(f"it has the unknown key {min(unknown)!r}")
     # An uploaded table is the visitor's own work, and no step throws it away.
     defaults = {
-        name: State.param[name].default for name in ("theory", *link.SETTINGS) if name not in (*_KEPT, "overlay")
+        name: State.param[name].default for name in ("theory", *link.SETTINGS) if name not in (*KEPT, "overlay")
     }
     before = defaults | _settings(entry.get("before", {}))
     after: dict[str, Any] = (

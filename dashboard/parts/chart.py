@@ -9,10 +9,10 @@ import param
 from dashboard.parts.canvas import Canvas
 from dashboard.parts.controls import column, dim
 from dashboard.parts.figures import Kind
-from dashboard.parts.text import block, escaped, note, swatch, typeset
+from dashboard.parts.text import block, escaped, in_notebook, note, swatch, typeset
 from dashboard.plots.spec import Plot, Trace
 from dashboard.state import State
-from dashboard.work import Job, Visit
+from dashboard.work import Job
 
 _STATUS = """
 :host { position: absolute; top: 45%; z-index: 2; text-align: center; pointer-events: none; }
@@ -45,7 +45,6 @@ class Chart(pn.viewable.Viewer):
         self.companions: list[Any] = []  # what is out of date whenever the plot is
         self._state, self._on_click, self._on_figure = state, on_click, on_figure
         self._canvas: Canvas | None = None
-        self._in_notebook = not Visit().served
         self._head, self._foot, self._status = block('<h2>&nbsp;</h2><p class="caption paired"></p>'), block(), block()
         self._status.stylesheets = [*self._status.stylesheets, _STATUS]
         self._height = height
@@ -74,7 +73,7 @@ class Chart(pn.viewable.Viewer):
         self._head.object = f"<h2>{typeset(plot.title)}</h2>{caption}"
         entries = "".join(_legend_entry(trace) for trace in plot.traces if trace.legend)
         self._foot.object = f'<div class="legend">{entries}</div>{note(typeset(" ".join(plot.notes)))}'
-        if self._in_notebook:
+        if in_notebook():
             pn.io.push_notebook(self._pane)
 
     def _clicked(self, event: Any) -> None:

@@ -12,6 +12,7 @@ from bokeh.models import CustomJSHover, CustomJSTickFormatter, FixedTicker, Hove
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.util.serialization import make_id
 
+from dashboard.parts.text import in_notebook
 from dashboard.plots.palettes import PALETTES, color
 from dashboard.plots.spec import INK, MUTED, Axis, Plot
 
@@ -42,11 +43,12 @@ class Kind(NamedTuple):
     palette: str | None
     dark: bool
     scale: float  # of lines and markers
+    latex: bool
 
     @classmethod
     def of(cls, plot: Plot, dark: bool, projector: bool) -> "Kind":
         shade, palette = (plot.map.axis, plot.map.palette) if plot.map else (None, None)
-        return cls(plot.x, plot.y, shade, palette, dark, 1.5 if projector else 1.0)
+        return cls(plot.x, plot.y, shade, palette, dark, 1.5 if projector else 1.0, not in_notebook())
 
 
 def blank(kind: Kind) -> Any:
@@ -111,7 +113,8 @@ def _style_frame(figure: Any, kind: Kind) -> None:
         lines.update(visible=not kind.shade, grid_line_color=muted, grid_line_alpha=0.14)
     for drawn, axis in ((figure.xaxis[0], kind.x), (figure.yaxis[0], kind.y)):
         drawn.update(
-            axis_label=f"$${axis.latex}$$",
+            axis_label=f"$${axis.latex}$$" if kind.latex else axis.text.replace("_", " "),
+            axis_label_text_font_style="normal",
             axis_label_text_color=ink,
             axis_label_text_font_size="1em",
             major_label_text_color=ink,

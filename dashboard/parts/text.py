@@ -2,6 +2,7 @@
 
 import html
 import re
+import sys
 from typing import Any
 
 import panel as pn
@@ -12,6 +13,11 @@ from dashboard.plots.spec import INK, MUTED, Trace
 _CSS = asset("dashboard.css").read_text(encoding="utf-8")
 _SUBSCRIPT = re.compile(r"(?<![\w.])([μνm])_(eff)(?![a-z])|\b(f)_(NL)\b|\b(c)_(s)\b")
 _SUPERSCRIPT = re.compile(r"\^\{([^{}]*)\}")
+
+
+def in_notebook() -> bool:
+    """There Jupyter's MathJax clashes with Bokeh's, so formulas are written in Unicode."""
+    return "ipykernel" in sys.modules and not (pn.state.curdoc and pn.state.curdoc.session_context)
 
 
 def escaped(words: str) -> str:

@@ -5,7 +5,7 @@ import panel_material_ui as pmui
 
 from collider_core import INTERACTIONS, Comparison, Theory, compare_methods
 from dashboard.parts.controls import INTERACTION_LABELS, button, column, grid, row, select, tied
-from dashboard.parts.text import block, escaped, note, typeset
+from dashboard.parts.text import block, escaped, in_notebook, note, typeset
 from dashboard.plots import anatomy
 from dashboard.plots.spec import STYLES
 from dashboard.plots.words import number
@@ -17,13 +17,21 @@ _QUADRATIC = (
     r"{}+ \tfrac12\dot\sigma^2 - \tfrac{1}{2a^2}(\partial\sigma)^2 - \tfrac12 m^2\sigma^2",
     r"{}+ \boldsymbol{\rho\,\dot\pi\sigma}",
 )
+_QUADRATIC_LABEL = "L/a³ = ½π̇² − ½cₛ²(∂π)²/a² + ½σ̇² − ½(∂σ)²/a² − ½m²σ² + ρπ̇σ"
 
 
 def _lagrangian() -> str:
     """Each term is typeset apart, so that the formula can wrap and take its colours from the page."""
-    terms = [("inherit", term) for term in _QUADRATIC]
-    terms += [(STYLES[key][0], "{}-" + entry.term) for key, entry in INTERACTIONS.items()]
-    spans = "".join(rf'<span style="color: {ink}">\(\displaystyle {term}\)</span>' for ink, term in terms)
+    if in_notebook():
+        terms = [
+            ("inherit", _QUADRATIC_LABEL),
+            *((STYLES[key][0], f"− {entry.term_label}") for key, entry in INTERACTIONS.items()),
+        ]
+    else:
+        terms = [("inherit", term) for term in _QUADRATIC]
+        terms += [(STYLES[key][0], "{}-" + entry.term_latex) for key, entry in INTERACTIONS.items()]
+        terms = [(ink, rf"\(\displaystyle {term}\)") for ink, term in terms]
+    spans = "".join(f'<span style="color: {ink}">{term}</span>' for ink, term in terms)
     return f'<div class="box formula">{spans}</div>'
 
 

@@ -6,6 +6,7 @@ import panel as pn
 import param
 
 from dashboard.parts.chart import Chart
+from dashboard.parts.text import in_notebook
 from dashboard.plots.spec import Plot
 from dashboard.state import State
 
@@ -23,6 +24,8 @@ class View(pn.viewable.Viewer):
         self._state, self._active = state, True
         self._charts: list[Chart] = []
         self._layout = self._build()
+        if in_notebook():  # a cell's output should not fill the window
+            self._layout.styles = self._layout.styles | {"--reserved": "calc(100vh - 400px)"}
         state.param.watch(self._changed, ["theory", "theme", "projector", "hold_axes", *self._follows])
         self._refresh()
 

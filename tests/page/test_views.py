@@ -67,7 +67,8 @@ def test_the_snippet_reproduces_the_curves(settings, tmp_path):
     np.testing.assert_allclose(np.load(tmp_path / "curves.npy"), drawn, atol=1e-12)
 
 
-def test_views_render_in_a_notebook_and_follow_the_state():
+def test_views_render_in_a_notebook_and_follow_the_state(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ipykernel", None)
     state = State()
     view = ShapesView(state)
     model = pn.Row(Sidebar(state), view).get_root(Document(), comm=pn.state._comm_manager.get_server_comm())
@@ -75,6 +76,7 @@ def test_views_render_in_a_notebook_and_follow_the_state():
     (figure,) = model.select({"name": "shapes"})
     np.testing.assert_array_equal(figure.renderers[0].data_source.data["ys"][1], view.plots[0].traces[1].y)
     assert view.plots[0].theory == Theory(m2=1.25, mu_eff=4)
+    assert figure.xaxis[0].axis_label == "κ"
 
 
 @pytest.mark.parametrize(
