@@ -48,7 +48,7 @@ class AnatomyView(View):
             tied(
                 pmui.IntSlider, state, "orders", label="Orders of the series", start=2, end=50, size="small", width=190
             ),
-            button("Check by both methods", self._compare, icon="fact_check"),
+            button("Check by both methods", self._compare),
             self._verdict,
         )
         charts = grid(*(self._chart(HALF_HEIGHT) for _ in range(4)))
