@@ -11,7 +11,7 @@ from tornado.websocket import WebSocketClosedError
 
 from dashboard.app import App
 from dashboard.state import State
-from dashboard.work import pool
+from dashboard.work import forget, pool
 
 # Building a page makes objects by the ten thousand; by default Python would collect every 700 or so.
 _GC_ALLOCATIONS = 50_000
@@ -29,6 +29,7 @@ def warm_up() -> None:
     # Building a page in advance composes its figures, and fills Panel's and Bokeh's own caches.
     page, document = App(State()).page, Document()
     page._cleanup(page.get_root(document))
+    forget()  # what visitors see is computed when they ask
     # The server's own matrices are small, and BLAS threads would only take cores from the workers.
     threadpool_limits(1)
     # Bokeh collects garbage whenever a visitor leaves; sparing it the libraries keeps that pause short.

@@ -46,6 +46,11 @@ pool = _Pool()
 _results: OrderedDict[Any, Future[Any]] = OrderedDict()
 
 
+def forget() -> None:
+    """Drop the kept results."""
+    _results.clear()
+
+
 class Visit:
     """A visitor's stay. Outside a server, in a notebook or a test, there is none and work is done in place."""
 
@@ -149,7 +154,9 @@ class Job:
                 future = _results[key] = self._visit.submit(function, *args)
                 while len(_results) > _KEPT:
                     _results.popitem(last=False)
-            future.add_done_callback(partial(self._visit.call, partial(self._finished, key, show)))
+            # A future keeps its callbacks, and a kept result must not keep a page alive.
+            once = [partial(self._visit.call, self._finished, key, show)]
+            future.add_done_callback(lambda done: once.pop()(done))
 
     def want_now(self, show: Callable[[Any], None], function: Callable[..., Any], *args: Any) -> None:
         """As `want`, for work of milliseconds: the lattice is tried in place, and only the series is sent away."""

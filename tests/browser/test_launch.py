@@ -19,5 +19,7 @@ def test_the_command_serves_from_anywhere_with_a_lecturers_own_tour(context, tmp
         expect(visitor.page.get_by_label("S itself")).to_be_checked()
         expect(visitor.page.locator(".tour h2")).to_contain_text("My <b>own</b> squeezed limit")
         assert "π̇³" in visitor.lines("amplitude")
-        visitor.page.close()
-    assert visitor.errors + visitor.outside == []
+        assert visitor.errors + visitor.outside == []
+    # With the server gone, the plot must not pass for current.
+    expect(visitor.page.get_by_text("The connection was lost")).to_be_visible()
+    visitor.page.close()
