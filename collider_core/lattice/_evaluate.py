@@ -20,7 +20,7 @@ from collider_core.theory import Theory
 # Tables reach down to the first of these −ln κ that serves the call, so a result never depends on
 # what was asked before.
 _DEPTHS = tuple(decades * math.log(10) + 1e-9 for decades in (0, 2, 3, 4, 6, 9, 12))
-# A sum's error over the sum of its terms' sizes. The accuracy sweep checks that this bounds the true error.
+# A sum's error over the sum of its terms' sizes. The accuracy sweep holds the estimate to the truth.
 _TERM_ERROR = 1e-13
 # Interpolating the fastest oscillation that a step allows.
 _INTERPOLATION_ERROR = 3e-10
