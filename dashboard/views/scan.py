@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 # Points on each axis in the passes before the last.
 _COARSE = (6, 16)
 _PROGRESS_SECONDS = 0.2
-# A drag changes the plane many times a second; a scan starts only once it has stood for this long.
+# A drag changes the plane many times a second; a new scan starts only once it has stood for this long.
 _SETTLE_SECONDS = 0.08
 
 
@@ -150,7 +150,8 @@ class ScanView(View):
                 self._visit.call(self._report, stop, share, f"Scanning: {share:.0%}")
 
         try:
-            stop.wait(_SETTLE_SECONDS)
+            if self._map.plot:
+                stop.wait(_SETTLE_SECONDS)
             for points in passes:
                 # Few tasks are in flight, so that other visitors' work gets its turn.
                 sharing: dict[str, Any] = (

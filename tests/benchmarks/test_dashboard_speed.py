@@ -203,7 +203,7 @@ def test_memory_after_two_hundred_visitors(report, tmp_path):
     async def come_and_go(url, count):
         for n in range(count):
             student = await Student().join(url)
-            await student.move("Frequency", 2 + n / 100)
+            await student.move("Frequency", 2.005 + n / 100)
             student.socket.close()
 
     with serving.serve(tmp_path, "--check-unused-sessions", "1000", "--unused-session-lifetime", "3000") as server:
