@@ -23,6 +23,12 @@ __all__ = ["Split", "fnl", "shape", "split_shape"]
 # Nearer than this to ν_eff = 1/2, the two parts of a split would not add up to the shape in double precision.
 _CONFORMAL_MARGIN = 1e-6
 _MAX_ORDERS = 1000
+# The measured Δζ² on CMB scales.
+_POWER = 2.1e-9
+
+
+def _checked_power(power: float) -> float:
+    return real_number("power", power, 1e-100, 1.0)
 
 
 def shape(
@@ -66,7 +72,7 @@ def shape(
 def fnl(
     theory: Theory,
     interaction: _Spec,
-    power: float = 2.1e-9,
+    power: float = _POWER,
     *,
     method: str = "auto",
     digits: int | None = None,
@@ -76,7 +82,7 @@ def fnl(
     >>> round(fnl(Theory(rho=2.305, mu_eff=2.545), "pidot3", power=2.100549e-9), 4)
     74.3753
     """
-    power = real_number("power", power, 1e-100, 1.0)
+    power = _checked_power(power)
     asked = request(theory, interaction, False)
 
     def on_lattice() -> tuple[float, float]:

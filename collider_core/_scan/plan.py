@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from collider_core._checks import one_of, real_array, real_number
-from collider_core.bispectrum import fnl
+from collider_core.bispectrum import _checked_power, fnl
 from collider_core.errors import AccuracyError, NormalizationError, NoSignalError
 from collider_core.interactions import _label, _selection
 from collider_core.signal import collider_signal
@@ -95,7 +95,7 @@ def plan(parameters: Mapping[str, Any], interactions: Any, quantities: str | Ite
     for name in names or [""]:
         one_of("quantity", name, QUANTITIES)
     sums = {_label(couplings): couplings for couplings in _selection(interactions)}
-    return Plan(axes, fixed, sums, list(dict.fromkeys(names)), real_number("power", power, 1e-100, 1.0))
+    return Plan(axes, fixed, sums, list(dict.fromkeys(names)), _checked_power(power))
 
 
 @cache

@@ -16,6 +16,7 @@ from collider_core._checks import whole_number
 from collider_core._scan.checkpoint import Checkpoint
 from collider_core._scan.files import labelled
 from collider_core._scan.plan import Cell, Plan, compute, plan, thread_pools
+from collider_core.bispectrum import _POWER
 from collider_core.interactions import INTERACTIONS, _Spec
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def scan(
     cs: ArrayLike = 1.0,
     quantities: str | Iterable[str] = ("amplitude", "fnl"),
     interactions: _Spec | Iterable[_Spec] = INTERACTIONS,
-    power: float = 2.1e-9,
+    power: float = _POWER,
     executor: Executor | None = None,
     workers: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -69,15 +70,17 @@ def scan(
     total = math.prod(job.shape)
     values = np.empty((len(job.quantities), len(job.interactions), total))
     reasons = np.empty(values.shape[1:], object)
-    missing = np.ones(total, bool)
+    missing, done = np.ones(total, bool), 0
 
     def record(cells: dict[int, Cell]) -> None:
+        nonlocal done
         for index, cell in cells.items():
             for row, (numbers, reason) in enumerate(cell):
                 values[:, row, index], reasons[row, index] = numbers, reason
         missing[list(cells)] = False
+        done += len(cells)
         if progress:
-            progress(total - int(np.count_nonzero(missing)), total)
+            progress(done, total)
 
     with ExitStack() as stack:
         # Threads of an executor limit BLAS too, in no fixed order; the outermost limit restores it.

@@ -10,6 +10,7 @@ import numpy as np
 
 from collider_core._method import METHODS
 from collider_core._scan.plan import MAX_CELLS, QUANTITIES
+from collider_core.bispectrum import _POWER
 from collider_core.cli import _commands
 from collider_core.interactions import INTERACTIONS
 
@@ -96,7 +97,7 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_power(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--power", type=float, default=2.1e-9, help="Delta_zeta^2, for f_NL (default: 2.1e-9)")
+    parser.add_argument("--power", type=float, default=_POWER, help="Delta_zeta^2, for f_NL (default: %(default)s)")
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from collider_core import DOMAIN, INTERACTIONS, AccuracyError, Suppression, Theory, collider_signal
-from dashboard.plots.attempt import Attempts
 from dashboard.plots.spec import DASHED, DOTTED, MU, PARAMETER_AXES, Axis, Plot, Trace, guide, interaction_trace, limits
 from dashboard.plots.words import described, number
 
@@ -90,14 +89,21 @@ def boltzmann_lines(end: float) -> list[Trace]:
     return [replace(half, weight=0.8, column="half_boltzmann"), replace(full, weight=0.8, column="boltzmann")]
 
 
-def _markers(theory: Theory, keys: tuple[str, ...], name: str, **style: Any) -> list[Trace]:
-    attempts = Attempts(theory, "lattice")
-    traces = []
+def quick_amplitudes(theory: Theory, keys: tuple[str, ...]) -> dict[str, float]:
+    """The non-zero amplitudes that the lattice can give at once. Only the readouts wait for the series."""
+    found = {}
     for key in keys:
-        with suppress(AccuracyError):  # the readouts wait for the series; a marker need not
-            if (signal := attempts.of(key, collider_signal)) and signal.amplitude:
-                trace = interaction_trace(key, np.array([signal.frequency]), np.array([signal.amplitude]), f", {name}")
-                traces.append(replace(trace, legend=False, column=f"{key}_{name.replace(' ', '_')}", **style))
+        with suppress(ValueError, AccuracyError):
+            if amplitude := collider_signal(theory, key, method="lattice").amplitude:
+                found[key] = amplitude
+    return found
+
+
+def _markers(theory: Theory, keys: tuple[str, ...], name: str, **style: Any) -> list[Trace]:
+    traces = []
+    for key, amplitude in quick_amplitudes(theory, keys).items():
+        trace = interaction_trace(key, np.array([theory.mu_eff]), np.array([amplitude]), f", {name}")
+        traces.append(replace(trace, legend=False, column=f"{key}_{name.replace(' ', '_')}", **style))
     return traces
 
 

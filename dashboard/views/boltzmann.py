@@ -1,28 +1,18 @@
 """The Boltzmann tab: weak against strong mixing."""
 
-from contextlib import suppress
 from functools import partial
 
 import panel as pn
 import panel_material_ui as pmui
 
-from collider_core import INTERACTIONS, AccuracyError, Suppression, Theory, collider_signal
+from collider_core import INTERACTIONS, Suppression, Theory
 from dashboard.parts.chart import Chart
 from dashboard.parts.controls import column, grid, row, tied
 from dashboard.parts.text import block, typeset
 from dashboard.plots import boltzmann
-from dashboard.plots.amplitude import Path
+from dashboard.plots.amplitude import Path, quick_amplitudes
 from dashboard.plots.words import number
 from dashboard.views.base import HALF_HEIGHT, View
-
-
-def _amplitudes(theory: Theory, keys: tuple[str, ...]) -> dict[str, float]:
-    found = {}
-    for key in keys:
-        with suppress(ValueError, AccuracyError):
-            if amplitude := collider_signal(theory, key, method="lattice").amplitude:
-                found[key] = amplitude
-    return found
 
 
 def _factors(factors: dict[str, float]) -> str:
@@ -37,10 +27,10 @@ def _verdict(theory: Theory, keys: tuple[str, ...], weak: Path) -> str:
     """How the signal compares with Boltzmann's guess, in words."""
     if not theory.mu_eff:
         return "This theory's field is light, so it has no signal to compare with Boltzmann's guess."
-    if not (ours := _amplitudes(theory, keys)):
+    if not (ours := quick_amplitudes(theory, keys)):
         return "There is no signal to compare here" + ("." if theory.rho else ", since ρ = 0.")
     bare = {key: Suppression(theory.mu_eff, amplitude, 0.0).enhancement for key, amplitude in ours.items()}
-    against_weak = {key: ours[key] / A for key, A in _amplitudes(weak.at(theory.mu_eff), tuple(ours)).items()}
+    against_weak = {key: ours[key] / A for key, A in quick_amplitudes(weak.at(theory.mu_eff), tuple(ours)).items()}
     guess = (
         f"Against Boltzmann's guess A = e^{{−πμ}}, with no prefactor, the signal at μ_eff = {number(theory.mu_eff)} is"
     )
