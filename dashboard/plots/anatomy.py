@@ -18,6 +18,8 @@ _ORDERS = np.arange(2, 52, 2)
 _KAPPAS = ((1.0, ()), (0.3, DASHED), (0.03, DOTTED))
 # Differences below this are the lattice's rounding, not the series' remainder.
 _FLOOR = 1e-12
+# A step in m² that takes the series clear of its pole at ν_eff = 1/2.
+_OFF_POLE = 0.01
 
 
 def _tail(name: str, column: str, lam: np.ndarray, tail: np.ndarray, other: np.ndarray, ink: str, dash: Dash) -> Trace:
@@ -159,7 +161,11 @@ def convergence_plot(theory: Theory, key: str) -> Plot:
                 Trace(f"κ = {value:g}", _ORDERS.astype(float), shown, STYLES[key][0], dash, column=f"kappa_{value:g}")
             )
     except ValueError:
-        notes += ("At ν_eff = ½ the series' terms have poles that cancel only in the sum.",)
+        nearby = Theory(m2=theory.m2 + _OFF_POLE, rho=theory.rho)
+        note = (
+            f"At ν_eff = ½ the terms have poles that cancel only in the sum, so this is at m² = {number(nearby.m2, 6)}."
+        )
+        return replace(convergence_plot(nearby, key), notes=(*notes, note))
     return Plot(
         "convergence",
         f"The series converging, for {INTERACTIONS[key].label}",

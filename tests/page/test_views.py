@@ -88,6 +88,8 @@ def test_awkward_theories_keep_their_plots_and_say_why(theory, words):
     state = State(theory=theory, vertex="pidot_sigma2", focus="pidot_sigma2")
     shapes, triangles, anatomy = ShapesView(state), TrianglesView(state), AnatomyView(state)
     assert (len(shapes.plots), len(triangles.plots), len(anatomy.plots)) == (2, 1, 4)
+    if theory.rho:  # without mixing this shape is zero, and has no error to draw
+        assert any(trace.column and np.isfinite(trace.y).any() for trace in anatomy.plots[3].traces)
     assert words in " ".join(shapes.plots[0].notes)
     assert sum(bool(trace.column) for trace in shapes.plots[0].traces) == 4
 
