@@ -3,19 +3,16 @@
 The public names are those below, and those of `collider_core.linear` and `collider_core.series`.
 """
 
-from collider_core import linear, series
-from collider_core._scan.files import format_scan, load_scan, save_scan
-from collider_core._scan.plan import QUANTITIES
-from collider_core._scan.run import scan
-from collider_core._tables.curves import Curves, read_curves
-from collider_core._tables.write import format_table
-from collider_core.bispectrum import Split, fnl, shape, split_shape
-from collider_core.boltzmann import Suppression, suppression
-from collider_core.comparison import Comparison, compare_methods
-from collider_core.errors import AccuracyError, NormalizationError, NoSignalError
-from collider_core.interactions import INTERACTIONS, Interaction
-from collider_core.signal import Signal, collider_signal
-from collider_core.templates import (
+from collider_core import _aliases
+from collider_core.methods import linear, series
+from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
+from collider_core.model.operators import INTERACTIONS, Interaction
+from collider_core.model.theory import DOMAIN, Theory
+from collider_core.observables.bispectrum import Split, fnl, shape, split_shape
+from collider_core.observables.boltzmann import Suppression, suppression
+from collider_core.observables.comparison import Comparison, compare_methods
+from collider_core.observables.signal import Signal, collider_signal
+from collider_core.observations.templates import (
     TEMPLATES,
     cmb_best,
     cosine,
@@ -24,7 +21,11 @@ from collider_core.templates import (
     template,
     template_cosines,
 )
-from collider_core.theory import DOMAIN, Theory
+from collider_core.tools.scan.files import format_scan, load_scan, save_scan
+from collider_core.tools.scan.plan import QUANTITIES
+from collider_core.tools.scan.run import scan
+from collider_core.tools.tables.curves import Curves, read_curves
+from collider_core.tools.tables.write import format_table
 
 __all__ = [
     "DOMAIN",
@@ -62,3 +63,5 @@ __all__ = [
     "template",
     "template_cosines",
 ]
+
+_aliases.install()

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from collider_core import linear, series
-from collider_core.series._beta import BetaLeg, beta_sum
+from collider_core.methods.series.beta import BetaLeg, beta_sum
 
 # For each of the paper's interactions, its number of π̇ legs and its C_v.
 VERTICES = {"sigma3": (0, 4), "pidot_sigma2": (1, 2), "pidot2_sigma": (2, 2), "pidot3": (3, 4)}

@@ -23,9 +23,9 @@ def imports(folder):
     ("folder", "forbidden"),
     [
         ("collider_core", DRAWING),
-        ("collider_core/lattice", ("collider_core.series", "collider_core.linear")),
-        ("collider_core/series", ("collider_core.lattice",)),
-        ("collider_core/linear", ("collider_core.lattice", "collider_core.series")),
+        ("collider_core/methods/lattice", ("collider_core.methods.series", "collider_core.methods.linear")),
+        ("collider_core/methods/series", ("collider_core.methods.lattice",)),
+        ("collider_core/methods/linear", ("collider_core.methods.lattice", "collider_core.methods.series")),
         ("dashboard/plots", ("panel", "holoviews", "dashboard.parts", "dashboard.views", "dashboard.state")),
         ("dashboard/parts", ("dashboard.views",)),
     ],

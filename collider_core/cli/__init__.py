@@ -4,8 +4,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from collider_core.cli._arguments import parse
-from collider_core.errors import AccuracyError
+from collider_core.cli.arguments import parse
+from collider_core.model.errors import AccuracyError
 
 __all__ = ["main"]
 

@@ -12,7 +12,7 @@ import xarray as xr
 from support import PAPER
 
 from collider_core import Theory, collider_signal, load_scan, read_curves, scan, shape
-from collider_core.cli import _commands, main
+from collider_core.cli import commands, main
 
 COMMAND = [sys.executable, "-c", "from collider_core.cli import main; raise SystemExit(main())"]
 
@@ -49,7 +49,7 @@ def test_scan_to_standard_output(capsys):
 
 def test_check_passes_and_fails_on_a_mismatch(capsys, monkeypatch):
     assert {row["status"] for row in run(capsys, "check")} == {"ok"}
-    monkeypatch.setattr(_commands, "PUBLISHED", [_commands.PUBLISHED[0]._replace(value=-74.3753)])
+    monkeypatch.setattr(commands, "PUBLISHED", [commands.PUBLISHED[0]._replace(value=-74.3753)])
     assert main(["check", "-i", "pidot3"]) == 1
     assert "MISMATCH" in capsys.readouterr().out
 

@@ -12,7 +12,8 @@ from scipy.special import loggamma
 from support import KEYS, PAPER, close, interactions, theories, triangles
 
 from collider_core import INTERACTIONS, Theory, collider_signal, compare_methods, fnl, shape, suppression
-from collider_core.lattice import _frobenius, _grid, _legs
+from collider_core.methods.lattice import frobenius, legs
+from collider_core.methods.lattice.grid import grid_for
 
 
 @given(theories, interactions, triangles, st.floats(-200, 200))
@@ -127,8 +128,8 @@ def test_two_lattices_agree(theory, key):
 
 @pytest.mark.parametrize(("rho", "mu_eff"), [(0.02, 40), (3, 3), (25, 25), (40, 12)])
 def test_the_oscillation_in_long_arithmetic_matches_its_closed_form(rho, mu_eff):
-    grid = _grid.grid_for(Theory(rho=rho, mu_eff=mu_eff))
-    assert abs(_frobenius._matched(grid) / _frobenius.exact_oscillation(grid) - 1) < 1e-10
+    grid = grid_for(Theory(rho=rho, mu_eff=mu_eff))
+    assert abs(frobenius._matched(grid) / frobenius.exact_oscillation(grid) - 1) < 1e-10
 
 
 def test_the_exponent_tends_to_one_at_weak_mixing_and_a_half_at_strong():
@@ -150,10 +151,10 @@ def test_broadcasting():
 
 
 def test_legs_are_solved_once_and_the_cache_is_bounded():
-    theory, before = Theory(m2=1.2345, rho=2), _legs.solve.cache_info()
+    theory, before = Theory(m2=1.2345, rho=2), legs.solve.cache_info()
     for key in KEYS:
         shape(theory, key, 1, 0.8, 0.3), fnl(theory, key), collider_signal(theory, key)
-    assert _legs.solve.cache_info().misses == before.misses + 1
+    assert legs.solve.cache_info().misses == before.misses + 1
     assert before.maxsize is not None
 
 

@@ -7,7 +7,7 @@ import pytest
 from support import KEYS, PAPER, reference
 
 from collider_core import collider_signal, peak, shape
-from collider_core._published import PUBLISHED
+from collider_core.cli.published import PUBLISHED
 
 SHAPES, SIGNALS = reference("shapes.csv"), reference("signals.csv")
 

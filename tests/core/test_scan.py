@@ -19,8 +19,8 @@ from collider_core import (
     scan,
     template_cosines,
 )
-from collider_core._scan import plan as planning
-from collider_core._scan import run
+from collider_core.tools.scan import plan as planning
+from collider_core.tools.scan import run
 
 PLANE = {"m2": np.linspace(-2, 5, 10), "rho": np.linspace(0, 3, 8), "interactions": ["sigma3", "pidot3"]}
 # The scan behind tests/data/scan_v1.*

@@ -20,8 +20,8 @@ from collider_core import (
     shape,
     split_shape,
 )
-from collider_core._triangles import Triangles
-from collider_core.series._assembly import expansion
+from collider_core.methods.series.assembly import expansion
+from collider_core.model.triangles import Triangles
 
 LIGHT = Theory(m2=1.5, rho=0.8)
 STEP = 0.2

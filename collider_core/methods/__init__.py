@@ -1,0 +1,1 @@
+"""The methods: `linear`, `lattice` and `series`. They read the model."""

@@ -1,0 +1,108 @@
+"""Where the lattice lies: its angle, step and extent, chosen from the theory's own frequencies."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+from collider_core.model.theory import Theory
+
+# Points in the stencil that interpolates in ln k. It reaches HALF_STENCIL steps past any momentum in use.
+STENCIL = 16
+HALF_STENCIL = STENCIL // 2
+
+# From this μ_eff on the series about x = 0 replace marching: their exponents are well apart, and marching
+# would bury the Boltzmann-suppressed oscillation in rounding error.
+HEAVY = 1.0
+
+# The step is the angle over this; the trapezoid rule then errs by about e^{−2π·ARC_STEPS}.
+ARC_STEPS = 8
+# A mode x^{±iω} changes size by e^{ωφ} between the real axis and the ray. Keep that loss under e⁵.
+_MAX_ANGLE = 0.45
+_ANGLE_TIMES_FREQUENCY = 5.0
+# The ray ends where one leg has decayed by e⁻²²; the other two together have then decayed as much again.
+_RAY_DECAY = 22.0
+# The part of the vertex integral that may be left below its first node.
+_LATE_REMAINDER = 1e-13
+
+
+class Grid(NamedTuple):
+    """A theory and its lattice. Node n is at |x| = pivot·eⁿʰ, on the real axis and on the ray arg x = −angle."""
+
+    rho2: float
+    m_eff2: float
+    nu2: float
+    cs: float
+    angle: float
+    arc_steps: int  # steps of size h that join the real axis to the ray
+    pivot: float  # the boundary conditions are matched here, and the vertex passes from real axis to ray
+    first: int  # lowest node of the vertex integral
+    series_end: int  # highest node at which the late-time power series are summed
+    last: int  # far end of the ray
+
+    @property
+    def step(self) -> float:
+        return self.angle / self.arc_steps
+
+    @property
+    def late_power(self) -> float:
+        return _late_power(self.m_eff2, self.nu2)
+
+    @property
+    def window_nodes(self) -> int:
+        """The window erfc(2u/angle)/2 is within 1e-16 of 0 or 1, on either contour, this many nodes out."""
+        return 3 * self.arc_steps + 1
+
+
+def grid_for(theory: Theory, variant: int = 0) -> Grid:
+    """The lattice for `theory`. Variant 1 differs in angle, step and extent, as an independent check."""
+    return _grid(theory.m2, theory.rho, theory.m_eff2, theory._nu2, theory.cs, variant)
+
+
+@lru_cache(maxsize=256)
+def _grid(m2: float, rho: float, m_eff2: float, nu2: float, cs: float, variant: int) -> Grid:
+    # At m² < 0 the real part of a leg outgrows its imaginary part by the factor R, inside x = |m|. Only on
+    # the real axis can the two be kept apart, so the pivot lies beyond the instability. Past that it moves
+    # towards the horizon of the slow mode, but not so far that the lattice misses the fast one.
+    unstable, scale = math.sqrt(max(-m2, 0.0)), math.sqrt(abs(m2) + rho**2)
+    pivot = min(_momentum(1.0, m2, rho, cs), max(unstable + 4.0, scale / 1.4))
+    # Interpolation must also follow the collider oscillation, while that can still dominate a squeezed shape.
+    oscillation = min(1.2 * math.sqrt(max(-nu2, 0.0)), 20.0)
+    frequency = max(scale, 1.4 * pivot, oscillation)
+    angle = min(_MAX_ANGLE, _ANGLE_TIMES_FREQUENCY / frequency)
+    arc_steps, decay, remainder = ARC_STEPS, _RAY_DECAY, _LATE_REMAINDER
+    if variant:
+        angle, arc_steps, pivot, decay, remainder = (
+            0.8 * angle,
+            arc_steps + 1,
+            1.1 * pivot,
+            decay + 3,
+            remainder / 30,
+        )
+    step = angle / arc_steps
+
+    def node(x: float) -> int:
+        return math.ceil(math.log(x / pivot) / step)
+
+    # Below this scale the late-time series converge with little cancellation. A heavy field uses them as far
+    # out as it can, since they are free of the fast oscillation that rounding errors excite.
+    reach = 2 * m_eff2**0.25 if nu2 < -(HEAVY**2) else 1.0
+    late = min(pivot, reach, math.sqrt(m_eff2 + 2.0) / (1.0 + cs * math.sqrt(abs(m2))))
+    # The leading late-time power is summed exactly. The next is η³ or η^{7/2−ν}, and is magnified if the
+    # leading one is slow.
+    if abs(nu2) < 1:
+        remainder /= 1e3  # near ν = 0 each leg also brings a logarithm
+    leading = _late_power(m_eff2, nu2)
+    first = node(min(late, 1.0) * remainder ** (1 / min(3.0, 2 + leading / 2)) * leading / 3)
+    last = node(_momentum(decay / math.sin(angle), m2, rho, cs))
+    return Grid(rho**2, m_eff2, nu2, cs, angle, arc_steps, pivot, first, node(late) - 1, last)
+
+
+def _late_power(m_eff2: float, nu2: float) -> float:
+    """3 − 2 Re ν_eff: the power of η with which a vertex without gradients ends."""
+    return 3.0 if nu2 <= 0 else 2 * m_eff2 / (1.5 + math.sqrt(nu2))
+
+
+def _momentum(omega: float, m2: float, rho: float, cs: float) -> float:
+    """The x at which the slow branch of (ω² − cs²x²)(ω² − x² − m²) = ρ²ω² has frequency `omega`."""
+    sound, massive = omega**2 / cs**2, omega**2 - m2
+    return math.sqrt((sound + massive) / 2 + math.hypot((sound - massive) / 2, rho * omega / cs))

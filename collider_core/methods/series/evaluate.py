@@ -1,0 +1,149 @@
+"""Shapes and signals from the series, at rising precision until two computations agree."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from collider_core.methods.linear.closed import nearest_pole, require_unit_sound_speed
+from collider_core.methods.linear.quantities import amplification
+from collider_core.methods.series.assembly import Expansion, expansion
+from collider_core.model.errors import AccuracyError
+from collider_core.model.operators import INTERACTIONS
+from collider_core.model.precision import DOUBLE
+from collider_core.model.request import ACCURACY, Request
+from collider_core.model.theory import Theory
+from collider_core.model.triangles import Triangles
+
+# Double-precision results have errors of one size, and may agree by chance: so take three, and ask far more
+# of them than is promised.
+_DOUBLE_RUNS = 3
+_DOUBLE_TOLERANCE = 3e-11
+# Otherwise the second result is much the better, and the difference is the error of the first.
+_LONG_TOLERANCE = 1e-9
+_LONG_RUNGS = 7
+# A cancellation down to this fraction leaves a double too few digits.
+_SEVERE = 1e-4
+
+
+def neighbour(theory: Theory) -> float:
+    """Scaling k₃ by this turns the oscillation's phase enough that both points cannot be near a zero."""
+    return math.exp(-0.7 / (1 + math.sqrt(theory.m_eff2)))
+
+
+def _doubles_may_serve(request: Request, triangles: Triangles) -> bool:
+    """False where a cancellation is known to be severe. Runs in double precision could then share an error."""
+    theory = request.theory
+    gradients = any(INTERACTIONS[key].has_gradients for key in request.couplings)
+    squeezed_scalene = (triangles.k2 != triangles.k1) & (triangles.k3 < _SEVERE * triangles.k1)
+    smallest = min(theory.rho**2, abs(theory.nu_eff - nearest_pole(theory.nu_eff)), 1 / amplification(theory))
+    return smallest > _SEVERE and not (gradients and squeezed_scalene.any())
+
+
+def _rungs(request: Request, triangles: Triangles, digits: int | None) -> Iterator[tuple[Expansion, float]]:
+    """Expansions of rising precision, each with the tolerance for its difference from the one before."""
+    theory = request.theory
+    require_unit_sound_speed(theory)
+    if digits is None and _doubles_may_serve(request, triangles):
+        yield from ((expansion(theory, DOUBLE, variant), _DOUBLE_TOLERANCE) for variant in range(_DOUBLE_RUNS))
+    # The bispectrum is the imaginary part of something R times larger.
+    bits = max(64, int((digits or 0) * math.log2(10)) + 12) + int(math.log2(amplification(theory)))
+    for rung in range(_LONG_RUNGS):
+        yield expansion(theory, bits), _LONG_TOLERANCE if digits is None else 10.0 ** -(digits + 1)
+        bits += bits // 2 if rung else 24
+
+
+def _converged(
+    rungs: Iterator[tuple[Expansion, float]],
+    compute: Callable[[Expansion], np.ndarray],
+    agree: Callable[[Expansion, np.ndarray, np.ndarray], bool],
+) -> tuple[Expansion, np.ndarray]:
+    """The first result to `agree` with the one before, given their difference over the tolerance.
+
+    In double precision all the runs must agree.
+    """
+    previous, agreeing = None, 0
+    for series, tolerance in rungs:
+        with series.arithmetic.active():
+            values = compute(series)
+            same = previous is not None and agree(series, values, np.abs(values - previous).astype(float) / tolerance)
+        previous, agreeing = values, agreeing + 1 if same else 1
+        if agreeing >= (2 if series.arithmetic.long else _DOUBLE_RUNS):
+            return series, values
+    raise AccuracyError(f"the series does not converge here, even with {series.arithmetic.bits} bits")
+
+
+def _equilateral_scale(values: np.ndarray) -> float:
+    """What the error of S(1,1,1) is measured against, given it and its neighbour."""
+    return float(max(abs(values[0]), ACCURACY * abs(values[1])))
+
+
+def _landmarks(theory: Theory) -> Triangles:
+    return Triangles(np.ones(2), np.ones(2), np.array([1, neighbour(theory)]))
+
+
+def _divide(request: Request, series: Expansion, values: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
+    if not request.normalize:
+        return values
+    request.check_norm(float(abs(landmarks[0])), float(np.abs(landmarks).max()))
+    with series.arithmetic.active():
+        return values / landmarks[0]
+
+
+def parts(
+    request: Request, triangles: Triangles, digits: int | None, split: bool = False, orders: int | None = None
+) -> np.ndarray:
+    """The shape, shape (1, triangles), or if `split` its background and oscillation, shape (2, triangles)."""
+    theory, couplings, rho_power, normalize = request
+    extended = Triangles(*map(np.concatenate, zip(triangles, _landmarks(theory), strict=True)))
+
+    def compute(series: Expansion) -> np.ndarray:
+        values = series.parts(couplings, rho_power, extended, orders)
+        if orders is not None:  # truncated sums are still normalised by the whole S(1,1,1)
+            values[:, -2:] = series.parts(couplings, rho_power, _landmarks(theory))
+        return values if split else values.sum(0, keepdims=True)
+
+    def agree(series: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
+        total, excess = values.sum(0), excess.max(0)
+        if normalize and not excess[-2] <= _equilateral_scale(total[-2:]):
+            return False
+        # Only near a zero of the shape is its envelope needed.
+        doubtful = np.flatnonzero(~(excess <= np.abs(total).astype(float))[:-2])
+        if not len(doubtful):
+            return True
+        k1, k2, k3 = (k[doubtful] for k in triangles)
+        beside = series.parts(couplings, rho_power, Triangles(k1, k2, k3 * neighbour(theory)), orders)
+        return bool((excess[doubtful] <= np.abs(beside.sum(0)).astype(float)).all())
+
+    series, values = _converged(_rungs(request, triangles, digits), compute, agree)
+    with series.arithmetic.active():
+        return _divide(request, series, values[:, :-2], values[:, -2:].sum(0))
+
+
+def equilateral(request: Request) -> float:
+    """S(1,1,1) before normalising, to the accuracy that dividing by it needs."""
+    theory, couplings, rho_power, _ = request
+
+    def compute(series: Expansion) -> np.ndarray:
+        return series.parts(couplings, rho_power, _landmarks(theory)).sum(0)
+
+    def agree(_: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
+        return bool(excess[0] <= _equilateral_scale(values))
+
+    return float(_converged(_rungs(request, _landmarks(theory), None), compute, agree)[1][0])
+
+
+def signal(request: Request, digits: int | None) -> Any:
+    """Z in S → Re(Z κ^{1/2+iμ})."""
+    theory, couplings, rho_power, normalize = request
+
+    def compute(series: Expansion) -> np.ndarray:
+        landmarks = series.parts(couplings, rho_power, _landmarks(theory)).sum(0)
+        return np.array([series.signal(couplings, rho_power), *landmarks])
+
+    def agree(_: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
+        return excess[0] <= abs(values[0]) and (not normalize or excess[1] <= _equilateral_scale(values[1:]))
+
+    series, values = _converged(_rungs(request, _landmarks(theory), digits), compute, agree)
+    return _divide(request, series, values[:1], values[1:])[0]

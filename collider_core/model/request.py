@@ -1,0 +1,49 @@
+"""What a method is asked to compute, checked."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from collider_core.model.errors import NormalizationError
+from collider_core.model.operators import INTERACTIONS, Spec, couplings_of
+from collider_core.model.theory import Theory, require_theory
+
+# The promised accuracy: relative to the shape's local envelope, and relative on A.
+ACCURACY = 1e-8
+
+
+class Request(NamedTuple):
+    """Σ coupling × S·Δζ / ρ^`rho_power`, divided by its equilateral value if `normalize`."""
+
+    theory: Theory
+    couplings: dict[str, float]
+    rho_power: int
+    normalize: bool
+
+    def check_norm(self, equilateral: float, envelope: float) -> None:
+        """Raise where S(1,1,1) is zero to the promised accuracy."""
+        if abs(equilateral) > ACCURACY * envelope:
+            return
+        if not any(self.couplings.values()):
+            cause = "every coupling is zero"
+        elif not envelope:
+            cause = "at rho = 0 a vertex with σ does not reach the curvature"
+        else:
+            cause = "it changes sign here"
+        raise NormalizationError(
+            f"S(1,1,1) vanishes for {' + '.join(self.couplings)} at {self.theory}: {cause}, "
+            "so there is no normalised shape; use normalize=False"
+        )
+
+
+def request(theory: Theory, interaction: Spec, normalize: bool) -> Request:
+    theory, couplings = require_theory(theory), couplings_of(interaction)
+    if not isinstance(normalize, bool | np.bool_ | int) or normalize not in (0, 1):
+        raise ValueError(f"normalize = {normalize!r} is not allowed: it must be True or False")
+    if not normalize:
+        return Request(theory, couplings, 0, False)
+    # Factors that cancel in the ratio are left out, so that no ρ > 0 and no coupling is too small.
+    scale = 2.0 ** math.frexp(max(map(abs, couplings.values())))[1]
+    power = min(INTERACTIONS[key].rho_power for key in couplings) if theory.rho else 0
+    return Request(theory, {key: value / scale for key, value in couplings.items()}, power, True)

@@ -1,0 +1,78 @@
+"""Checking one computation against an independent one."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from collider_core.methods.lattice import evaluate as lattice
+from collider_core.methods.linear.quantities import amplification
+from collider_core.methods.series import evaluate as series
+from collider_core.model.operators import INTERACTIONS, Spec, selection
+from collider_core.model.request import Request, request
+from collider_core.model.theory import Theory
+from collider_core.model.triangles import Triangles
+
+__all__ = ["Comparison", "compare_methods"]
+
+# (k₂, k₃) at k₁ = 1: the isosceles family over the whole domain, then scalene, folded and squeezed scalene.
+_SIDES = [(1.0, kappa) for kappa in (1.0, 0.62, 0.3, 0.1, 0.02, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-12)]
+_SIDES += [(0.8, 0.75), (0.8, 0.45), (0.8, 0.2), (0.5, 0.5), (1 - 4e-9, 1e-8)]
+_TRIANGLES = Triangles(np.ones(len(_SIDES)), *np.array(_SIDES, float).T)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The largest `difference` found between the two `methods`, and `where` it is.
+
+    `estimate` is the lattice's own largest error estimate there. Above 1e-8 it declines to serve.
+    """
+
+    difference: float
+    where: str
+    methods: tuple[str, str]
+    estimate: float
+
+    @property
+    def digits(self) -> int:
+        """How many digits agree."""
+        return int(-math.log10(max(self.difference, 1e-16))) if self.difference < 1 else 0
+
+
+def compare_methods(theory: Theory, interactions: Spec | Iterable[Spec] = INTERACTIONS) -> Comparison:
+    """Compute R, sixteen triangles and the signal twice, for each of `interactions`.
+
+    At `cs` = 1 the lattice is compared with the series, elsewhere with a lattice of another step and angle.
+    Differences are relative: to the local envelope for shapes, and to A for the complex amplitude A e^{iφ}.
+    """
+    # Dropping the powers of ρ, as normalising does, keeps a tiny ρ from underflowing.
+    requests = [request(theory, one, True)._replace(normalize=False) for one in selection(interactions)]
+    other = amplification(theory) if theory.cs == 1 else lattice.amplification(theory, variant=1)
+    found = [(abs(lattice.amplification(theory) / other - 1), "R")]
+    found += [entry for asked in requests for entry in _differences(asked)]
+    difference, where = max(found, key=lambda entry: math.inf if math.isnan(entry[0]) else entry[0])
+    solved = [lattice.Lattice(asked, _TRIANGLES.smallest) for asked in requests]
+    estimate = max(max(one.error, one.signal()[1]) for one in solved)
+    methods = "lattice", "series" if theory.cs == 1 else "finer lattice"
+    return Comparison(float(difference), where, methods, estimate)
+
+
+def _differences(asked: Request) -> list[tuple[float, str]]:
+    theory, name = asked.theory, " + ".join(asked.couplings)
+    solved = lattice.Lattice(asked, _TRIANGLES.smallest)
+    first = solved.shape(_TRIANGLES)
+    if theory.cs == 1:
+        second = series.parts(asked, _TRIANGLES, None)[0].astype(float)
+    else:
+        second = lattice.Lattice(asked, _TRIANGLES.smallest, variant=1).shape(_TRIANGLES)
+    # The neighbour lies towards the middle of the range of κ, so that it is in the domain too.
+    step = series.neighbour(theory) ** np.where(_TRIANGLES.k3 > 1e-6, 1, -1)
+    beside = solved.shape(_TRIANGLES._replace(k3=_TRIANGLES.k3 * step))
+    relative = np.abs(first - second) / np.abs([second, beside]).max(0, initial=np.finfo(float).tiny)
+    found = [(error, f"{name} at (1, {k2:.10g}, {k3:g})") for error, (k2, k3) in zip(relative, _SIDES, strict=True)]
+    if theory.mu_eff:
+        signal = lattice.Lattice(asked).signal()[0]
+        other = complex(series.signal(asked, None)) if theory.cs == 1 else lattice.Lattice(asked, variant=1).signal()[0]
+        found.append((abs(signal - other) / (max(abs(signal), abs(other)) or 1), f"the signal of {name}"))
+    return found

@@ -1,0 +1,1 @@
+"""Observations: shapes as templates."""

@@ -1,0 +1,171 @@
+"""Shapes as templates: cosines with the standard ones, and the callable that CMB-BEST takes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from collider_core.model.checks import one_of, real_array, real_number
+from collider_core.model.operators import Spec
+from collider_core.model.theory import DOMAIN, Theory
+from collider_core.model.triangles import triangles
+from collider_core.observables.bispectrum import shape
+
+__all__ = ["TEMPLATES", "cmb_best", "cosine", "peak", "standard_template", "template", "template_cosines"]
+
+TEMPLATES = ("local", "equilateral", "orthogonal")
+
+# The default squeezed cut-off, about the range of scales in the CMB. The local template's norm diverges without.
+KAPPA_MIN = 1e-3
+
+_Shape = Callable[[Any, Any, Any], Any]
+
+
+def standard_template(name: str, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> Any:
+    """The local, equilateral or orthogonal shape, 1 at the equilateral point."""
+    one_of("name", name, TEMPLATES)
+    (a, b, c), layout = triangles(k1, k2, k3)
+    gap, b, c = (a - b) / a, b / a, c / a
+    if name == "local":
+        values = (1 + b**3 + c**3) / (3 * b * c)
+    else:
+        # The usual sums over permutations, factorised so that they do not cancel when squeezed.
+        values = (c - gap) * (c + gap) * (1 + b - c) / (b * c)
+        values = values if name == "equilateral" else 3 * values - 2
+    return values.reshape(layout)[()]
+
+
+def template(theory: Theory, interaction: Spec, *, normalize: bool = True) -> _Shape:
+    """`shape` as a function of the three momenta alone. Bad input is refused at once."""
+    shape(theory, interaction, 1, 1, 1, normalize=normalize)
+    return partial(shape, theory, interaction, normalize=normalize)
+
+
+def _function(given: str | _Shape) -> _Shape:
+    if callable(given):
+        return given
+    if isinstance(given, str) and given in TEMPLATES:
+        return partial(standard_template, given)
+    raise ValueError(
+        f"the shape {given!r} is unknown: use one of {', '.join(TEMPLATES)}, a function of three momenta, "
+        "or template(theory, interaction)"
+    )
+
+
+@lru_cache(maxsize=16)
+def _nodes(kappa_min: float, frequency: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Gauss points (k₂, k₃) and weights over all triangles with k₁ = 1, for shapes as fast as κ^{i·frequency}."""
+
+    def gauss(low: float, high: float, count: float) -> tuple[np.ndarray, np.ndarray]:
+        x, w = np.polynomial.legendre.leggauss(int(count))
+        return low + (high - low) * (x + 1) / 2, w * (high - low) / 2
+
+    # The shortest k₂ has a kink at k₃ = 1/2, so each side of it gets its own rule, in ln k₃.
+    edges = np.log([kappa_min, 0.5, 1.0])
+    rules = [gauss(low, high, 12 + (high - low) * (4 + 0.6 * frequency)) for low, high in pairwise(edges)]
+    log_k3, weight = (np.concatenate(part) for part in zip(*rules, strict=True))
+    k3 = np.exp(log_k3)[:, None]
+    width, (along, along_weight) = np.minimum(k3, 1 - k3), gauss(0, 1, 10 + frequency / 4)
+    return 1 - width * along, k3, weight[:, None] * k3 * width * along_weight
+
+
+def _cut_off(kappa_min: float) -> float:
+    return real_number("kappa_min", kappa_min, DOMAIN.kappa[0], 0.5)
+
+
+def _frequency(theory: Theory) -> int:
+    return 4 * math.ceil(math.sqrt(abs(theory.m2) + theory.rho**2) / 4)
+
+
+def _cosine(first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> float:
+    if not (first.any() and second.any()):
+        raise ValueError("a shape that is zero everywhere has no cosine")
+    first, second = first / np.abs(first).max(), second / np.abs(second).max()
+    return float((weight * first * second).sum() / math.sqrt((weight * first**2).sum() * (weight * second**2).sum()))
+
+
+def cosine(first: str | _Shape, second: str | _Shape, *, kappa_min: float = KAPPA_MIN) -> float:
+    """⟨S, S′⟩/√(⟨S, S⟩⟨S′, S′⟩), where ⟨S, S′⟩ = ∬ S S′ dk₂ dk₃ over triangles with 1 = k₁ ≥ k₂ ≥ k₃ ≥ `kappa_min`.
+
+    Each shape is a name in TEMPLATES or a function of three momenta, such as `template` gives.
+    """
+    k2, k3, weight = _nodes(_cut_off(kappa_min), math.ceil(math.sqrt(2) * DOMAIN.rho[1]))
+    sides = np.ones(k2.size), k2.ravel(), np.broadcast_to(k3, k2.shape).ravel()
+    one, other = (real_array("the shape", _function(given)(*sides)) for given in (first, second))
+    return _cosine(one, other, weight.ravel())
+
+
+def template_cosines(
+    theory: Theory, interaction: Spec, *, normalize: bool = True, kappa_min: float = KAPPA_MIN
+) -> dict[str, float]:
+    """`cosine` of the shape with each of TEMPLATES. Normalising flips the signs where S(1,1,1) < 0."""
+    function = template(theory, interaction, normalize=normalize)
+    k2, k3, weight = _nodes(_cut_off(kappa_min), _frequency(theory))
+    values = function(1, k2, k3)
+    return {name: _cosine(values, standard_template(name, 1, k2, k3), weight) for name in TEMPLATES}
+
+
+# A grid is refined about its best point this many times, each by a factor of three, for a value good to 1e-7.
+_REFINEMENTS = 6
+
+
+def peak(theory: Theory, interaction: Spec, *, kappa_min: float = KAPPA_MIN) -> float:
+    """The largest |S/S(1,1,1)| over all triangles with k_min/k_max ≥ `kappa_min`."""
+    function, lowest, fold = template(theory, interaction), math.log(_cut_off(kappa_min)), math.log(0.5)
+
+    def size(log_k3: np.ndarray, along: np.ndarray) -> np.ndarray:
+        k3 = np.exp(log_k3)
+        return np.abs(function(1, 1 - along * np.minimum(k3, 1 - k3), k3))
+
+    # The folded corner is a node, since a peak there is a kink.
+    step, along_step = -fold / (6 + _frequency(theory)), 1 / 6
+    log_k3 = np.append(np.arange(0, lowest, -step), lowest)
+    along = np.arange(7) * along_step
+    values = size(log_k3[:, None], along)
+    # Several crests may be nearly as high as the highest on the grid, so each of those is refined.
+    ridge = np.pad(values.max(1), 1)
+    crests = (ridge[1:-1] >= np.maximum(ridge[:-2], ridge[2:])) & (ridge[1:-1] >= 0.9 * ridge.max())
+    log_k3, along = log_k3[crests], along[values.argmax(1)[crests]]
+    offsets = np.mgrid[-1:1:7j, -1:1:7j].reshape(2, -1)
+    for _ in range(_REFINEMENTS):
+        trial = np.clip(log_k3[:, None] + step * offsets[0], lowest, 0)
+        trial_along = np.clip(along[:, None] + along_step * offsets[1], 0, 1)
+        values = size(trial, trial_along)
+        best = np.arange(len(values)), values.argmax(1)
+        log_k3, along, step, along_step = trial[best], trial_along[best], step / 3, along_step / 3
+    return float(values.max())
+
+
+@dataclass(frozen=True)
+class _CmbBest:
+    function: _Shape
+    factor: float
+    n_s: float
+
+    def __call__(self, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> Any:
+        a, b, c = (real_array(name, k, above=0.0) for name, k in (("k1", k1), ("k2", k2), ("k3", k3)))
+        triangles(a, b, c)  # so that an error names the momenta as they were given
+        tilted = self.function(*(k ** ((4 - self.n_s) / 3) for k in (a, b, c)))
+        return self.factor * (a * b * c) ** (2 * (self.n_s - 1) / 3) * tilted
+
+
+def cmb_best(function: str | _Shape, *, A_s: float = 2.100549e-9, n_s: float = 0.9649, k_pivot: float = 0.05) -> _Shape:
+    """A shape as CMB-BEST's `shape_function`: (k₁k₂k₃)² B_Φ at f_NL = 1, for momenta in 1/Mpc.
+
+        f = 6 δφ² (k₁k₂k₃)^{2(n_s−1)/3} S(q₁,q₂,q₃)/S(1,1,1),  q = k^{(4−n_s)/3},  δφ = 2π²(3/5)² k_pivot^{1−n_s} A_s
+
+    `function` is a name in TEMPLATES or a function of three momenta, such as `template` gives.
+    """
+    # Below n_s = 0.92 the tilt takes folded triangles more than 2% outside the triangle inequality.
+    n_s, amplitude = real_number("n_s", n_s, 0.92, 1.2), real_number("A_s", A_s, 1e-100, 1.0)
+    delta_phi = 2 * math.pi**2 * 0.6**2 * real_number("k_pivot", k_pivot, 1e-100, 1e100) ** (1 - n_s) * amplitude
+    function = _function(function)
+    equilateral = float(np.ravel(function(*np.ones((3, 1))))[0])
+    if not (equilateral and math.isfinite(equilateral)):
+        raise ValueError(f"the shape is {equilateral} at the equilateral point, so it cannot be set to f_NL = 1")
+    return _CmbBest(function, 6 * delta_phi**2 / equilateral, n_s)

@@ -1,0 +1,1 @@
+"""Tools: scans and files."""

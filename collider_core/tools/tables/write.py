@@ -1,0 +1,96 @@
+"""Writing tables: CSV headed by its format, parameters and conventions, and files replaced atomically."""
+
+import csv
+import io
+import os
+import re
+import secrets
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from collider_core.model.theory import Theory
+
+FORMAT_VERSION = 1
+
+CONVENTIONS = (
+    "H = 1. L/a^3 = pidot^2/2 - cs^2 (grad pi)^2/(2a^2) + sigmadot^2/2 - (grad sigma)^2/(2a^2) - m2 sigma^2/2"
+    " + rho pidot sigma - (cubic terms). mu_eff^2 = m2 + rho^2 - 9/4."
+    " <zeta^3> = (2 pi)^7 delta Delta_zeta^4 S/(k1 k2 k3)^2. A normalized shape is S over its equilateral value"
+    " and any other is S Delta_zeta per unit coupling. kappa = k3/k1 at k1 = k2."
+    " Squeezed limit: amplitude sqrt(kappa) cos(mu_eff ln kappa + phase). fnl = (10/9) S at the equilateral point."
+)
+
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_VERSION_LINE = re.compile(r"\W*format: collider-(\w+) (\d+)", re.IGNORECASE)
+
+
+def check_version(lines: Sequence[str]) -> str | None:
+    """The kind of our own file that `lines` begin, if any. A later format is refused, not misread."""
+    match = next(filter(None, map(_VERSION_LINE.match, lines)), None)
+    if match and match[2] != str(FORMAT_VERSION):
+        raise ValueError(f"the file has format version {match[2]}, but this release reads version {FORMAT_VERSION}")
+    return match[1].lower() if match else None
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return "'" + value if value.lstrip(" ").startswith(_FORMULA) else value  # never a spreadsheet's formula
+    return "" if value is None or value != value else str(value)
+
+
+def _comment(key: str, value: object) -> str:
+    line = " ".join(f"# {key}: {value}".replace('"', "'").split())
+    # A spreadsheet splits comments into cells too, and none of them may open a quotation or a formula.
+    return re.sub(r"([,;] ?)(?=[=+@-])", r"\1'", line) + "\n"
+
+
+def format_table(
+    columns: Mapping[str, Any], *, theory: Theory | None = None, notes: Mapping[str, object] | None = None
+) -> str:
+    """`columns` as CSV, after comment lines with the format version, the theory, `notes` and the conventions.
+
+    Numbers keep all their digits, and NaN or None leaves an empty cell.
+    """
+    header: dict[str, object] = {"format": f"collider-table {FORMAT_VERSION}"}
+    if theory is not None:
+        mu_eff = "none (light field)" if theory.mu_eff is None else theory.mu_eff
+        header |= {"m2": theory.m2, "rho": theory.rho, "mu_eff": mu_eff, "cs": theory.cs}
+    out = io.StringIO()
+    out.writelines(_comment(*entry) for entry in {**header, **(notes or {}), "conventions": CONVENTIONS}.items())
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    lists = (column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values())
+    writer.writerows(map(_cell, row) for row in zip(*lists, strict=True))
+    return out.getvalue()
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, before the work, if `path` could not be written afterwards."""
+    if path.is_dir():
+        raise ValueError(f"cannot write {str(path)!r}: it is a folder")
+    if not path.parent.is_dir():
+        raise ValueError(f"cannot write {str(path)!r}: its folder does not exist")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise ValueError(f"cannot write {str(path)!r}: permission denied")
+
+
+@contextmanager
+def atomically(path: Path) -> Iterator[Path]:
+    """A temporary path that replaces `path` once the block succeeds, so that no reader sees half a file."""
+    check_writable(path)
+    if path.exists() and not path.is_file():  # a device or a pipe, which must not be replaced
+        yield path
+        return
+    path = path.resolve()
+    temporary = path.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
