@@ -6,12 +6,14 @@ The public names are those below, and those of `collider_core.linear` and `colli
 from collider_core import _aliases
 from collider_core.methods import linear, series
 from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
-from collider_core.model.operators import INTERACTIONS, Interaction
+from collider_core.model.operators import INTERACTIONS, OPERATORS, QUARTIC_OPERATORS, Interaction
 from collider_core.model.theory import DOMAIN, Theory
+from collider_core.model.version import __version__
 from collider_core.observables.bispectrum import Split, fnl, shape, split_shape
 from collider_core.observables.boltzmann import Suppression, suppression
 from collider_core.observables.comparison import Comparison, compare_methods
 from collider_core.observables.signal import Signal, collider_signal
+from collider_core.observables.symmetry import symmetry_couplings
 from collider_core.observations.templates import (
     TEMPLATES,
     cmb_best,
@@ -30,7 +32,9 @@ from collider_core.tools.tables.write import format_table
 __all__ = [
     "DOMAIN",
     "INTERACTIONS",
+    "OPERATORS",
     "QUANTITIES",
+    "QUARTIC_OPERATORS",
     "TEMPLATES",
     "AccuracyError",
     "Comparison",
@@ -42,6 +46,7 @@ __all__ = [
     "Split",
     "Suppression",
     "Theory",
+    "__version__",
     "cmb_best",
     "collider_signal",
     "compare_methods",
@@ -60,6 +65,7 @@ __all__ = [
     "split_shape",
     "standard_template",
     "suppression",
+    "symmetry_couplings",
     "template",
     "template_cosines",
 ]

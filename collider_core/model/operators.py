@@ -1,106 +1,99 @@
-"""The cubic interactions: one table that the methods, the command line and the dashboard all read."""
+"""From what a user names (a key, an Interaction, or a sum by couplings) to plain couplings by key."""
 
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
+from collider_core.model.catalogue import INTERACTIONS, OPERATORS, QUARTIC_OPERATORS
 from collider_core.model.checks import real_number
+from collider_core.model.vertices import LEG_NAMES, LEGS, Interaction, key_of
 
-__all__ = ["INTERACTIONS", "Interaction"]
+__all__ = ["INTERACTIONS", "OPERATORS", "QUARTIC_OPERATORS", "Interaction"]
 
-
-@dataclass(frozen=True)
-class Interaction:
-    """One cubic term, which enters the Lagrangian with a minus sign.
-
-    Its vertex is `factor` × (the product of `legs`, summed over the three cyclic orders of the momenta).
-    A leg "pi" is a spatial gradient; a pair of them brings (k₁² + k₂² − k₃²) η².
-    """
-
-    key: str
-    label: str  # the operator in Unicode
-    latex: str  # the operator in LaTeX
-    term_label: str  # the Lagrangian's term, with its coupling, in Unicode
-    term_latex: str  # and in LaTeX
-    coupling: str  # the dimensionless coupling that results are divided by
-    legs: tuple[str, str, str]
-    factor: float
-    paper_power: int | None = None  # n in the paper's A ∝ μ_eff^n e^{−πμ_eff/2}, where it gives one
-
-    @property
-    def rho_power(self) -> int:
-        """The shape goes as ρ to this power at weak mixing: one for each σ leg."""
-        return self.legs.count("sigma")
-
-    @property
-    def has_gradients(self) -> bool:
-        return "pi" in self.legs
-
-
-_TABLE = (
-    Interaction(
-        "sigma3", "σ³", r"\sigma^3", "gσ³", r"g\,\sigma^3",
-        "g/H", ("sigma", "sigma", "sigma"), 2.0, 0,
-    ),
-    Interaction(
-        "pidot_sigma2", "π̇σ²", r"\dot\pi\sigma^2", "½απ̇σ²", r"\frac{\alpha}{2}\,\dot\pi\sigma^2",
-        "α", ("sigma", "sigma", "pidot"), 1.0, 0,
-    ),
-    Interaction(
-        "pidot2_sigma", "π̇²σ", r"\dot\pi^2\sigma", "π̇²σ/(2Λ₂)", r"\frac{\dot\pi^2\sigma}{2\Lambda_2}",
-        "H/Λ₂", ("pidot", "pidot", "sigma"), 1.0, 2,
-    ),
-    Interaction(
-        "pidot3", "π̇³", r"\dot\pi^3", "λ₂π̇³", r"\lambda_2\,\dot\pi^3",
-        "λ₂H²", ("pidot", "pidot", "pidot"), 2.0, 3,
-    ),
-    Interaction(
-        "gradpi2_sigma", "(∂π)²σ", r"(\partial\pi)^2\sigma",
-        "(∂π)²σ/(2Λ₁a²)", r"\frac{(\partial\pi)^2\sigma}{2\Lambda_1 a^2}",
-        "H/Λ₁", ("pi", "pi", "sigma"), 0.5,
-    ),
-    Interaction(
-        "pidot_gradpi2", "π̇(∂π)²", r"\dot\pi(\partial\pi)^2",
-        "λ₁π̇(∂π)²/a²", r"\lambda_1\frac{\dot\pi(\partial\pi)^2}{a^2}",
-        "λ₁H²", ("pi", "pi", "pidot"), 1.0,
-    ),
-)  # fmt: skip
-
-INTERACTIONS: Mapping[str, Interaction] = MappingProxyType({entry.key: entry for entry in _TABLE})
+# Stands for the couplings that boosts fix. They depend on the theory, so it stays a key until one is at hand.
+SYMMETRY = "symmetry"
 
 # Far beyond physics, and small enough that no shape overflows.
 _LARGEST_COUPLING = 1e100
 
 # What the public functions take: one interaction, or a sum of them by couplings.
-Spec = str | Interaction | Mapping[str, float]
+Spec = str | Interaction | Mapping[str, float] | Mapping[Interaction, float] | Mapping[str | Interaction, float]
 
 
-def couplings_of(interaction: Spec) -> dict[str, float]:
-    """The non-zero couplings of `interaction` by key, or a ValueError that names what is wrong."""
-    if isinstance(interaction, Interaction):
-        interaction = interaction.key
+def couplings_of(interaction: Spec, *, quartic: bool = False) -> dict[str, float]:
+    """The non-zero couplings of `interaction` by key, or a ValueError that names what is wrong.
+
+    The keys are those of OPERATORS, SYMMETRY, and if `quartic` those of QUARTIC_OPERATORS. A user's own Interaction
+    becomes a multiple of the operator with its legs. If every coupling is zero, all are kept.
+    """
     terms = interaction.items() if isinstance(interaction, Mapping) else [(interaction, 1.0)]
-    couplings = {}
-    for key, value in terms:
-        if not isinstance(key, str) or key not in INTERACTIONS:
-            raise ValueError(
-                f"interaction = {key!r} is unknown: use one of {', '.join(INTERACTIONS)}, "
-                "or a mapping from them to couplings"
-            )
-        couplings[key] = real_number(f"the coupling of {key}", value, -_LARGEST_COUPLING, _LARGEST_COUPLING)
+    couplings: dict[str, float] = {}
+    for name, value in terms:
+        key, multiple = _as_listed(name) if isinstance(name, Interaction) else (name, 1.0)
+        if not isinstance(key, str) or not (
+            key in OPERATORS or key == SYMMETRY or (quartic and key in QUARTIC_OPERATORS)
+        ):
+            raise ValueError(_why_unknown(key, quartic))
+        couplings[key] = _coupling(key, couplings.get(key, 0.0) + multiple * _coupling(key, value))
     if not couplings:
         raise ValueError("interaction = {} is empty: give at least one interaction and its coupling")
     return {key: value for key, value in couplings.items() if value} or couplings
 
 
-def selection(interactions: Spec | Iterable[Spec]) -> list[dict[str, float]]:
-    """The couplings of each of several interactions. One key, or one mapping of couplings, counts as one."""
-    single = isinstance(interactions, str | Interaction | Mapping) and interactions is not INTERACTIONS
-    entries: list[Any] = list(interactions) if isinstance(interactions, Iterable) and not single else [interactions]
+def _coupling(key: str, value: object) -> float:
+    return real_number(f"the coupling of {key}", value, -_LARGEST_COUPLING, _LARGEST_COUPLING)
+
+
+def _as_listed(own: Interaction) -> tuple[str, float]:
+    """The key of the operator with the legs of `own`, and how many times that operator `own` is."""
+    legs, listed = own.legs, None
+    if isinstance(legs, tuple | list) and all(isinstance(leg, str) and leg in LEG_NAMES for leg in legs):
+        listed = OPERATORS.get(key_of(legs)) or QUARTIC_OPERATORS.get(key_of(legs))
+    if listed is None:
+        raise ValueError(
+            f"the interaction {own.key!r} has legs = {legs!r}, which cannot be computed: it needs three of "
+            f"{', '.join(LEGS)} (four for a trispectrum), of which none or two are gradients"
+        )
+    return listed.key, real_number(f"the factor of {own.key!r}", own.factor) / listed.factor
+
+
+def _respelled(key: str) -> str:
+    """`key` with its words in order and their powers gathered, or "" if it is not made of such words."""
+    words = [re.fullmatch(f"({'|'.join(LEGS)})([1-4]?)", word) for word in key.lower().split("_", 4)]
+    legs = tuple(match[1] for match in words if match for _ in range(int(match[2] or 1)))
+    return key_of(legs) if all(words) else ""
+
+
+def _why_unknown(key: object, quartic: bool) -> str:
+    spelling = _respelled(key) if isinstance(key, str) else ""
+    if spelling in QUARTIC_OPERATORS and not quartic:
+        return (
+            f"interaction = {key!r} is quartic, so it has no bispectrum at tree level: "
+            f"give {spelling!r} to trispectrum, or use one of {', '.join(OPERATORS)}"
+        )
+    if spelling in OPERATORS or spelling in QUARTIC_OPERATORS:
+        return (
+            f"interaction = {key!r} is unknown: write it {spelling!r}. "
+            f"A key joins {', '.join(LEGS)} in that order, each with its power"
+        )
+    known = [*OPERATORS, SYMMETRY, *(["a key of QUARTIC_OPERATORS"] if quartic else [])]
+    return f"interaction = {key!r} is unknown: use one of {', '.join(known)}, or a mapping from them to couplings"
+
+
+def selection(interactions: Spec | Iterable[Spec], *, quartic: bool = False) -> list[dict[str, float]]:
+    """`couplings_of` each of several interactions.
+
+    One key, or one mapping of couplings, counts as one. A table such as OPERATORS counts as each of its entries.
+    """
+    entries: list[Any] = [interactions]
+    if isinstance(interactions, Mapping):
+        if interactions and all(isinstance(entry, Interaction) for entry in interactions.values()):
+            entries = list(interactions.values())
+    elif isinstance(interactions, Iterable) and not isinstance(interactions, str):
+        entries = list(interactions)
     if not entries:
         raise ValueError(f"interactions = {interactions!r} is empty: name at least one")
-    return [couplings_of(entry) for entry in entries]
+    return [couplings_of(entry, quartic=quartic) for entry in entries]
 
 
 def label_of(couplings: Mapping[str, float]) -> str:

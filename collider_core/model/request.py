@@ -5,12 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collider_core.model.checks import real_number
 from collider_core.model.errors import NormalizationError
-from collider_core.model.operators import INTERACTIONS, Spec, couplings_of
-from collider_core.model.theory import Theory, require_theory
+from collider_core.model.operators import OPERATORS
+from collider_core.model.theory import Theory
 
 # The promised accuracy: relative to the shape's local envelope, and relative on A.
 ACCURACY = 1e-8
+# The measured Δζ² on CMB scales.
+POWER = 2.1e-9
+
+
+def checked_power(power: float) -> float:
+    return real_number("power", power, 1e-100, 1.0)
 
 
 class Request(NamedTuple):
@@ -37,13 +44,14 @@ class Request(NamedTuple):
         )
 
 
-def request(theory: Theory, interaction: Spec, normalize: bool) -> Request:
-    theory, couplings = require_theory(theory), couplings_of(interaction)
+def request(theory: Theory, couplings: dict[str, float], normalize: bool) -> Request:
+    """The request for checked `couplings`, whose keys are in OPERATORS."""
     if not isinstance(normalize, bool | np.bool_ | int) or normalize not in (0, 1):
         raise ValueError(f"normalize = {normalize!r} is not allowed: it must be True or False")
     if not normalize:
         return Request(theory, couplings, 0, False)
     # Factors that cancel in the ratio are left out, so that no ρ > 0 and no coupling is too small.
+    # A power of two divides both floats and fractions exactly.
     scale = 2.0 ** math.frexp(max(map(abs, couplings.values())))[1]
-    power = min(INTERACTIONS[key].rho_power for key in couplings) if theory.rho else 0
-    return Request(theory, {key: value / scale for key, value in couplings.items()}, power, True)
+    power = min(OPERATORS[key].rho_power for key in couplings) if theory.rho else 0
+    return Request(theory, {key: value / type(value)(scale) for key, value in couplings.items()}, power, True)

@@ -10,25 +10,20 @@ from numpy.typing import ArrayLike
 
 from collider_core.methods.lattice import evaluate as lattice
 from collider_core.methods.series import evaluate as series
-from collider_core.model.checks import real_number, whole_number
+from collider_core.model.checks import whole_number
 from collider_core.model.operators import Spec
 from collider_core.model.precision import to_mpmath
-from collider_core.model.request import ACCURACY, request
+from collider_core.model.request import ACCURACY, POWER, checked_power
 from collider_core.model.theory import Theory, provide
 from collider_core.model.triangles import exact_triangles, triangles
 from collider_core.observables.method import check_method, choose
+from collider_core.observables.symmetry import request_for
 
 __all__ = ["Split", "fnl", "shape", "split_shape"]
 
 # Nearer than this to ν_eff = 1/2, the two parts of a split would not add up to the shape in double precision.
 _CONFORMAL_MARGIN = 1e-6
 _MAX_ORDERS = 1000
-# The measured Δζ² on CMB scales.
-POWER = 2.1e-9
-
-
-def checked_power(power: float) -> float:
-    return real_number("power", power, 1e-100, 1.0)
 
 
 def shape(
@@ -51,7 +46,8 @@ def shape(
     >>> round(shape(Theory(m2=1.25, mu_eff=3), "pidot3", 1, 1, 0.3), 6)
     4.375009
     """
-    asked = request(theory, interaction, normalize)
+    check_method(method, digits)
+    asked = request_for(theory, interaction, normalize, digits=digits)
     sides, layout = triangles(k1, k2, k3)
 
     def on_lattice() -> tuple[np.ndarray, float]:
@@ -83,14 +79,15 @@ def fnl(
     74.3753
     """
     power = checked_power(power)
-    asked = request(theory, interaction, False)
+    check_method(method, digits)
+    asked = request_for(theory, interaction, False, power, digits)
 
     def on_lattice() -> tuple[float, float]:
         solved = lattice.Lattice(asked)
         return solved.equilateral, solved.error
 
     def by_series() -> Any:
-        return shape(theory, interaction, 1, 1, 1, normalize=False, method="series", digits=digits)
+        return _presented(series.parts(asked, triangles(1, 1, 1)[0], digits)[0], (), digits)
 
     value: Any = choose(theory, method, digits, on_lattice, by_series)
     return 10 * value / 9 / (power**0.5 if digits is None else value.context.sqrt(power))
@@ -120,9 +117,9 @@ def split_shape(
     field the second part holds the non-analytic powers, which do not oscillate. `orders` stops the soft
     leg's series at that power of its momentum, to show them converge.
     """
-    asked = request(theory, interaction, normalize)
-    sides, layout = triangles(k1, k2, k3)
     check_method("series", digits)
+    asked = request_for(theory, interaction, normalize, digits=digits)
+    sides, layout = triangles(k1, k2, k3)
     if orders is not None:
         orders = whole_number("orders", orders, 0, _MAX_ORDERS)
     if abs(theory.nu_eff - 0.5) < _CONFORMAL_MARGIN:

@@ -10,9 +10,10 @@ from collider_core.methods.lattice import evaluate as lattice
 from collider_core.methods.linear.quantities import amplification
 from collider_core.methods.series import evaluate as series
 from collider_core.model.operators import INTERACTIONS, Spec, selection
-from collider_core.model.request import Request, request
+from collider_core.model.request import Request
 from collider_core.model.theory import Theory
 from collider_core.model.triangles import Triangles
+from collider_core.observables.symmetry import request_for
 
 __all__ = ["Comparison", "compare_methods"]
 
@@ -47,7 +48,7 @@ def compare_methods(theory: Theory, interactions: Spec | Iterable[Spec] = INTERA
     Differences are relative: to the local envelope for shapes, and to A for the complex amplitude A e^{iφ}.
     """
     # Dropping the powers of ρ, as normalising does, keeps a tiny ρ from underflowing.
-    requests = [request(theory, one, True)._replace(normalize=False) for one in selection(interactions)]
+    requests = [request_for(theory, one, True)._replace(normalize=False) for one in selection(interactions)]
     other = amplification(theory) if theory.cs == 1 else lattice.amplification(theory, variant=1)
     found = [(abs(lattice.amplification(theory) / other - 1), "R")]
     found += [entry for asked in requests for entry in _differences(asked)]

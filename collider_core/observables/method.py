@@ -30,8 +30,10 @@ def choose(
     lattice: Callable[[], tuple[_T, float]],
     series: Callable[[], _T],
 ) -> _T:
-    """The lattice's result if it is allowed and its own error estimate is good enough, else the series'."""
-    check_method(method, digits)
+    """The lattice's result if it is allowed and its own error estimate is good enough, else the series'.
+
+    `method` and `digits` must have passed `check_method`.
+    """
     if method == "series" or digits is not None:
         return series()
     result, error = lattice()

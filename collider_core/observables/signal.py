@@ -14,9 +14,9 @@ from collider_core.model.checks import real_array
 from collider_core.model.errors import NoSignalError
 from collider_core.model.operators import Spec
 from collider_core.model.precision import to_mpmath
-from collider_core.model.request import request
 from collider_core.model.theory import Theory
-from collider_core.observables.method import choose
+from collider_core.observables.method import check_method, choose
+from collider_core.observables.symmetry import request_for
 
 __all__ = ["Signal", "collider_signal"]
 
@@ -51,7 +51,8 @@ def collider_signal(
     >>> round(signal.amplitude, 6), round(signal.phase, 6)
     (2.71512, -1.805268)
     """
-    asked = request(theory, interaction, normalize)
+    check_method(method, digits)
+    asked = request_for(theory, interaction, normalize, digits=digits)
     if not theory.mu_eff:
         raise NoSignalError(
             f"{theory} is a light field (m_eff² = {theory.m_eff2:.6g}, not above 9/4): its squeezed limit is "

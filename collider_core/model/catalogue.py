@@ -1,0 +1,80 @@
+"""Every cubic and quartic operator with at most one derivative on each field, and the six that have names."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations_with_replacement
+from types import MappingProxyType
+
+from collider_core.model.vertices import LEGS, Interaction, key_of, unit_factor
+
+_NAMED = (
+    Interaction(
+        "sigma3", "σ³", r"\sigma^3", "gσ³", r"g\,\sigma^3",
+        "g/H", ("sigma", "sigma", "sigma"), 2.0, 0,
+    ),
+    Interaction(
+        "pidot_sigma2", "π̇σ²", r"\dot\pi\sigma^2", "½απ̇σ²", r"\frac{\alpha}{2}\,\dot\pi\sigma^2",
+        "α", ("sigma", "sigma", "pidot"), 1.0, 0,
+    ),
+    Interaction(
+        "pidot2_sigma", "π̇²σ", r"\dot\pi^2\sigma", "π̇²σ/(2Λ₂)", r"\frac{\dot\pi^2\sigma}{2\Lambda_2}",
+        "H/Λ₂", ("pidot", "pidot", "sigma"), 1.0, 2,
+    ),
+    Interaction(
+        "pidot3", "π̇³", r"\dot\pi^3", "λ₂π̇³", r"\lambda_2\,\dot\pi^3",
+        "λ₂H²", ("pidot", "pidot", "pidot"), 2.0, 3,
+    ),
+    Interaction(
+        "gradpi2_sigma", "(∂π)²σ", r"(\partial\pi)^2\sigma",
+        "(∂π)²σ/(2Λ₁a²)", r"\frac{(\partial\pi)^2\sigma}{2\Lambda_1 a^2}",
+        "H/Λ₁", ("pi", "pi", "sigma"), 0.5,
+    ),
+    Interaction(
+        "pidot_gradpi2", "π̇(∂π)²", r"\dot\pi(\partial\pi)^2",
+        "λ₁π̇(∂π)²/a²", r"\lambda_1\frac{\dot\pi(\partial\pi)^2}{a^2}",
+        "λ₁H²", ("pi", "pi", "pidot"), 1.0,
+    ),
+)  # fmt: skip
+
+# Each word of a key in Unicode and in LaTeX.
+_SYMBOLS = {
+    "pidot": ("π̇", r"\dot\pi"),
+    "gradpi": ("(∂π)", r"(\partial\pi)"),
+    "gradsigma": ("(∂σ)", r"(\partial\sigma)"),
+    "sigmadot": ("σ̇", r"\dot\sigma"),
+    "sigma": ("σ", r"\sigma"),
+}
+_SUPERSCRIPTS = ("", "", "²", "³", "⁴")
+
+
+def _operator(legs: tuple[str, ...]) -> Interaction:
+    """The term c × (the product of `legs`), with its labels."""
+    powers = {word: legs.count(word) for word in LEGS if word in legs}
+    label = "".join(_SYMBOLS[word][0] + _SUPERSCRIPTS[n] for word, n in powers.items())
+    latex = "".join(_SYMBOLS[word][1] + (f"^{n}" if n > 1 else "") for word, n in powers.items())
+    label, latex = label.replace(")(", "·"), latex.replace(")(", r"\cdot")  # two unlike gradients
+    term_label, term_latex = f"c{label}", rf"c\,{latex}"
+    if gradients := sum(LEGS[word].gradient for word in legs):
+        term_label, term_latex = f"c{label}/a{_SUPERSCRIPTS[gradients]}", rf"c\,\frac{{{latex}}}{{a^{gradients}}}"
+    # A field and a derivative each have the dimension of H, and the Lagrangian that of H⁴.
+    excess = len(legs) + sum(bool(LEGS[word].derivative) for word in legs) - 4
+    coupling = f"cH{_SUPERSCRIPTS[excess]}" if excess > 0 else "c/H" if excess else "c"
+    return Interaction(key_of(legs), label, latex, term_label, term_latex, coupling, legs, unit_factor(legs))
+
+
+def _operators(order: int) -> Iterator[Interaction]:
+    """Those of `order` fields with no gradients, then those with one pair."""
+    gradients = [word for word, leg in LEGS.items() if leg.gradient]
+    others = [word for word in LEGS if word not in gradients]
+    for count in (0, 2):
+        for pair in combinations_with_replacement(gradients, count):
+            for rest in combinations_with_replacement(others, order - count):
+                yield _operator(pair + rest)
+
+
+INTERACTIONS: Mapping[str, Interaction] = MappingProxyType({entry.key: entry for entry in _NAMED})
+OPERATORS: Mapping[str, Interaction] = MappingProxyType(
+    {**INTERACTIONS, **{entry.key: entry for entry in _operators(3) if entry.key not in INTERACTIONS}}
+)
+QUARTIC_OPERATORS: Mapping[str, Interaction] = MappingProxyType(
+    {entry.key: entry for entry in (*_operators(4), _operator(("gradpi",) * 4))}
+)

@@ -1,0 +1,121 @@
+"""An operator as data: its legs, each a field with at most one derivative. The methods read this and nothing else."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import permutations
+from types import MappingProxyType
+from typing import Literal, NamedTuple
+
+
+class Leg(NamedTuple):
+    """One field of an operator, and the derivative on it."""
+
+    field: Literal["pi", "sigma"]
+    derivative: Literal["", "time", "space"]
+
+    @property
+    def gradient(self) -> bool:
+        return self.derivative == "space"
+
+    @property
+    def mode(self) -> str:
+        """The function of time that it brings: "pi", "sigma", "pidot" or "sigmadot". A gradient adds only momenta."""
+        return f"{self.field}dot" if self.derivative == "time" else self.field
+
+
+# The words of a key, in the order in which a key joins them. π has a shift symmetry, so it is never bare.
+LEGS: Mapping[str, Leg] = MappingProxyType(
+    {
+        "pidot": Leg("pi", "time"),
+        "gradpi": Leg("pi", "space"),
+        "gradsigma": Leg("sigma", "space"),
+        "sigmadot": Leg("sigma", "time"),
+        "sigma": Leg("sigma", ""),
+    }
+)
+# `Interaction.legs` may write the gradient of π as "pi", as the six named interactions do.
+LEG_NAMES: Mapping[str, Leg] = MappingProxyType({**LEGS, "pi": LEGS["gradpi"]})
+
+
+class Assignment(NamedTuple):
+    """One way to put an operator's legs on the momenta k₁, k₂, …, and its weight in the vertex."""
+
+    legs: tuple[Leg, ...]
+    weight: float
+
+
+@dataclass(frozen=True)
+class Interaction:
+    """One term of the Lagrangian, L/a³ ⊃ −coupling × `coefficient` × (the product of `legs`).
+
+    A leg is "pidot", "gradpi" (or "pi"), "gradsigma", "sigmadot" or "sigma"; gradients are contracted in pairs.
+    A cubic vertex is `factor` × (the product of the legs, summed over the three cyclic orders of the momenta and
+    averaged with its mirror image), where a pair of gradients brings (k₁² + k₂² − k₃²) η².
+
+    Results depend on `legs` and `factor` alone. The other fields are names.
+    """
+
+    key: str
+    label: str  # the operator in Unicode
+    latex: str  # the operator in LaTeX
+    term_label: str  # the Lagrangian's term, with its coupling, in Unicode
+    term_latex: str  # and in LaTeX
+    coupling: str  # the dimensionless coupling that results are divided by
+    legs: tuple[str, ...]
+    factor: float
+    paper_power: int | None = None  # n in the paper's A ∝ μ_eff^n e^{−πμ_eff/2}, where it gives one
+
+    @property
+    def fields(self) -> tuple[Leg, ...]:
+        """`legs` as data: each one's `field` and `derivative`."""
+        return _structure(tuple(self.legs)).fields
+
+    @property
+    def rho_power(self) -> int:
+        """The shape goes as ρ to this power at weak mixing: one for each leg of σ."""
+        return _structure(tuple(self.legs)).sigmas
+
+    @property
+    def has_gradients(self) -> bool:
+        return _structure(tuple(self.legs)).gradients > 0
+
+    @property
+    def coefficient(self) -> float:
+        """The number before the product of the fields: ½ for π̇σ², π̇²σ and (∂π)²σ, and 1 for the other keys."""
+        return self.factor / unit_factor(self.legs)
+
+    @property
+    def assignments(self) -> tuple[Assignment, ...]:
+        """The vertex is Σ weight × (each leg's mode, at its momentum) × (−kᵢ·kⱼ η² for a pair of gradients)."""
+        orders, coefficient = Counter(permutations(self.fields)), self.coefficient
+        return tuple(Assignment(legs, count * coefficient) for legs, count in orders.items())
+
+
+class _Structure(NamedTuple):
+    fields: tuple[Leg, ...]
+    sigmas: int
+    gradients: int
+
+
+@lru_cache(maxsize=256)
+def _structure(legs: tuple[str, ...]) -> _Structure:
+    fields = tuple(LEG_NAMES[name] for name in legs)
+    return _Structure(fields, sum(leg.field == "sigma" for leg in fields), sum(leg.gradient for leg in fields))
+
+
+def unit_factor(legs: tuple[str, ...]) -> float:
+    """The `factor` of a term whose coefficient is 1.
+
+    Each of the n cyclic orders stands for (n − 1)! assignments, and k₁² + k₂² − k₃² is twice −k₁·k₂.
+    """
+    return math.factorial(len(legs) - 1) / 2 ** (_structure(tuple(legs)).gradients // 2)
+
+
+def key_of(legs: tuple[str, ...]) -> str:
+    """The key of the operator with these legs: its words in the order of LEGS, each with its power."""
+    fields = _structure(tuple(legs)).fields
+    powers = {word: fields.count(leg) for word, leg in LEGS.items()}
+    return "_".join(f"{word}{power if power > 1 else ''}" for word, power in powers.items() if power)

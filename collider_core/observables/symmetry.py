@@ -1,0 +1,92 @@
+"""The couplings that non-linearly realised boosts tie to ρ and c_s: a signal with no free parameter.
+
+They are all multiples of u = 2πΔζ c_s^{3/2}/√R, the factor in ζ = −uπ.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from collider_core.methods.linear.closed import closed_forms, require_unit_sound_speed
+from collider_core.model.operators import SYMMETRY, Spec, couplings_of
+from collider_core.model.precision import fraction
+from collider_core.model.request import POWER, Request, checked_power, request
+from collider_core.model.theory import Theory, require_theory
+
+__all__ = ["symmetry_couplings"]
+
+# Bits beyond the digits asked for, since a sum may cancel against these couplings.
+_GUARD_BITS = 128
+
+
+def symmetry_couplings(theory: Theory, power: float = POWER) -> dict[str, float]:
+    """The cubic couplings that boosts fix. The interaction "symmetry" stands for them.
+
+        gradpi2_sigma = −pidot2_sigma = ρu,   pidot_gradpi2 = −pidot3 = (1 − c_s²)u/2,   u = 2πΔζ c_s^{3/2}/√R
+
+    Args:
+        theory: gives ρ, c_s and R.
+        power: the measured Δζ².
+
+    Returns:
+        The four couplings by key, in units of H. The first two are zero at ρ = 0, and the others at c_s = 1.
+
+    >>> round(symmetry_couplings(Theory(m2=1.25, rho=0, cs=0.5))["pidot_gradpi2"], 8)
+    3.817e-05
+    """
+    u = _unit(theory, power)
+    return _cubic(theory.rho * u, _slowness(theory) * u / 2)
+
+
+def symmetry_contact_couplings(theory: Theory, power: float = POWER) -> dict[str, float]:
+    """The quartic couplings that come with `symmetry_couplings`: L/a³ ⊃ (1 − c_s²)u² (π̇² − (∂π)²/a²)²/8."""
+    size = _unit(theory, power) ** 2 * _slowness(theory) / 8
+    return {"pidot4": 0.0 - size, "pidot2_gradpi2": 2 * size, "gradpi4": 0.0 - size}
+
+
+def _unit(theory: Theory, power: float) -> float:
+    return 2 * math.pi * math.sqrt(checked_power(power) * require_theory(theory).cs ** 3 / theory.amplification)
+
+
+def _slowness(theory: Theory) -> float:
+    """1 − c_s², with all its digits near c_s = 1."""
+    return (1 - theory.cs) * (1 + theory.cs)
+
+
+def _cubic(mixing: Any, sound: Any) -> dict[str, Any]:
+    return {"gradpi2_sigma": mixing, "pidot2_sigma": 0 - mixing, "pidot_gradpi2": sound, "pidot3": 0 - sound}
+
+
+def _exact_couplings(theory: Theory, power: float, digits: int) -> dict[str, Any]:
+    """`symmetry_couplings` as fractions good to `digits` digits, for the series."""
+    require_unit_sound_speed(theory)
+    with closed_forms(theory, int(digits * math.log2(10)) + _GUARD_BITS) as closed:
+        u = 2 * closed.ctx.pi * closed.ctx.sqrt(power / closed.amplification())
+        return _cubic(fraction(closed.true_rho * u), 0)
+
+
+def _substituted(couplings: Mapping[str, Any], fixed: Mapping[str, Any]) -> dict[str, Any]:
+    total = {key: couplings[SYMMETRY] * value for key, value in fixed.items()}
+    for key, value in couplings.items():
+        if key != SYMMETRY:
+            total[key] = total.get(key, 0) + value
+    return {key: value for key, value in total.items() if value} or total
+
+
+def expand_symmetry(theory: Theory, couplings: Mapping[str, float], power: float = POWER) -> dict[str, float]:
+    """The result of `couplings_of`, with "symmetry" replaced by the cubic couplings of `theory` at `power`."""
+    return _substituted(couplings, symmetry_couplings(theory, power)) if SYMMETRY in couplings else dict(couplings)
+
+
+def request_for(
+    theory: Theory, interaction: Spec, normalize: bool, power: float = POWER, digits: int | None = None
+) -> Request:
+    """The checked request for any `interaction`, "symmetry" included. `digits` must have been checked."""
+    theory, couplings = require_theory(theory), couplings_of(interaction)
+    if SYMMETRY in couplings:
+        if digits is None:
+            couplings = expand_symmetry(theory, couplings, power)
+        else:
+            exact = {key: fraction(value) for key, value in couplings.items()}
+            couplings = _substituted(exact, _exact_couplings(theory, power, digits))
+    return request(theory, couplings, normalize)
