@@ -15,6 +15,7 @@ _MODULES = {
     "comparison": "observables.comparison",
     "signal": "observables.signal",
     "templates": "observations.templates",
+    "files": "tools.files",
 }
 
 

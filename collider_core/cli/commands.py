@@ -14,8 +14,8 @@ import collider_core as core
 from collider_core.cli.published import PAPER, PUBLISHED
 from collider_core.model.operators import label_of, selection
 from collider_core.model.request import ACCURACY
+from collider_core.tools.files import atomically, check_writable
 from collider_core.tools.scan.files import check_suffix
-from collider_core.tools.tables.write import atomically, check_writable
 
 _CONNECT_SECONDS = 10
 _NOT_CSV = (".png", ".pdf", ".svg", ".jpg", ".nc", ".h5", ".hdf5", ".npy", ".npz", ".xlsx", ".json")

@@ -51,7 +51,7 @@ class Arithmetic:
         """An mpmath number in this arithmetic."""
         if hasattr(value, "_mpc_"):
             real, imag = self.number(value.real), self.number(value.imag)
-            return gmpy2.mpc(real, imag) if self.long else np.complex128(real, imag)
+            return gmpy2.mpc(real, imag) if self.long else np.complex128(complex(real, imag))
         if not self.long:
             return np.float64(value)
         sign, mantissa, exponent, _ = value._mpf_

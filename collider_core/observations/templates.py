@@ -114,9 +114,13 @@ def template_cosines(
 _REFINEMENTS = 6
 
 
-def peak(theory: Theory, interaction: Spec, *, kappa_min: float = KAPPA_MIN) -> float:
-    """The largest |S/S(1,1,1)| over all triangles with k_min/k_max ≥ `kappa_min`."""
-    function, lowest, fold = template(theory, interaction), math.log(_cut_off(kappa_min)), math.log(0.5)
+def peak(theory: Theory, interaction: Spec, *, normalize: bool = True, kappa_min: float = KAPPA_MIN) -> float:
+    """The largest |S/S(1,1,1)| of `interaction` in `theory`, over all triangles with k_min/k_max ≥ `kappa_min`.
+
+    With `normalize=False` it is the largest |S·Δζ| per unit coupling, which exists where S(1,1,1) = 0 too.
+    """
+    function = template(theory, interaction, normalize=normalize)
+    lowest, fold = math.log(_cut_off(kappa_min)), math.log(0.5)
 
     def size(log_k3: np.ndarray, along: np.ndarray) -> np.ndarray:
         k3 = np.exp(log_k3)

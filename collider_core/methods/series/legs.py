@@ -1,6 +1,7 @@
 """The soft-leg and hard-leg integrals of one channel, as the paper defines them."""
 
 import math
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,6 +46,11 @@ def _towers(closed: Closed, a: int, beta: float, terms: int) -> list[list[tuple[
     return towers
 
 
+def _polynomial(coefficients: list[Any], x: Any) -> Any:
+    """Σ coefficients[n]·xⁿ. mpmath's `polyval` has no spelling that both 1.3 and 1.4 take without a warning."""
+    return reduce(lambda total, value: total * x + value, reversed(coefficients))
+
+
 def _beta(beta: float) -> float:
     return real_number("beta", beta, 1.0, 50.0)
 
@@ -72,7 +78,7 @@ def soft_leg(theory: Theory, a: ArrayLike, beta: float, lamstar: ArrayLike) -> A
             towers[key] = _towers(closed, channel, beta, terms)
         x = 1 / ctx.mpf(point)
         return ctx.fsum(
-            x ** tower[0][1] * ctx.polyval([value for value, _ in tower], x**step, asc=True)
+            x ** tower[0][1] * _polynomial([value for value, _ in tower], x**step)
             for tower, step in zip(towers[key], (1, 2, 2), strict=True)
         )
 

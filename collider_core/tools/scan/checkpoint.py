@@ -5,8 +5,9 @@ import sqlite3
 from dataclasses import asdict
 from pathlib import Path
 
+from collider_core.tools.files import check_writable
 from collider_core.tools.scan.plan import Cell, Plan
-from collider_core.tools.tables.write import FORMAT_VERSION, check_writable
+from collider_core.tools.tables.write import FORMAT_VERSION
 
 
 class Checkpoint:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from collider_core.tools.files import atomically, decode
 from collider_core.tools.scan.plan import PARAMETERS, QUANTITIES, Plan
 from collider_core.tools.tables import text
-from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION, atomically, check_version, format_table
+from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION, check_version, format_table
 
 if TYPE_CHECKING:
     import xarray
@@ -77,7 +78,7 @@ def load_scan(path: str | os.PathLike[str]) -> "xarray.Dataset":
     """Read what `save_scan` wrote, in either format."""
     data = Path(path).read_bytes()
     try:
-        return _from_netcdf(Path(path)) if data.startswith(_HDF5) else _from_csv(text.lines(data))
+        return _from_netcdf(Path(path)) if data.startswith(_HDF5) else _from_csv(decode(data).split("\n"))
     except (ValueError, OSError) as error:
         raise ValueError(f"cannot load {str(path)!r} as a scan: {error}") from None
 

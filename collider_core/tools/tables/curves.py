@@ -6,11 +6,11 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from itertools import dropwhile
-from pathlib import Path
 
 import numpy as np
 
 from collider_core.model.theory import DOMAIN
+from collider_core.tools.files import read_text
 from collider_core.tools.tables import text
 from collider_core.tools.tables.write import check_version
 
@@ -40,12 +40,7 @@ def read_curves(source: bytes | str | os.PathLike[str]) -> Curves:
     Cells may be separated by commas, semicolons, tabs, bars or spaces. A title, a header and comments are
     optional. With more than two columns the header must name one `kappa`. What is ambiguous raises ValueError.
     """
-    if not isinstance(source, bytes):
-        with Path(source).open("rb") as file:
-            source = file.read(MAX_BYTES + 1)
-    if len(source) > MAX_BYTES:
-        raise ValueError(f"the file is too large: the limit is {MAX_BYTES / 1e6:g} MB")
-    lines = _numbered(text.lines(source))
+    lines = _numbered(read_text(source, MAX_BYTES).split("\n"))
     check_version([line for _, line in lines[:50]])
     body = [(n, _TRAILING_COMMENT.sub("", line)) for n, line in lines if not _COMMENT.match(line)]
     if len(body) > MAX_ROWS + 1:

@@ -1,19 +1,9 @@
-"""Reading text as people save it: any common encoding, and numbers as any common program writes them."""
+"""Cells and numbers, as any common program writes them."""
 
-import codecs
 import csv
 import math
 import re
 import reprlib
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins it
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 # None stands for runs of spaces.
 DELIMITERS = ("\t", ";", ",", "|", None)
@@ -29,22 +19,6 @@ _NUMBER = re.compile(
 # The typeset minus, and full-width digits and signs.
 _ASCII = {ord("−"): "-"} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "indeterminate"}
-
-
-def lines(data: bytes) -> list[str]:
-    """The lines of a text file. Bytes that are not UTF-8 are read as Windows-1252, which spoils no number."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data.count(0) > len(data) / 4:
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding not in (None, "utf-8-sig"):
-            raise ValueError(f"the file is not text, or is {encoding.upper()} text that is cut short") from None
-        text = data.decode("cp1252", "replace")
-    if _BINARY.search(text):
-        raise ValueError("the file is not text: save the table as CSV or plain text")
-    return re.split(r"\r\n|\r|\n", text.replace("\ufeff", "").rstrip("\x1a"))
 
 
 def cells(line: str, delimiter: str | None) -> list[str]:

@@ -1,20 +1,19 @@
-"""Writing tables: CSV headed by its format, parameters and conventions, and files replaced atomically."""
+"""Writing tables: CSV headed by its format, parameters and conventions."""
 
 import csv
 import io
-import os
 import re
-import secrets
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from collider_core.model.theory import Theory
+from collider_core.model.version import __version__
 
 FORMAT_VERSION = 1
+# How a file names the release that wrote it.
+RELEASE = f"strong-mixing-collider {__version__}"
 
 CONVENTIONS = (
     "H = 1. L/a^3 = pidot^2/2 - cs^2 (grad pi)^2/(2a^2) + sigmadot^2/2 - (grad sigma)^2/(2a^2) - m2 sigma^2/2"
@@ -60,37 +59,10 @@ def format_table(
         mu_eff = "none (light field)" if theory.mu_eff is None else theory.mu_eff
         header |= {"m2": theory.m2, "rho": theory.rho, "mu_eff": mu_eff, "cs": theory.cs}
     out = io.StringIO()
-    out.writelines(_comment(*entry) for entry in {**header, **(notes or {}), "conventions": CONVENTIONS}.items())
+    header |= {**(notes or {}), "written_by": RELEASE, "conventions": CONVENTIONS}
+    out.writelines(_comment(*entry) for entry in header.items())
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(_cell, columns))
     lists = (column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values())
     writer.writerows(map(_cell, row) for row in zip(*lists, strict=True))
     return out.getvalue()
-
-
-def check_writable(path: Path) -> None:
-    """Fail now, before the work, if `path` could not be written afterwards."""
-    if path.is_dir():
-        raise ValueError(f"cannot write {str(path)!r}: it is a folder")
-    if not path.parent.is_dir():
-        raise ValueError(f"cannot write {str(path)!r}: its folder does not exist")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise ValueError(f"cannot write {str(path)!r}: permission denied")
-
-
-@contextmanager
-def atomically(path: Path) -> Iterator[Path]:
-    """A temporary path that replaces `path` once the block succeeds, so that no reader sees half a file."""
-    check_writable(path)
-    if path.exists() and not path.is_file():  # a device or a pipe, which must not be replaced
-        yield path
-        return
-    path = path.resolve()
-    temporary = path.with_name(f".{secrets.token_hex(6)}.part")
-    try:
-        yield temporary
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
