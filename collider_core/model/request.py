@@ -28,12 +28,14 @@ class Request(NamedTuple):
     rho_power: int
     normalize: bool
 
-    def check_norm(self, equilateral: float, envelope: float) -> None:
-        """Raise where S(1,1,1) is zero to the promised accuracy."""
-        if abs(equilateral) > ACCURACY * envelope:
+    def check_norm(self, equilateral: float, envelope: float, cancelled: bool = False) -> None:
+        """Raise where S(1,1,1) is zero to the promised accuracy, or since the terms of a sum have `cancelled`."""
+        if abs(equilateral) > ACCURACY * envelope and not cancelled:
             return
         if not any(self.couplings.values()):
             cause = "every coupling is zero"
+        elif cancelled:
+            cause = "the terms cancel at every triangle, as those of a field redefinition do"
         elif not envelope:
             cause = "at rho = 0 a vertex with σ does not reach the curvature"
         else:

@@ -2,17 +2,16 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid, grid_for
 from collider_core.methods.lattice.interpolate import along_line, on_plane
 from collider_core.methods.lattice.legs import solve
-from collider_core.methods.lattice.vertex import Isosceles, isosceles, scalene
-from collider_core.model.operators import INTERACTIONS
+from collider_core.methods.lattice.vertex import isosceles, scalene
+from collider_core.model.operators import INTERACTIONS, OPERATORS
 from collider_core.model.request import Request
 from collider_core.model.theory import Theory
 from collider_core.model.triangles import Triangles
@@ -26,42 +25,63 @@ _TERM_ERROR = 1e-13
 _INTERPOLATION_ERROR = 3e-10
 # Below this κ the gradients' two parts are interpolated apart.
 _SQUEEZED = 0.05
+# A sum that stays within this many times its rounding error along the whole table vanishes identically, as a
+# field redefinition does.
+_CANCELLED = 10.0
 
 _TINY = float(np.finfo(float).tiny)
-_ROW = {key: row for row, key in enumerate(INTERACTIONS)}
+# These are mostly asked for together, and share their integrals. Any other operator is tabulated alone.
+_TOGETHER = tuple(INTERACTIONS)
 
 
 def amplification(theory: Theory, variant: int = 0) -> float:
     return 2 * theory.cs**3 * solve(grid_for(theory, variant)).g0
 
 
-class _Quality(NamedTuple):
-    equilateral: float
-    equilateral_envelope: float
-    equilateral_error: float
-    error: float  # the largest anywhere, relative to the local envelope
+class _Line(NamedTuple):
+    """The isosceles table of one operator or sum, judged. A block of STENCIL rows has one envelope and one error."""
+
+    values: np.ndarray
+    envelopes: np.ndarray  # the first is about κ = 1
+    errors: np.ndarray
+    signal: complex
+    signal_error: float
+    worst: float  # the largest error anywhere, relative to the local envelope
 
 
-def _qualities(values: np.ndarray, magnitudes: np.ndarray) -> list[_Quality]:
-    """Each line of a table, judged. A block of rows has one envelope and one error; the first is about κ = 1."""
-    envelope, error = np.abs(values).reshape(len(values), -1, STENCIL).max(2), _TERM_ERROR * magnitudes
-    worst = (error / np.maximum(envelope, _TINY)).max(1)
-    return [
-        _Quality(*row) for row in np.array([values[:, HALF_STENCIL - 1], envelope[:, 0], error[:, 0], worst]).T.tolist()
-    ]
+def _envelopes(values: np.ndarray) -> np.ndarray:
+    return np.abs(values).reshape(*values.shape[:-1], -1, STENCIL).max(-1)
+
+
+def _worst(errors: np.ndarray, envelopes: np.ndarray) -> np.ndarray:
+    return (errors / np.maximum(envelopes, _TINY)).max(-1)
 
 
 @lru_cache(maxsize=256)
-def _judged(grid: Grid, blocks: int) -> tuple[Isosceles, list[_Quality]]:
-    tables = isosceles(grid, blocks)
-    return tables, _qualities(tables.values, tables.magnitudes)
+def _lines(grid: Grid, blocks: int, keys: tuple[str, ...]) -> dict[str, _Line]:
+    values, magnitudes, signal, signal_magnitudes = isosceles(grid, blocks, keys)
+    envelopes, errors = _envelopes(values), _TERM_ERROR * magnitudes
+    numbers = signal.tolist(), (_TERM_ERROR * signal_magnitudes).tolist(), _worst(errors, envelopes).tolist()
+    return dict(zip(keys, map(_Line, values, envelopes, errors, *numbers), strict=True))
+
+
+def _added(terms: list[tuple[float, _Line]]) -> tuple[_Line, bool]:
+    """Σ weight × line, and whether its terms cancel identically. It is then zero, to a fraction of the terms."""
+    weights = np.array([weight for weight, _ in terms])
+    values, envelopes, errors, signals, signal_errors, _ = map(np.array, zip(*(line for _, line in terms), strict=True))
+    total, errors, sizes = weights @ values, np.abs(weights) @ errors, np.abs(weights) @ envelopes
+    envelopes = _envelopes(total)
+    if sizes.any() and (envelopes <= _CANCELLED * errors).all():
+        return _Line(np.zeros_like(total), 0 * sizes, errors, 0j, 0.0, float(_worst(errors, sizes))), True
+    signal, signal_error = complex(weights @ signals), float(np.abs(weights) @ signal_errors)
+    return _Line(total, envelopes, errors, signal, signal_error, float(_worst(errors, envelopes))), False
 
 
 class Lattice:
     """One request on the lattice, tabulated from κ = 1 down to `smallest`.
 
     `error` estimates the error of a shape: relative to the local envelope, and with that of S(1,1,1) if it
-    divides the result.
+    divides the result. `cancelled` says that the terms of a sum cancel at every triangle.
     """
 
     def __init__(self, request: Request, smallest: float = 1.0, variant: int = 0) -> None:
@@ -69,38 +89,37 @@ class Lattice:
         self._grid = grid_for(theory, variant)
         depth = _DEPTHS[bisect_left(_DEPTHS, -math.log(smallest))]
         self._blocks = (depth > 1) + int(depth / self._grid.step) // STENCIL
-        self._tables, qualities = _judged(self._grid, self._blocks)
         weights = {
-            key: value * theory.rho ** (INTERACTIONS[key].rho_power - rho_power) for key, value in couplings.items()
+            key: value * theory.rho ** (OPERATORS[key].rho_power - rho_power) for key, value in couplings.items()
         }
         self._weights = {key: weight for key, weight in weights.items() if weight}
+        self._terms = [(weight, self._line_of(key)) for key, weight in (self._weights or weights).items()]
+        # The result is `_scale` × `_line` / `_norm`.
         if len(self._weights) == 1:  # the usual case, judged once for all calls
-            ((key, scale),) = self._weights.items()
-            quality = qualities[_ROW[key]]
+            (self._scale, self._line), self.cancelled = self._terms[0], False
         else:
-            line, magnitudes = self._sum(self._tables.values), self._sum(self._tables.magnitudes, abs)
-            scale, quality = 1.0, _qualities(line[None], magnitudes[None])[0]
-        self._equilateral, self._norm, self._norm_error = scale * quality.equilateral, 1.0, 0.0
+            self._scale, (self._line, self.cancelled) = 1.0, _added(self._terms)
+        equilateral = float(self._line.values[HALF_STENCIL - 1])
+        self._norm, self._norm_error = 1.0, 0.0
         if request.normalize:
-            request.check_norm(quality.equilateral, quality.equilateral_envelope)
-            self._norm, self._norm_error = self._equilateral, quality.equilateral_error / abs(quality.equilateral)
-        self.error = quality.error + self._norm_error + _INTERPOLATION_ERROR
+            request.check_norm(equilateral, float(self._line.envelopes[0]), self.cancelled)
+            self._norm, self._norm_error = self._scale * equilateral, float(self._line.errors[0]) / abs(equilateral)
+        self.equilateral = self._scale * equilateral / self._norm
+        self.error = self._line.worst + self._norm_error + _INTERPOLATION_ERROR
 
-    def _sum(self, table: np.ndarray, weigh: Callable[[float], float] = float) -> Any:
-        """The interactions' rows of `table`, added up by their weights."""
-        terms = [weigh(weight) * table[_ROW[key]] for key, weight in self._weights.items()]
-        return sum(terms[1:], terms[0]) if terms else 0 * table[0]
-
-    @property
-    def equilateral(self) -> float:
-        return self._equilateral / self._norm
+    def _line_of(self, key: str) -> _Line:
+        return _lines(self._grid, self._blocks, _TOGETHER if key in INTERACTIONS else (key,))[key]
 
     def shape(self, triangles: Triangles) -> np.ndarray:
         k1, k2, kappa = triangles.k1, triangles.k2, triangles.k3 / triangles.k1
         rows = np.log(kappa) / -self._grid.step
-        if not self._weights or (k1 == k2).all():
-            return along_line(self._sum(self._tables.values) / self._norm, rows) / kappa
+        if not self._weights or self.cancelled or (k1 == k2).all():
+            return along_line(self._scale * self._line.values / self._norm, rows) / kappa
         gap = (k1 - k2) / k1
+        return self._scalene(gap, kappa, rows) / (self._norm * (1 - gap) * kappa)
+
+    def _scalene(self, gap: np.ndarray, kappa: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """S·Δζ·k₂k₃ at k₂ = 1 − `gap` and k₃ = `kappa`, which is at `rows` of the tables."""
         columns = np.log1p(-gap) / -self._grid.step
         terms = [(weight, scalene(self._grid, self._blocks, key)) for key, weight in self._weights.items()]
         total = on_plane(np.sum([w * table[0] for w, table in terms], 0), columns, rows)
@@ -110,10 +129,14 @@ class Lattice:
             odd = np.sum([w * table[2] for w, table in terms if len(table) > 1], 0)
             at, factor = (columns[squeezed], rows[squeezed]), (gap * (2 - gap))[squeezed]
             total[squeezed] = on_plane(even, *at) + factor * on_plane(odd, *at)
-        return total / (self._norm * (1 - gap) * kappa)
+        return total
 
     def signal(self) -> tuple[complex, float]:
         """Z in S → Re(Z κ^{1/2+iμ}), and its relative error."""
-        signal = complex(self._sum(self._tables.signal))
-        error = _TERM_ERROR * float(self._sum(self._tables.signal_magnitudes, abs))
-        return signal / self._norm, error / max(abs(signal), _TINY) + self._norm_error
+        signal, error = self._line.signal, self._line.signal_error
+        return self._scale * signal / self._norm, error / max(abs(signal), _TINY) + self._norm_error
+
+    def isosceles_bound(self) -> float:
+        """The sum over the terms of each one's largest |S·Δζ| in its isosceles table, before normalising."""
+        inverse_kappa = np.exp(self._grid.step * (np.arange(len(self._line.values)) + 1 - HALF_STENCIL))
+        return sum(abs(weight) * float(np.abs(line.values * inverse_kappa).max()) for weight, line in self._terms)

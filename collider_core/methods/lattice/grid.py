@@ -55,7 +55,7 @@ class Grid(NamedTuple):
 
 def grid_for(theory: Theory, variant: int = 0) -> Grid:
     """The lattice for `theory`. Variant 1 differs in angle, step and extent, as an independent check."""
-    return _grid(theory.m2, theory.rho, theory.m_eff2, theory._nu2, theory.cs, variant)
+    return _grid(theory.m2, theory.rho, theory.m_eff2, (theory.nu_eff**2).real, theory.cs, variant)
 
 
 @lru_cache(maxsize=256)

@@ -1,5 +1,7 @@
 """Transfer matrices of θY = (A₀ + x²A₂)Y, and the banded systems that chain them.
 
+    θπ = ρσ − P,    θσ = −Q,    θP = 3P + c_s²x²π,    θQ = 3Q + (m_eff² + x²)σ − ρP
+
 Y = (π, σ/ρ, P, Q/ρ) with θ = x d/dx, P = π̇ + ρσ and Q = σ̇. Dividing by ρ keeps every component of order
 one at weak mixing, down to ρ = 0.
 """
@@ -21,7 +23,28 @@ _STEP_ORDERS = 36
 _ORDER = np.arange(_X2_ORDERS)
 _STEP_ORDER = np.arange(_STEP_ORDERS)
 _INVERSE_FACTORIAL = np.array([1 / math.factorial(n) for n in range(_STEP_ORDERS)])
-_SHIFT = np.diag(np.repeat(2.0 * _ORDER, 4))
+
+# Y has four components. A boundary condition fixes two of them, π and σ.
+_SIZE, _FIXED = 4, 2
+_SHIFT = np.diag(np.repeat(2.0 * _ORDER, _SIZE))
+
+# LAPACK stores the entry (row, column) of a banded matrix in the slot `diagonal` + row − column of its column.
+# Marching: step j fills rows 4(j + 1) + r and columns 4j + c, so row − column is at most 7, and `diagonal` is 0.
+_MARCH_WIDTH = 2 * _SIZE
+# The boundary-value problem: step j fills rows 2 + 4j + r, so row − column runs from −2 to 5. Pivoting takes
+# as many slots again as there are below the diagonal.
+_BELOW, _ABOVE = _FIXED + _SIZE - 1, _SIZE - _FIXED
+_DIAGONAL = _BELOW + _ABOVE
+_WIDTH = _DIAGONAL + _BELOW + 1
+
+
+def _generator(grid: Grid) -> np.ndarray:
+    """The matrix of dVₙ/du = (A₀ − 2n)Vₙ + A₂Vₙ₋₁, acting on the Vₙ stacked."""
+    a0 = np.array([[0, grid.rho2, -1, 0], [0, 0, 0, -1], [0, 0, 3, 0], [0, grid.m_eff2, -1, 3]])
+    blocks = np.zeros((_X2_ORDERS, _SIZE, _X2_ORDERS, _SIZE))
+    blocks[_ORDER, :, _ORDER] = a0
+    blocks[_ORDER[1:], 2:, _ORDER[:-1], :2] = np.diag([grid.cs**2, 1])  # A₂ takes the fields to the momenta
+    return blocks.reshape(_SHIFT.shape) - _SHIFT
 
 
 class Transfer:
@@ -29,39 +52,37 @@ class Transfer:
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
-        blocks = np.zeros((_X2_ORDERS, 4, _X2_ORDERS, 4))
-        blocks[_ORDER, :, _ORDER] = np.array(
-            [[0, grid.rho2, -1, 0], [0, 0, 0, -1], [0, 0, 3, 0], [0, grid.m_eff2, -1, 3]]
-        )
-        blocks[_ORDER[1:], 2:, _ORDER[:-1], :2] = np.diag([grid.cs**2, 1])
-        generator = (blocks.reshape(_SHIFT.shape) - _SHIFT) * grid.step
-        powers = np.empty((_STEP_ORDERS, 4 * _X2_ORDERS, 4))
-        powers[0] = np.eye(4 * _X2_ORDERS, 4)
-        for lower, higher in pairwise(powers):
+        # The Vₙ, stacked, start as (1, 0, 0, …). These are their derivatives there, in units of the step.
+        derivatives = np.empty((_STEP_ORDERS, _SIZE * _X2_ORDERS, _SIZE))
+        derivatives[0] = np.eye(_SIZE * _X2_ORDERS, _SIZE)
+        generator = _generator(grid) * grid.step
+        for lower, higher in pairwise(derivatives):
             generator.dot(lower, out=higher)
-        self._powers = powers.reshape(_STEP_ORDERS, -1)
+        self._derivatives = derivatives.reshape(_STEP_ORDERS, -1)
         self._polynomials: dict[complex, np.ndarray] = {}
         self._ray_phases = np.exp(-2j * grid.angle * _ORDER)[:, None]
 
+    def _polynomial(self, direction: complex) -> np.ndarray:
+        """The Vₙ of a step `direction`·h, by Taylor's series; shape (n, 16)."""
+        if direction not in self._polynomials:
+            taylor = direction**_STEP_ORDER * _INVERSE_FACTORIAL
+            self._polynomials[direction] = (taylor @ self._derivatives).reshape(_X2_ORDERS, -1)
+        return self._polynomials[direction]
+
     def _matrices(self, ends: np.ndarray, direction: complex) -> np.ndarray:
         """Matrices of the steps `direction`·h that end at ln(x/pivot) = `ends`·h."""
-        if direction not in self._polynomials:
-            self._polynomials[direction] = ((direction**_STEP_ORDER * _INVERSE_FACTORIAL) @ self._powers).reshape(
-                -1, 16
-            )
-        coefficients = self._polynomials[direction]
+        coefficients = self._polynomial(direction)
         if isinstance(direction, complex):
-            x2 = self._grid.pivot**2 * np.exp(2 * self._grid.step * ends)
-            return (np.vander(x2, _X2_ORDERS, increasing=True) @ coefficients).reshape(-1, 4, 4)
+            return (self._even_powers(ends) @ coefficients).reshape(-1, _SIZE, _SIZE)
         # Along a ray the phase of x is constant. Moving it into the coefficients leaves a real product.
-        x2 = self._grid.pivot**2 * np.exp(2 * self._grid.step * ends.real)
         if np.iscomplexobj(ends):
             coefficients = coefficients * self._ray_phases
-        return (
-            (np.vander(x2, _X2_ORDERS, increasing=True) @ coefficients.view(float))
-            .view(coefficients.dtype)
-            .reshape(-1, 4, 4)
-        )
+        product = self._even_powers(ends.real) @ coefficients.view(float)
+        return product.view(coefficients.dtype).reshape(-1, _SIZE, _SIZE)
+
+    def _even_powers(self, nodes: np.ndarray) -> np.ndarray:
+        """x²ⁿ; shape (node, n)."""
+        return np.vander(self._grid.pivot**2 * np.exp(2 * self._grid.step * nodes), _X2_ORDERS, increasing=True)
 
     def path(self, start: complex, direction: complex, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The matrices of `count` steps from node `start`, and which of their ends are nodes.
@@ -73,6 +94,7 @@ class Transfer:
         longest_node = math.log(_LONGEST_STEP / (grid.pivot * grid.step)) / grid.step
         if max(nodes[0].real, nodes[-1].real) <= longest_node:
             return self._matrices(nodes[1:], direction), np.arange(count + 1)
+        # A step is halved until it is short enough. |x| is monotonic along a path, so like steps are adjacent.
         excess = np.maximum(nodes[:-1].real, nodes[1:].real) - longest_node
         parts = 2 ** np.ceil(np.maximum(excess, 0) * grid.step / math.log(2)).astype(int)
         pieces = [
@@ -82,14 +104,17 @@ class Transfer:
         return np.concatenate(pieces), np.concatenate([[0], np.cumsum(parts)])
 
     def march(self, value: np.ndarray, start: complex, direction: int, count: int) -> np.ndarray:
-        """Y at `count` + 1 nodes from its `value` at `start`, shape (count + 1, 4)."""
+        """Y at `count` + 1 nodes from its `value` at `start`, shape (count + 1, 4).
+
+        Y₀ = `value` and Yⱼ₊₁ − TⱼYⱼ = 0 are a triangular system with a unit diagonal, which LAPACK solves in one call.
+        """
         matrices, nodes = self.path(start, direction, count)
-        band = _band(matrices, width=8, offset=4)
-        right = np.zeros(4 * len(band), band.dtype)
-        right[:4] = value
+        band = _band(matrices, _MARCH_WIDTH, _SIZE)
+        right = np.zeros(_SIZE * len(band), band.dtype)
+        right[:_SIZE] = value
         solve = lapack.ztbtrs if band.dtype == complex else lapack.dtbtrs
-        solution, _ = solve(band.reshape(-1, 8).T, right, uplo="L", diag="U", overwrite_b=True)
-        return solution.reshape(-1, 4)[nodes]
+        solution, _ = solve(band.reshape(-1, _MARCH_WIDTH).T, right, uplo="L", diag="U", overwrite_b=True)
+        return solution.reshape(-1, _SIZE)[nodes]
 
     def decaying(self) -> tuple[np.ndarray, np.ndarray]:
         """The two solutions that decay along the ray, with (π, σ/ρ) the unit matrix at the real pivot.
@@ -100,20 +125,22 @@ class Transfer:
         arc, _ = self.path(0, -1j, grid.arc_steps)
         ray, nodes = self.path(-1j * grid.arc_steps, 1, grid.last)
         # Two rows fix (π, σ) at the pivot, four rows make each step, and two set π = σ = 0 at the far end.
-        band = _band(np.concatenate([arc, ray]), width=13, offset=9)
-        band[1:, :, 5] = band[0, :2, 7] = band[-1, :2, 9] = 1
-        right = np.zeros((4 * len(band), 2), complex, order="F")
+        band = _band(np.concatenate([arc, ray]), _WIDTH, _DIAGONAL + _FIXED)
+        band[0, :_FIXED, _DIAGONAL] = 1
+        band[1:, :, _DIAGONAL + _FIXED - _SIZE] = 1  # Yⱼ₊₁ in the rows of step j
+        band[-1, :_FIXED, _DIAGONAL + _FIXED] = 1
+        right = np.zeros((_SIZE * len(band), _FIXED), complex, order="F")
         right[0, 0] = right[1, 1] = 1
-        _, _, solution, info = lapack.zgbsv(5, 2, band.reshape(-1, 13).T, right, True, True)
+        _, _, solution, info = lapack.zgbsv(_BELOW, _ABOVE, band.reshape(-1, _WIDTH).T, right, True, True)
         if info:
             raise AccuracyError("the lattice's boundary-value problem is singular")
-        solution = solution.reshape(-1, 4, 2)
+        solution = solution.reshape(-1, _SIZE, _FIXED)
         return solution[0], solution[len(arc) + nodes]
 
 
 def _band(matrices: np.ndarray, width: int, offset: int) -> np.ndarray:
-    """−`matrices` in LAPACK's band storage (transposed), their diagonals in row `offset`."""
-    band = np.zeros((len(matrices) + 1, 4, width), matrices.dtype)
-    for column in range(4):
-        np.negative(matrices[:, :, column], out=band[:-1, column, offset - column : offset - column + 4])
+    """−`matrices` in band storage, indexed by (node, component, slot), with their diagonals in slot `offset`."""
+    band = np.zeros((len(matrices) + 1, _SIZE, width), matrices.dtype)
+    for column in range(_SIZE):
+        np.negative(matrices[:, :, column], out=band[:-1, column, offset - column : offset - column + _SIZE])
     return band

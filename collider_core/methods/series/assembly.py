@@ -1,7 +1,8 @@
 """The bispectrum as the soft leg's three series, each term multiplied by a hard-leg integral (eq:smJassembled).
 
 The two channels are summed within each leg first, and the paper's monomials in λ are already summed into
-the fields π, π̇ and σ. That serves the gradient vertices too.
+the fields π, π̇, σ and σ̇, which serves every operator. Momenta are scaled to k₁ + k₂ = 1, with k₁ − k₂ = `gap`.
+The steps are derived under "The assembly" in docs/methods.md.
 """
 
 from collections.abc import Mapping
@@ -11,13 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from collider_core.methods.linear.closed import CHANNELS, closed_forms
-from collider_core.methods.linear.expansions import PI, SIGMA, P, late_exponents, late_leading, late_series
+from collider_core.methods.linear.closed import CHANNELS, Closed, closed_forms
+from collider_core.methods.linear.expansions import PI, SIGMA, THETA_SIGMA, P, late_exponents, late_leading, late_series
 from collider_core.methods.series.recurrence import HardLegs, frequency_scale
-from collider_core.model.operators import INTERACTIONS
+from collider_core.model.operators import OPERATORS
 from collider_core.model.precision import DOUBLE, Arithmetic, horner
 from collider_core.model.theory import Theory
 from collider_core.model.triangles import Triangles
+from collider_core.model.vertices import Interaction, Leg
 
 # Distinct (k₁, k₂) taken through the recurrence at once, and kept afterwards: these bound the memory.
 _PAIRS = 64
@@ -26,6 +28,25 @@ _KEPT_PAIRS = 6
 _NUDGE = 1e-15
 # Differences of nearly equal doubles take few values, and would often coincide unless one run is rescaled.
 _RESCALE = 1.37
+# A power that is an integer but for rounding counts as that integer.
+_POWER_ROUNDING = 1e-9
+# Terms summed at a triangle beyond those that the size of k₃ asks for.
+_SPARE_TERMS = 3
+
+# Along the axis of `late_exponents`: the series that starts at p⁰, the two integer ones, and the two collider ones.
+_FROZEN, _INTEGER, _COLLIDER = 0, slice(0, 2), slice(2, 4)
+
+
+def _soft_terms(closed: Closed) -> int:
+    """Terms fall by four a level at worst, once past the hump that the frequencies raise."""
+    return int(closed.bits / 2 + 0.75 * frequency_scale(closed)) + 20
+
+
+def _dot_product(first: Leg, second: Leg, gap: np.ndarray) -> tuple[np.ndarray, float]:
+    """(a, b) in −kᵢ·kⱼ = a + b k₃² for the two gradients, given the legs on k₁ and k₂."""
+    if first.gradient and second.gradient:
+        return (1 + gap * gap) / 4, -0.5
+    return (gap if first.gradient else -gap) / 2, 0.5
 
 
 class Expansion:
@@ -35,25 +56,21 @@ class Expansion:
         with closed_forms(theory, bits + 4 * variant, _NUDGE * variant) as closed:
             ctx = closed.ctx
             self.arithmetic = arithmetic = Arithmetic(ctx.prec if bits > DOUBLE else DOUBLE)
+            scale, exponents = ctx.mpf(_RESCALE) ** variant, late_exponents(closed)
             # The leg is Σₐ πₐ(0) Xₐ*, and Xₐ* has the kernel of channel −a.
-            scale = ctx.mpf(_RESCALE) ** variant
             weight = {a: scale * ctx.sqrt(closed.weight(-a)) * closed.late_time_value(-a) for a in CHANNELS}
             leading = sum(np.array(late_leading(closed, a), object) * weight[a] for a in CHANNELS)
-            exponents = late_exponents(closed)
             pairs = {(a1, a2): weight[a1] * weight[a2] for a1, a2 in product(CHANNELS, repeat=2)}
-            # Terms fall by four a level at worst, once past the hump that the frequencies raise.
-            self._terms = int(closed.bits / 2 + 0.75 * frequency_scale(closed)) + 20
+            self._terms = _soft_terms(closed)
             with arithmetic.active():
-                self._rho, self._true_rho = arithmetic.number(closed.rho), arithmetic.number(closed.true_rho)
+                number = arithmetic.number
+                self._rho, self._true_rho = number(closed.rho), number(closed.true_rho)
                 self._exponents = arithmetic.array(exponents)
-                self._prefactor = arithmetic.number(1 / (scale**3 * ctx.pi * closed.amplification() ** 1.5))
+                self._prefactor = number(1 / (scale**3 * ctx.pi * closed.amplification() ** 1.5))
+                # A soft term tᵉ meets the measure dt/t⁴, so it needs the hard legs' transform at e − 3.
                 self._hard = HardLegs(closed, arithmetic, [e - 3 for e in exponents], pairs)
                 self._soft = late_series(
-                    arithmetic.array(leading),
-                    self._exponents,
-                    self._rho,
-                    arithmetic.number(closed.m_eff2),
-                    self._terms,
+                    arithmetic.array(leading), self._exponents, self._rho, number(closed.m_eff2), self._terms
                 )
         self._latest: tuple[tuple[Any, ...], np.ndarray] = (), np.empty(0)
         self._isosceles: np.ndarray | None = None
@@ -71,44 +88,55 @@ class Expansion:
                 self._latest = tuple(gap), hard
         return hard
 
-    def _field(self, values: np.ndarray, name: str, axis: int) -> np.ndarray:
-        """The leg `name` from an axis that holds (π, P, σ, ·); π̇ = P − ρσ."""
-        if name == "pidot":
+    def _mode(self, values: np.ndarray, leg: Leg, axis: int, shift: Any = 0) -> np.ndarray:
+        """The mode of `leg`, from an axis that holds (π, P, σ, θσ − `shift`·σ). π̇ = P − ρσ and σ̇ = −θσ."""
+        if leg.derivative != "time":
+            return values.take(PI if leg.field == "pi" else SIGMA, axis)
+        if leg.field == "pi":
             return values.take(P, axis) - self._rho * values.take(SIGMA, axis)
-        return values.take(PI if name == "pi" else SIGMA, axis)
+        return -(values.take(THETA_SIGMA, axis) + shift * values.take(SIGMA, axis))
+
+    def _soft_leg(self, orders: int | None) -> np.ndarray:
+        """The soft leg's series, up to the power `orders` of its momentum; shape (n, exponent, field)."""
+        if orders is None:
+            return self._soft
+        powers = np.add.outer(2 * np.arange(self._terms), self._exponents.astype(complex).real)
+        return np.where((powers < orders + _POWER_ROUNDING)[..., None], self._soft, 0)
+
+    def _vertex(self, entry: Interaction, hard: np.ndarray, soft: np.ndarray, gap: np.ndarray) -> np.ndarray:
+        """The time integral's coefficients of k₃^{exponent + 2n}, for one operator; shape (n, exponent, pair)."""
+        vertex = np.zeros((self._terms + 1, len(self._exponents), len(gap)), self.arithmetic.dtype)
+        level, shift = np.arange(self._terms)[:, None, None], self._hard.delta
+        for (first, second, third), weight in entry.assignments:
+            pair = self._mode(self._mode(hard, first, 1, shift), second, 1, shift)
+            leg = self._mode(soft, third, 2)[..., None]
+            if entry.has_gradients:
+                # η² = −t² takes the hard legs from the level above, whose factorial is larger.
+                term = -(2 * level + 1) * (2 * level + 2) * leg * pair[1:]
+                constant, quadratic = _dot_product(first, second, gap)
+                vertex[:-1] += weight * constant * term
+                vertex[1:] += weight * quadratic * term
+            else:
+                pair[0, _FROZEN] = 0  # a pole, which multiplies zero: only π starts at p⁰
+                vertex[:-1] += weight * leg * pair[:-1]
+        return vertex
 
     def _coefficients(
         self, couplings: Mapping[str, float], rho_power: int, gap: np.ndarray, orders: int | None
     ) -> np.ndarray:
         """Coefficients of k₃^{exponent + 2n} in S·Δζ·k₃, before its real part is taken; shape (n, pair, exponent)."""
-        terms, hard = self._terms, self._hard_legs(gap)
-        soft = self._soft
-        if orders is not None:
-            powers = np.add.outer(2 * np.arange(terms), self._exponents.astype(complex).real)
-            soft = np.where((powers < orders + 1e-9)[..., None], soft, 0)
-        level = np.arange(terms)[:, None, None]
-        total = np.zeros((terms + 1, 4, len(gap)), self.arithmetic.dtype)
+        hard, soft = self._hard_legs(gap), self._soft_leg(orders)
+        total: Any = 0
         for key, coupling in couplings.items():
-            entry = INTERACTIONS[key]
-            vertex = np.zeros_like(total)
-            for turn in range(3):
-                first, second, third = (entry.legs[(leg + turn) % 3] for leg in range(3))
-                pair = self._field(self._field(hard, first, 1), second, 1)
-                leg = self._field(soft, third, 2)[..., None]
-                if not entry.has_gradients:
-                    pair[0, 0] = 0  # a pole, but only π starts at p⁰
-                    vertex[:-1] += leg * pair[:-1]
-                    continue
-                # η² = −t² raises the hard exponent by a level, and k₁ + k₂ = 1.
-                term = -(2 * level + 1) * (2 * level + 2) * leg * pair[1:]
-                signs = [1 if name == "pi" else -1 for name in (first, second, third)]
-                vertex[:-1] += ((1 + gap * gap) / 2 if signs[2] < 0 else signs[0] * gap) * term
-                vertex[1:] += signs[2] * term
+            entry = OPERATORS[key]
+            vertex = self._vertex(entry, hard, soft, gap)
+            # The legs were built at `_rho`, which is moved off zero. The powers of the true ρ are put back here.
             if not entry.rho_power:
-                vertex[:, 2:] *= (self._true_rho / self._rho) ** 2  # no signal at all at ρ = 0
+                vertex[:, _COLLIDER] *= (self._true_rho / self._rho) ** 2  # no signal at all at ρ = 0
             mixing = self._true_rho ** (entry.rho_power - rho_power) / self._rho**entry.rho_power
-            total += mixing * coupling * entry.factor * vertex
-        return (total * (4 * self._prefactor / (1 - gap * gap))).transpose(0, 2, 1)
+            total = total + mixing * coupling * vertex
+        k1_k2 = (1 - gap * gap) / 4
+        return (total * (self._prefactor / k1_k2)).transpose(0, 2, 1)
 
     def parts(
         self, couplings: Mapping[str, float], rho_power: int, triangles: Triangles, orders: int | None = None
@@ -118,9 +146,10 @@ class Expansion:
         with arithmetic.active():
             k1, k2, k3 = (arithmetic.exact(k) for k in triangles)
             shortfall = (k1 - k2) / k1
+            # Triangles with one k₂/k₁ share their hard legs.
             gaps, rows = np.unique(shortfall / (2 - shortfall), return_inverse=True)
             soft = k3 / k1 / (2 - shortfall)
-            terms = np.ceil((self._terms + 1) / -np.log2(soft.astype(float))).astype(int) + 3
+            terms = np.ceil((self._terms + 1) / -np.log2(soft.astype(float))).astype(int) + _SPARE_TERMS
             result = np.empty((2, len(rows)), soft.dtype)
             for start in range(0, len(gaps), _PAIRS):
                 table = self._coefficients(couplings, rho_power, gaps[start : start + _PAIRS], orders)
@@ -129,22 +158,23 @@ class Expansion:
                 sums = horner(table, rows[chosen] - start, k * k, terms[chosen])
                 powers = arithmetic.exp(arithmetic.log(k)[:, None] * (self._exponents - 1))
                 series = arithmetic.real(sums * powers)
-                result[:, chosen] = series[:, 0] + series[:, 1], series[:, 2] + series[:, 3]
+                result[:, chosen] = series[:, _INTEGER].sum(1), series[:, _COLLIDER].sum(1)
         return result
 
     def signal(self, couplings: Mapping[str, float], rho_power: int) -> Any:
         """Z in S·Δζ/ρ^`rho_power` → Re(Z κ^{1/2+iμ}): the leading terms of the two collider series."""
         arithmetic = self.arithmetic
         with arithmetic.active():
+            # With k₁ + k₂ = 1 the soft momentum is κ/2.
             gap, half = arithmetic.exact(np.array([[0.0], [0.5]]))
             leading = self._coefficients(couplings, rho_power, gap, None)[0, 0]
-            down, up = (leading * arithmetic.exp(arithmetic.log(half) * (self._exponents - 1)))[2:]
+            down, up = (leading * arithmetic.exp(arithmetic.log(half) * (self._exponents - 1)))[_COLLIDER]
             return up + down.conjugate()
 
 
 def expansion(theory: Theory, bits: int, variant: int = 0) -> Expansion:
     # Equal theories may have been given by different parameters, which matters beyond double precision.
-    return _expansion(theory, theory._given, bits, variant)
+    return _expansion(theory, tuple(theory.parameters.items()), bits, variant)
 
 
 @lru_cache(maxsize=32)

@@ -10,7 +10,7 @@ from collider_core.methods.linear.closed import nearest_pole, require_unit_sound
 from collider_core.methods.linear.quantities import amplification
 from collider_core.methods.series.assembly import Expansion, expansion
 from collider_core.model.errors import AccuracyError
-from collider_core.model.operators import INTERACTIONS
+from collider_core.model.operators import OPERATORS
 from collider_core.model.precision import DOUBLE
 from collider_core.model.request import ACCURACY, Request
 from collider_core.model.theory import Theory
@@ -25,6 +25,9 @@ _LONG_TOLERANCE = 1e-9
 _LONG_RUNGS = 7
 # A cancellation down to this fraction leaves a double too few digits.
 _SEVERE = 1e-4
+# Couplings that are doubles cancel to this fraction of their terms only by an identity, such as a field
+# redefinition. The sum is then zero, and has no digits to converge.
+_CANCELLED = 1e-30
 
 
 def neighbour(theory: Theory) -> float:
@@ -35,7 +38,7 @@ def neighbour(theory: Theory) -> float:
 def _doubles_may_serve(request: Request, triangles: Triangles) -> bool:
     """False where a cancellation is known to be severe. Runs in double precision could then share an error."""
     theory = request.theory
-    gradients = any(INTERACTIONS[key].has_gradients for key in request.couplings)
+    gradients = any(OPERATORS[key].has_gradients for key in request.couplings)
     squeezed_scalene = (triangles.k2 != triangles.k1) & (triangles.k3 < _SEVERE * triangles.k1)
     smallest = min(theory.rho**2, abs(theory.nu_eff - nearest_pole(theory.nu_eff)), 1 / amplification(theory))
     return smallest > _SEVERE and not (gradients and squeezed_scalene.any())
@@ -74,19 +77,36 @@ def _converged(
     raise AccuracyError(f"the series does not converge here, even with {series.arithmetic.bits} bits")
 
 
-def _equilateral_scale(values: np.ndarray) -> float:
-    """What the error of S(1,1,1) is measured against, given it and its neighbour."""
-    return float(max(abs(values[0]), ACCURACY * abs(values[1])))
-
-
 def _landmarks(theory: Theory) -> Triangles:
     return Triangles(np.ones(2), np.ones(2), np.array([1, neighbour(theory)]))
+
+
+def _floor(request: Request, series: Expansion, compute: Callable[[dict[str, float]], Any]) -> Any:
+    """The size below which a sum is zero, given how to `compute` one of its terms. Doubles never resolve it."""
+    if len(request.couplings) == 1 or not series.arithmetic.long:
+        return 0.0
+    terms = np.array([compute({key: value}) for key, value in request.couplings.items()])
+    return _CANCELLED * np.abs(terms).astype(float).sum(0)
+
+
+def _shape_floor(request: Request, series: Expansion, triangles: Triangles) -> Any:
+    return _floor(request, series, lambda term: series.parts(term, request.rho_power, triangles).sum(0))
+
+
+def _norm_agrees(request: Request, series: Expansion, landmarks: np.ndarray, excess: float) -> bool:
+    """Whether S(1,1,1) is settled, given it and its neighbour, and its last change over the tolerance."""
+    if excess <= max(abs(landmarks[0]), ACCURACY * abs(landmarks[1])):
+        return True
+    return bool(excess <= np.max(_shape_floor(request, series, _landmarks(request.theory))))
 
 
 def _divide(request: Request, series: Expansion, values: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
     if not request.normalize:
         return values
-    request.check_norm(float(abs(landmarks[0])), float(np.abs(landmarks).max()))
+    envelope = float(np.abs(landmarks).max())
+    with series.arithmetic.active():
+        cancelled = envelope < np.max(_shape_floor(request, series, _landmarks(request.theory)))
+    request.check_norm(float(abs(landmarks[0])), envelope, cancelled)
     with series.arithmetic.active():
         return values / landmarks[0]
 
@@ -106,7 +126,7 @@ def parts(
 
     def agree(series: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
         total, excess = values.sum(0), excess.max(0)
-        if normalize and not excess[-2] <= _equilateral_scale(total[-2:]):
+        if normalize and not _norm_agrees(request, series, total[-2:], excess[-2]):
             return False
         # Only near a zero of the shape is its envelope needed.
         doubtful = np.flatnonzero(~(excess <= np.abs(total).astype(float))[:-2])
@@ -114,7 +134,10 @@ def parts(
             return True
         k1, k2, k3 = (k[doubtful] for k in triangles)
         beside = series.parts(couplings, rho_power, Triangles(k1, k2, k3 * neighbour(theory)), orders)
-        return bool((excess[doubtful] <= np.abs(beside.sum(0)).astype(float)).all())
+        settled = excess[doubtful] <= np.abs(beside.sum(0)).astype(float)
+        if not settled.all():
+            settled |= excess[doubtful] <= _shape_floor(request, series, Triangles(k1, k2, k3))
+        return bool(settled.all())
 
     series, values = _converged(_rungs(request, triangles, digits), compute, agree)
     with series.arithmetic.active():
@@ -128,8 +151,8 @@ def equilateral(request: Request) -> float:
     def compute(series: Expansion) -> np.ndarray:
         return series.parts(couplings, rho_power, _landmarks(theory)).sum(0)
 
-    def agree(_: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
-        return bool(excess[0] <= _equilateral_scale(values))
+    def agree(series: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
+        return _norm_agrees(request, series, values, excess[0])
 
     return float(_converged(_rungs(request, _landmarks(theory), None), compute, agree)[1][0])
 
@@ -142,8 +165,12 @@ def signal(request: Request, digits: int | None) -> Any:
         landmarks = series.parts(couplings, rho_power, _landmarks(theory)).sum(0)
         return np.array([series.signal(couplings, rho_power), *landmarks])
 
-    def agree(_: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
-        return excess[0] <= abs(values[0]) and (not normalize or excess[1] <= _equilateral_scale(values[1:]))
+    def agree(series: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
+        if normalize and not _norm_agrees(request, series, values[1:], excess[1]):
+            return False
+        return excess[0] <= abs(values[0]) or excess[0] <= _floor(
+            request, series, lambda term: series.signal(term, rho_power)
+        )
 
     series, values = _converged(_rungs(request, _landmarks(theory), digits), compute, agree)
     return _divide(request, series, values[:1], values[1:])[0]

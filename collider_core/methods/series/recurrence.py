@@ -5,7 +5,8 @@ triangular. Integrating by parts gives
 
     h(e) = −(e + M₀ ⊕ M₀)⁻¹ (k₁²M₂ ⊕ k₂²M₂) h(e + 2),
 
-which is stable downwards. It is seeded at large e by the legs' early-time expansion.
+which is stable downwards. It is seeded at large e by the legs' early-time expansion. See "The recurrence"
+in docs/methods.md.
 """
 
 import math
@@ -31,7 +32,7 @@ def frequency_scale(closed: Closed) -> float:
 class HardLegs:
     """h(e + 2n)/(2n)! for each e of `exponents`, with the channel pairs (a₁, a₂) summed by `weights`.
 
-    Channel a's σ is p² ∫ Bₐ e^{−pλ} dλ. Build and call it inside `arithmetic.active()`.
+    Channel a's σ is p² ∫ Bₐ e^{−pλ} dλ, and `delta` is Δ. Build and call it inside `arithmetic.active()`.
     """
 
     def __init__(
@@ -43,7 +44,7 @@ class HardLegs:
     ) -> None:
         ctx, number, scale = closed.ctx, arithmetic.number, frequency_scale(closed)
         self._arithmetic, self._exponents = arithmetic, arithmetic.array(exponents)
-        self._rho, self._delta, self._s = number(closed.rho), number(1.5 - closed.nu), number(closed.s(1))
+        self._rho, self.delta, self._s = number(closed.rho), number(1.5 - closed.nu), number(closed.s(1))
         # From this level the seeds' smallest term is below 2^{−bits}, even for a folded triangle.
         self.levels = int(0.9 * closed.bits + 1.5 * scale) + 30
         terms = _seed_terms(2 * self.levels, scale, closed.bits)
@@ -69,15 +70,14 @@ class HardLegs:
         for relative in {a1 * a2 for a1, a2 in self._gammas}:
             # The equations are real, so channel − is the conjugate of channel +.
             other = second if relative == 1 else second.conj()
-            both = np.zeros((terms, 4, 4, len(k1)), arithmetic.dtype)
-            for n, term in enumerate(first):
-                both[n:] += term[None, :, None] * other[: terms - n, None]
+            both = _series_product(first, other)
             for a1, series in ((1, both), (-1, both.conj())):
                 if (a1, a1 * relative) in self._gammas:
                     seed = seed + np.tensordot(self._gammas[a1, a1 * relative], series, 1)
         seed = seed.transpose(1, 2, 0, 3).copy()
-        seed[U] -= self._delta * seed[SIGMA]
-        seed[:, U] -= self._delta * seed[:, SIGMA]
+        # From θσ to U, on each leg.
+        seed[U] -= self.delta * seed[SIGMA]
+        seed[:, U] -= self.delta * seed[:, SIGMA]
         return seed
 
     def __call__(self, k1: np.ndarray, k2: np.ndarray, keep: int) -> np.ndarray:
@@ -88,26 +88,22 @@ class HardLegs:
         squares = k1 * k1, k2 * k2
         h, kept = self._seed(k1, k2), []
         for n in reversed(range(self.levels)):
-            above, h = h, np.zeros_like(h)
-            for leg, square in enumerate(squares):
-                source, target, factor = (
-                    above.swapaxes(0, leg),
-                    h.swapaxes(0, leg),
-                    (2 * n + 1) * (2 * n + 2) * square,
-                )
-                target[P] -= factor * source[PI]
-                target[U] += factor * source[SIGMA]
-            if self._arithmetic.long:
-                self._solve(h, self._exponents[:, None] + 2 * n)
-            else:
-                h = (self._inverses[n] @ h.reshape(16, *h.shape[2:]).swapaxes(0, 1)).swapaxes(0, 1).reshape(h.shape)
+            h = self._inverted(_source(h, squares, n), n)
             if n < keep:
                 kept.append(h)
         return np.array(kept[::-1])
 
+    def _inverted(self, source: np.ndarray, n: int) -> np.ndarray:
+        """−(e + 2n + M₀ ⊕ M₀)⁻¹ `source`, which it may overwrite."""
+        if self._arithmetic.long:
+            self._solve(source, self._exponents[:, None] + 2 * n)
+            return source
+        by_exponent = source.reshape(16, *source.shape[2:]).swapaxes(0, 1)
+        return (self._inverses[n] @ by_exponent).swapaxes(0, 1).reshape(source.shape)
+
     def _solve(self, h: np.ndarray, e: np.ndarray) -> None:
         """Replace h by −(e + M₀ ⊕ M₀)⁻¹h. Each field drives those after it: P → U → σ → π."""
-        diagonal = {P: 3, U: 3 - self._delta, SIGMA: self._delta, PI: 0}
+        diagonal = {P: 3, U: 3 - self.delta, SIGMA: self.delta, PI: 0}
         for row, column in product(diagonal, repeat=2):
             h[row, column] *= 1 / (-(diagonal[row] + diagonal[column]) - e)
             _drive(h[row], column, h[row, column], self._rho)
@@ -122,6 +118,25 @@ class HardLegs:
         h[np.arange(16), :, :, np.arange(16)] = 1
         self._solve(h.reshape(4, 4, *h.shape[1:]), e[..., None])
         return h.transpose(1, 2, 0, 3)
+
+
+def _series_product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The product of two series of shape (term, field, pair), to as many terms; shape (term, field, field, pair)."""
+    terms, fields, pairs = first.shape
+    both = np.zeros((terms, fields, fields, pairs), first.dtype)
+    for n, term in enumerate(first):
+        both[n:] += term[None, :, None] * second[: terms - n, None]
+    return both
+
+
+def _source(above: np.ndarray, squares: tuple[np.ndarray, np.ndarray], n: int) -> np.ndarray:
+    """(k₁²M₂ ⊕ k₂²M₂) on level n + 1, with the factorial of level n. M₂ takes π to −P, and σ to U."""
+    result = np.zeros_like(above)
+    for leg, square in enumerate(squares):
+        source, target, factor = above.swapaxes(0, leg), result.swapaxes(0, leg), (2 * n + 1) * (2 * n + 2) * square
+        target[P] -= factor * source[PI]
+        target[U] += factor * source[SIGMA]
+    return result
 
 
 def _drive(fields: np.ndarray, field: int, value: np.ndarray, rho: Any) -> None:
