@@ -3,7 +3,7 @@
 The public names are those below, and those of `collider_core.linear` and `collider_core.series`.
 """
 
-from collider_core import _aliases
+from collider_core import aliases
 from collider_core.methods import linear, series
 from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
 from collider_core.model.operators import INTERACTIONS, OPERATORS, QUARTIC_OPERATORS, Interaction
@@ -12,6 +12,7 @@ from collider_core.model.version import __version__
 from collider_core.observables.bispectrum import Split, fnl, shape, split_shape
 from collider_core.observables.boltzmann import Suppression, suppression
 from collider_core.observables.comparison import Comparison, compare_methods
+from collider_core.observables.perturbativity import Perturbativity, PerturbativityWarning, perturbativity
 from collider_core.observables.signal import Signal, collider_signal
 from collider_core.observables.symmetry import symmetry_couplings
 from collider_core.observations.templates import (
@@ -42,6 +43,8 @@ __all__ = [
     "Interaction",
     "NoSignalError",
     "NormalizationError",
+    "Perturbativity",
+    "PerturbativityWarning",
     "Signal",
     "Split",
     "Suppression",
@@ -57,6 +60,7 @@ __all__ = [
     "linear",
     "load_scan",
     "peak",
+    "perturbativity",
     "read_curves",
     "save_scan",
     "scan",
@@ -70,4 +74,4 @@ __all__ = [
     "template_cosines",
 ]
 
-_aliases.install()
+aliases.install()

@@ -1,4 +1,4 @@
-"""Compare two independent computations at seeded theories over the whole domain, edges included.
+"""Compare two independent computations at seeded theories over the whole domain, for every cubic operator.
 
     python tests/accuracy_sweep.py [--count 1000] [--seed 0] [--workers N]
 
@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from collider_core import (
     DOMAIN,
-    INTERACTIONS,
+    OPERATORS,
     AccuracyError,
     Theory,
     collider_signal,
@@ -47,7 +47,7 @@ def random_theory(rng):
 def served(theory, method):
     """Whether `method` gives every normalised shape and signal, down to the smallest κ."""
     try:
-        for key, entry in INTERACTIONS.items():
+        for key, entry in OPERATORS.items():
             if theory.rho or not entry.rho_power:
                 shape(theory, key, 1, 1, [1, 1e-6, 1e-12], method=method)
                 if theory.mu_eff:
@@ -59,7 +59,7 @@ def served(theory, method):
 
 def examine(theory):
     with threadpool_limits(1):
-        return theory, compare_methods(theory), served(theory, "lattice"), served(theory, "auto")
+        return theory, compare_methods(theory, OPERATORS), served(theory, "lattice"), served(theory, "auto")
 
 
 def report(title, results):

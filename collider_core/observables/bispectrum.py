@@ -3,10 +3,12 @@
 ⟨ζζζ⟩ = (2π)⁷ δ³(k₁+k₂+k₃) Δζ⁴ S(k₁,k₂,k₃)/(k₁k₂k₃)²
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from collider_core.methods.lattice import evaluate as lattice
 from collider_core.methods.series import evaluate as series
@@ -17,15 +19,36 @@ from collider_core.model.request import ACCURACY, POWER, checked_power
 from collider_core.model.theory import Theory, provide
 from collider_core.model.triangles import exact_triangles, triangles
 from collider_core.observables.method import check_method, choose
+from collider_core.observables.perturbativity import warn_if_too_large
 from collider_core.observables.symmetry import request_for
 
 __all__ = ["Split", "fnl", "shape", "split_shape"]
 
 # Nearer than this to ν_eff = 1/2, the two parts of a split would not add up to the shape in double precision.
 _CONFORMAL_MARGIN = 1e-6
+# Far more orders than any precision sums.
 _MAX_ORDERS = 1000
 
+Floats = NDArray[np.float64]
+# With `digits`: an mpmath number, or an array of them.
+Precise = Real | NDArray[np.object_]
+_Values = TypeVar("_Values")
 
+
+# fmt: off
+@overload
+def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: Sequence[float] | Floats, *,
+          normalize: bool = ..., method: str = ..., digits: None = ...) -> Floats: ...
+@overload
+def shape(theory: Theory, interaction: Spec, k1: float, k2: float, k3: float, *,
+          normalize: bool = ..., method: str = ..., digits: None = ...) -> float: ...
+@overload
+def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
+          normalize: bool = ..., method: str = ..., digits: None = ...) -> Floats: ...
+@overload
+def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
+          normalize: bool = ..., method: str = ..., digits: int) -> Precise: ...
+# fmt: on
 def shape(
     theory: Theory,
     interaction: Spec,
@@ -36,12 +59,28 @@ def shape(
     normalize: bool = True,
     method: str = "auto",
     digits: int | None = None,
-) -> Any:
+) -> float | Floats | Precise:
     """S(k₁,k₂,k₃)/S(1,1,1), or with `normalize=False` S·Δζ per unit coupling.
 
-    `interaction` is a key of INTERACTIONS, or a mapping from keys to couplings. The momenta broadcast, and
-    may come in any order and at any scale. `method` is "auto", "lattice" or "series". The result is a float
-    or an array good to 1e-8 of the shape's local envelope; with `digits`, mpmath numbers good to that many.
+    Args:
+        theory: the quadratic theory.
+        interaction: a key of OPERATORS, an Interaction, "symmetry", or a mapping from those to couplings in units
+            of H. "symmetry" is `symmetry_couplings(theory)`.
+        k1, k2, k3: the momenta. They broadcast, and may come in any order and at any scale.
+        normalize: whether to divide by S(1,1,1).
+        method: "auto", "lattice" or "series".
+        digits: how many digits to compute, by the series; None for double precision.
+
+    Returns:
+        A float, or an array of the momenta's shape, good to 1e-8 of the shape's local envelope. With `digits`,
+        mpmath numbers.
+
+    Raises:
+        NormalizationError: S(1,1,1) vanishes, and `normalize` is set.
+        AccuracyError: the accuracy cannot be reached.
+
+    Warns:
+        PerturbativityWarning: `normalize` is off, and couplings other than ±1 make |S|·Δζ reach 1.
 
     >>> round(shape(Theory(m2=1.25, mu_eff=3), "pidot3", 1, 1, 0.3), 6)
     4.375009
@@ -49,6 +88,7 @@ def shape(
     check_method(method, digits)
     asked = request_for(theory, interaction, normalize, digits=digits)
     sides, layout = triangles(k1, k2, k3)
+    warn_if_too_large(asked, interaction)
 
     def on_lattice() -> tuple[np.ndarray, float]:
         solved = lattice.Lattice(asked, sides.smallest)
@@ -65,6 +105,14 @@ def shape(
     return _presented(choose(theory, method, digits, on_lattice, by_series), layout, digits)
 
 
+# fmt: off
+@overload
+def fnl(theory: Theory, interaction: Spec, power: float = ..., *,
+        method: str = ..., digits: None = ...) -> float: ...
+@overload
+def fnl(theory: Theory, interaction: Spec, power: float = ..., *,
+        method: str = ..., digits: int) -> Real: ...
+# fmt: on
 def fnl(
     theory: Theory,
     interaction: Spec,
@@ -72,15 +120,25 @@ def fnl(
     *,
     method: str = "auto",
     digits: int | None = None,
-) -> Any:
-    """f_NL = (10/9) S(k,k,k) per unit coupling, where `power` is the measured Δζ².
+) -> float | Real:
+    """f_NL = (10/9) S(k,k,k): per unit coupling for a key, and absolute for couplings or "symmetry".
 
+    Args:
+        theory, interaction, method, digits: as for `shape`, whose warning it shares.
+        power: the measured Δζ². "symmetry" is `symmetry_couplings(theory, power)`.
+
+    Returns:
+        A float, or with `digits` an mpmath number.
+
+    >>> round(fnl(Theory(m2=1.25, mu_eff=3), "symmetry"), 4)
+    -1.3876
     >>> round(fnl(Theory(rho=2.305, mu_eff=2.545), "pidot3", power=2.100549e-9), 4)
     74.3753
     """
     power = checked_power(power)
     check_method(method, digits)
     asked = request_for(theory, interaction, False, power, digits)
+    warn_if_too_large(asked, interaction)
 
     def on_lattice() -> tuple[float, float]:
         solved = lattice.Lattice(asked)
@@ -93,13 +151,24 @@ def fnl(
     return 10 * value / 9 / (power**0.5 if digits is None else value.context.sqrt(power))
 
 
-class Split(NamedTuple):
+class Split(NamedTuple, Generic[_Values]):
     """The two parts of a shape, which add up to it."""
 
-    background: Any
-    oscillation: Any
+    background: _Values
+    oscillation: _Values
 
 
+# fmt: off
+@overload
+def split_shape(theory: Theory, interaction: Spec, k1: float, k2: float, k3: float, *,
+                normalize: bool = ..., orders: int | None = ..., digits: None = ...) -> Split[float]: ...
+@overload
+def split_shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
+                normalize: bool = ..., orders: int | None = ..., digits: None = ...) -> Split[Floats]: ...
+@overload
+def split_shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
+                normalize: bool = ..., orders: int | None = ..., digits: int) -> Split[Precise]: ...
+# fmt: on
 def split_shape(
     theory: Theory,
     interaction: Spec,
@@ -110,16 +179,23 @@ def split_shape(
     normalize: bool = True,
     orders: int | None = None,
     digits: int | None = None,
-) -> Split:
+) -> Split[float] | Split[Floats] | Split[Precise]:
     """`shape` as its smooth background and its oscillation, by the series method (`cs` = 1).
 
     They are the integer series and the two collider series of the softest leg (eq:smtowers). For a light
-    field the second part holds the non-analytic powers, which do not oscillate. `orders` stops the soft
-    leg's series at that power of its momentum, to show them converge.
+    field the second part holds the non-analytic powers, which do not oscillate.
+
+    Args:
+        theory, interaction, k1, k2, k3, normalize, digits: as for `shape`.
+        orders: stops the soft leg's series at this power of its momentum, to show them converge.
+
+    Returns:
+        The `background` and the `oscillation`, each like a result of `shape`.
     """
     check_method("series", digits)
     asked = request_for(theory, interaction, normalize, digits=digits)
     sides, layout = triangles(k1, k2, k3)
+    warn_if_too_large(asked, interaction)
     if orders is not None:
         orders = whole_number("orders", orders, 0, _MAX_ORDERS)
     if abs(theory.nu_eff - 0.5) < _CONFORMAL_MARGIN:

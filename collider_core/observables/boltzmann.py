@@ -39,7 +39,16 @@ class Suppression:
 
 
 def suppression(theory: Theory, interaction: Spec, fixed: str = "m2") -> Suppression:
-    """The signal's suppression at `theory`, along the path on which `fixed` ("m2" or "rho") does not change."""
+    """The signal's suppression at `theory`, measured along a path in μ_eff.
+
+    Args:
+        theory: a theory with a heavy field.
+        interaction: as for `shape`. The couplings of "symmetry" change along the path.
+        fixed: the parameter that the path holds, "m2" or "rho".
+
+    Returns:
+        The normalised amplitude there, and its exponent, good to about 1e-5.
+    """
     one_of("fixed", fixed, ("m2", "rho"))
     amplitude = collider_signal(theory, interaction).amplitude
     if not amplitude:

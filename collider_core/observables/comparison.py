@@ -46,9 +46,17 @@ def compare_methods(theory: Theory, interactions: Spec | Iterable[Spec] = INTERA
 
     At `cs` = 1 the lattice is compared with the series, elsewhere with a lattice of another step and angle.
     Differences are relative: to the local envelope for shapes, and to A for the complex amplitude A e^{iφ}.
+
+    Args:
+        theory: the quadratic theory.
+        interactions: one interaction as for `shape`, several, or a table such as OPERATORS.
+
+    Returns:
+        The largest difference, where it is, and the lattice's own estimate of it.
     """
     # Dropping the powers of ρ, as normalising does, keeps a tiny ρ from underflowing.
     requests = [request_for(theory, one, True)._replace(normalize=False) for one in selection(interactions)]
+    requests = [part for asked in requests for part in _comparable(asked)]
     other = amplification(theory) if theory.cs == 1 else lattice.amplification(theory, variant=1)
     found = [(abs(lattice.amplification(theory) / other - 1), "R")]
     found += [entry for asked in requests for entry in _differences(asked)]
@@ -57,6 +65,13 @@ def compare_methods(theory: Theory, interactions: Spec | Iterable[Spec] = INTERA
     estimate = max(max(one.error, one.signal()[1]) for one in solved)
     methods = "lattice", "series" if theory.cs == 1 else "finer lattice"
     return Comparison(float(difference), where, methods, estimate)
+
+
+def _comparable(asked: Request) -> list[Request]:
+    """The request, or its terms if they cancel: zero has no digits to compare."""
+    if lattice.Lattice(asked, _TRIANGLES.smallest).cancelled:
+        return [asked._replace(couplings={key: value}) for key, value in asked.couplings.items()]
+    return [asked]
 
 
 def _differences(asked: Request) -> list[tuple[float, str]]:

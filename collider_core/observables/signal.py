@@ -3,10 +3,11 @@
 import cmath
 import math
 from dataclasses import dataclass
-from typing import Any
+from numbers import Real
+from typing import Generic, TypeVar, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from collider_core.methods.lattice import evaluate as lattice
 from collider_core.methods.series import evaluate as series
@@ -16,25 +17,41 @@ from collider_core.model.operators import Spec
 from collider_core.model.precision import to_mpmath
 from collider_core.model.theory import Theory
 from collider_core.observables.method import check_method, choose
+from collider_core.observables.perturbativity import warn_if_too_large
 from collider_core.observables.symmetry import request_for
 
 __all__ = ["Signal", "collider_signal"]
 
+# A float, or with `digits` an mpmath number.
+_Number = TypeVar("_Number", float, Real)
+
 
 @dataclass(frozen=True)
-class Signal:
+class Signal(Generic[_Number]):
     """The amplitude A ≥ 0, the phase φ in (−π, π] (0 where A is 0), and the frequency μ_eff."""
 
-    amplitude: float
-    phase: float
+    amplitude: _Number
+    phase: _Number
     frequency: float
 
-    def asymptote(self, kappa: ArrayLike) -> Any:
-        """A √κ cos(μ_eff ln κ + φ), in double precision."""
+    @overload
+    def asymptote(self, kappa: float) -> float: ...
+    @overload
+    def asymptote(self, kappa: ArrayLike) -> NDArray[np.float64]: ...
+    def asymptote(self, kappa: ArrayLike) -> float | NDArray[np.float64]:
+        """A √κ cos(μ_eff ln κ + φ) in double precision, at `kappa` = k₃/k₁ > 0, a number or an array."""
         kappa = real_array("kappa", kappa, above=0.0)
         return float(self.amplitude) * np.sqrt(kappa) * np.cos(self.frequency * np.log(kappa) + float(self.phase))
 
 
+# fmt: off
+@overload
+def collider_signal(theory: Theory, interaction: Spec, *,
+                    normalize: bool = ..., method: str = ..., digits: None = ...) -> Signal[float]: ...
+@overload
+def collider_signal(theory: Theory, interaction: Spec, *,
+                    normalize: bool = ..., method: str = ..., digits: int) -> Signal[Real]: ...
+# fmt: on
 def collider_signal(
     theory: Theory,
     interaction: Spec,
@@ -42,10 +59,17 @@ def collider_signal(
     normalize: bool = True,
     method: str = "auto",
     digits: int | None = None,
-) -> Signal:
+) -> Signal[float] | Signal[Real]:
     """The oscillation of `shape` in the squeezed limit, read off analytically and never fitted.
 
-    The arguments are those of `shape`. A light field raises NoSignalError.
+    Args:
+        theory, interaction, normalize, method, digits: as for `shape`, whose errors and warning it shares.
+
+    Returns:
+        The `amplitude`, good to 1e-8 of itself, the `phase` and the `frequency`.
+
+    Raises:
+        NoSignalError: the field is light, m_eff ≤ 3/2.
 
     >>> signal = collider_signal(Theory(m2=1.25, mu_eff=3), "pidot3")
     >>> round(signal.amplitude, 6), round(signal.phase, 6)
@@ -58,6 +82,7 @@ def collider_signal(
             f"{theory} is a light field (m_eff² = {theory.m_eff2:.6g}, not above 9/4): its squeezed limit is "
             "the power κ^(1/2 − nu_eff) and does not oscillate, so it has no amplitude or phase"
         )
+    warn_if_too_large(asked, interaction)
     signal = choose(
         theory,
         method,

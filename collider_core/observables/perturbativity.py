@@ -1,0 +1,97 @@
+"""Whether couplings are small enough for the tree level: the non-Gaussian part of ζ is about |S|·Δζ of the whole."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from collider_core.methods.lattice.evaluate import Lattice
+from collider_core.model.operators import Spec
+from collider_core.model.request import POWER, Request, checked_power
+from collider_core.model.theory import Theory
+from collider_core.model.triangles import Triangles
+from collider_core.observables.symmetry import request_for
+
+__all__ = ["Perturbativity", "PerturbativityWarning", "perturbativity"]
+
+# About the range of scales in the CMB. A light field's shape grows without bound as it is squeezed.
+_KAPPA_MIN = 1e-3
+# Steps from k₃ = 1 to 1/2 beyond one for each unit of the theory's frequency, and steps in k₂ from isosceles to
+# folded. They find the largest value to a few percent.
+_STEPS = 12
+# Over the domain, no operator was found to exceed its largest isosceles value by more than a quarter of this.
+_SCALENE_MARGIN = 200.0
+
+
+class PerturbativityWarning(UserWarning):
+    """The couplings given make |S|·Δζ reach 1, so a result at tree level cannot be trusted."""
+
+
+@dataclass(frozen=True)
+class Perturbativity:
+    """The `largest` |S|·Δζ, and the `triangle` (1, k₂, k₃) that has it."""
+
+    largest: float
+    triangle: tuple[float, float, float]
+
+    @property
+    def perturbative(self) -> bool:
+        """Whether |S|·Δζ stays below 1. That is needed for the tree level to hold, but does not ensure it."""
+        return self.largest < 1
+
+    def __bool__(self) -> bool:
+        return self.perturbative
+
+
+def perturbativity(theory: Theory, interaction: Spec, power: float = POWER) -> Perturbativity:
+    """The largest |S|·Δζ over all triangles with k_min/k_max ≥ 1e-3, to a few percent.
+
+    Args:
+        theory: the quadratic theory.
+        interaction: as for `shape`. A bare key has the coupling 1.
+        power: the measured Δζ². Only "symmetry" depends on it.
+
+    Returns:
+        That value, where it is, and whether it is `perturbative`. Couplings divided by it are at the limit.
+
+    >>> perturbativity(Theory(m2=1.25, mu_eff=3), {"sigma3": 100}).perturbative
+    False
+    """
+    return _largest(request_for(theory, interaction, False, checked_power(power)))
+
+
+def _largest(asked: Request) -> Perturbativity:
+    theory = asked.theory
+    # The folded corner k₂ = k₃ = 1/2 is a node, since a peak there is a kink.
+    step = math.log(2) / (_STEPS + math.ceil(math.sqrt(abs(theory.m2) + theory.rho**2)))
+    k3 = np.append(np.exp(-np.arange(0, -math.log(_KAPPA_MIN), step)), _KAPPA_MIN)[:, None]
+    k2 = 1 - np.linspace(0, 1, _STEPS + 1) * np.minimum(k3, 1 - k3)
+    sides = Triangles(*(k.ravel() for k in np.broadcast_arrays(1.0, k2, k3)))
+    sizes = np.abs(Lattice(asked, _KAPPA_MIN).shape(sides))
+    best = sizes.argmax()
+    return Perturbativity(float(sizes[best]), (1.0, float(sides.k2[best]), float(sides.k3[best])))
+
+
+@lru_cache(maxsize=256)
+def _too_large(theory: Theory, couplings: tuple[tuple[str, float], ...]) -> bool:
+    asked = Request(theory, {key: float(value) for key, value in couplings}, 0, False)
+    return _SCALENE_MARGIN * Lattice(asked, _KAPPA_MIN).isosceles_bound() >= 1 and not _largest(asked).perturbative
+
+
+def warn_if_too_large(asked: Request, interaction: Spec) -> None:
+    """Warn the caller of a public function whose result scales with couplings that are not perturbative.
+
+    A key, couplings of ±1 and any normalised result are templates, whose size means nothing: they cost no check.
+    """
+    if asked.normalize or not isinstance(interaction, Mapping) or all(abs(c) in (0, 1) for c in interaction.values()):
+        return
+    if _too_large(asked.theory, tuple(asked.couplings.items())):
+        # The text names no number, so that a loop over theories shows it once.
+        message = (
+            f"the couplings of {' + '.join(asked.couplings)} make |S|·Δζ reach 1, so the tree level cannot be "
+            "trusted; perturbativity(theory, couplings) says by how much"
+        )
+        warnings.warn(message, PerturbativityWarning, stacklevel=3)
