@@ -4,24 +4,39 @@ import math
 import numbers
 import reprlib
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from collider_core.model.units import require_bare
 
-def real_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+
+def _scalar(name: str, value: Any) -> Any:
+    """`value`, taken out of any array without dimensions, such as one cell of a scan."""
+    require_bare(name, value)
+    return np.asarray(value).item() if getattr(value, "ndim", None) == 0 else value
+
+
+def _is_real(value: Any) -> bool:
+    """True also of a Decimal, and of a SymPy expression such as sqrt(10)."""
+    if isinstance(value, numbers.Complex):
+        return isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return hasattr(value, "__float__") and not hasattr(value, "ndim")
+
+
+def real_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a finite float in [low, high], or a ValueError that names it."""
     if type(value) is float and low <= value <= high and math.isfinite(value):  # the usual case, kept quick
         return value + 0.0
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    number = math.nan
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    value, number = _scalar(name, value), math.nan
+    if _is_real(value):
         try:
-            number = float(value)
+            value = number = float(value)
         except OverflowError:
-            number = math.inf
-        value = number
+            value = number = math.inf
+        except (TypeError, ValueError):  # a symbol that stands for no number
+            pass
     if math.isfinite(number) and low <= number <= high:
         return number + 0.0  # turns −0.0 into 0.0
     allowed = "" if math.isinf(low) and math.isinf(high) else f" from {low:.10g} to {high:.10g}"
@@ -30,6 +45,7 @@ def real_number(name: str, value: object, low: float = -math.inf, high: float = 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     """`value` as an int in [low, high], or a ValueError that names it."""
+    value = _scalar(name, value)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and low <= int(value) <= high:
         return int(value)
     raise ValueError(f"{name} = {value!r} is not allowed: it must be a whole number from {low} to {high}")
@@ -55,6 +71,7 @@ def complex_array(name: str, value: ArrayLike) -> np.ndarray:
 
 
 def _array(name: str, value: ArrayLike, kind: type) -> np.ndarray:
+    require_bare(name, value)
     try:
         array = np.asarray(value)
         if value is not None and array.dtype.kind in ("iufOc" if kind is complex else "iufO"):
@@ -63,6 +80,12 @@ def _array(name: str, value: ArrayLike, kind: type) -> np.ndarray:
         pass
     noun = "number" if kind is complex else "real number"
     raise ValueError(f"{name} = {reprlib.repr(value)} is not allowed: it must be a {noun} or an array of them")
+
+
+def at_most(what: str, count: int, limit: int) -> None:
+    """Refuse, before any work, more of `what` than memory or patience would bear."""
+    if count > limit:
+        raise ValueError(f"{count:,} {what} are too many, since the limit is {limit:,}: ask for fewer at a time")
 
 
 def one_of(name: str, value: object, allowed: Collection[object]) -> None:

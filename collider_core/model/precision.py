@@ -4,18 +4,36 @@ Special functions come from mpmath, in contexts of our own: its global precision
 sums run on arrays of doubles, or of gmpy2 numbers, which are ten times faster than mpmath's.
 """
 
+import numbers
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import gmpy2
 import mpmath
 import numpy as np
 
+from collider_core.model.digits import to_mpmath as to_mpmath
+
 DOUBLE = 53
 
 _local = threading.local()
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+
+def isolated(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    """Run `function` under gmpy2's and NumPy's default settings, whatever traps or precision its caller has set."""
+
+    @wraps(function)
+    def wrapper(*args: _P.args, **keywords: _P.kwargs) -> _T:
+        with gmpy2.context(), np.errstate(divide="warn", over="warn", under="ignore", invalid="warn"):
+            return function(*args, **keywords)
+
+    return wrapper
 
 
 @contextmanager
@@ -70,19 +88,9 @@ def fraction(value: Any) -> Any:
     """A float, integer, Fraction or mpmath number as an exact gmpy2 fraction."""
     if hasattr(value, "_mpf_"):
         return gmpy2.mpq(*mpmath.libmp.to_rational(value._mpf_))
+    if isinstance(value, numbers.Rational):
+        return gmpy2.mpq(int(value.numerator), int(value.denominator))
     return gmpy2.mpq(*value.as_integer_ratio())
-
-
-def to_mpmath(values: np.ndarray, digits: int) -> np.ndarray:
-    """Real gmpy2 numbers as mpmath numbers, in a new context that prints `digits` digits."""
-    ctx = mpmath.MPContext()
-    ctx.dps = digits
-
-    def convert(value: Any) -> Any:
-        mantissa, exponent = value.as_mantissa_exp()
-        return ctx.ldexp(ctx.mpf(int(mantissa)), int(exponent))
-
-    return np.frompyfunc(convert, 1, 1)(values)
 
 
 def horner(coefficients: np.ndarray, rows: np.ndarray, x: np.ndarray, terms: np.ndarray) -> np.ndarray:

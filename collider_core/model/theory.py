@@ -3,8 +3,13 @@
 import math
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from fractions import Fraction
+from functools import wraps
+from itertools import takewhile
+from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from collider_core.model.checks import real_number
 
@@ -25,10 +30,14 @@ class _Domain:
 
 DOMAIN = _Domain()
 
+_TIED = ("m2", "rho", "mu_eff")
 # The m_eff² above which a field oscillates.
 _THRESHOLD = Fraction(9, 4)
-# A derived parameter may miss an edge of the domain by the rounding of the terms it is made from.
-_ROUNDING = 1e-15
+# A parameter may miss an edge of the domain by this much, relative to its terms. `np.arange` gathers as much
+# rounding in a thousand steps, and no result changes by it.
+_ROUNDING = 2e-13
+# The same for single precision.
+_SINGLE_ROUNDING = 1e-6
 # Three given parameters must agree as well as values printed to ten digits can.
 _AGREEMENT = 1e-9
 
@@ -41,25 +50,55 @@ def provide(name: str, compute: Callable[["Theory"], float]) -> None:
     _derived[name] = compute
 
 
-@dataclass(frozen=True, init=False, repr=False, eq=False)
+_ITSELF = property(lambda self: self)
+_Init = TypeVar("_Init", bound=Callable[..., None])
+
+
+def _replaceable(init: _Init) -> _Init:
+    """Let `dataclasses.replace` build a theory. It passes its caller's changes, and then every other field.
+
+    Those others cannot all be kept, because m2, rho and mu_eff are tied. `_original` is the first field, so
+    what precedes it is what the caller asked for.
+    """
+
+    @wraps(init)
+    def wrapper(self: "Theory", *args: Any, **keywords: Any) -> None:
+        if "_original" in keywords:
+            changes = {name: keywords[name] for name in takewhile("_original".__ne__, keywords)}
+            old = keywords["_original"].parameters
+            tied = [name for name in _TIED if changes.get(name) is not None]
+            held = [name for name in _TIED if name in old and name not in changes][: max(2 - len(tied), 0)]
+            keywords = {name: old[name] for name in (*held, "cs")} | changes
+        init(self, *args, **keywords)
+
+    return cast(_Init, wrapper)
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False, match_args=False)
 class Theory:
     """A theory, given by any two of `m2`, `rho` and `mu_eff`, and the sound speed `cs` of π.
 
     The three are tied by m_eff² = m² + ρ² = 9/4 + μ_eff². Theories are immutable and hashable.
+    `dataclasses.replace` holds the parameters that the theory was given by. If it is handed the third, it
+    holds `m2`, or `rho` where `m2` was not given.
 
     >>> Theory(m2=1.25, mu_eff=3).m_eff2
     11.25
     """
 
-    m2: float
-    rho: float
-    cs: float
-    m_eff2: float
-    # ν_eff² is kept apart from m_eff² so that a small μ_eff keeps all its digits.
-    _nu2: float
-    # The two parameters that define the theory exactly; the third is rounded.
-    _given: tuple[tuple[str, float], ...] = field(compare=False)
+    __match_args__ = ("m2", "rho", "cs", "m_eff2")
 
+    _original: InitVar[Any] = _ITSELF  # see `_replaceable`
+    m2: float  # type: ignore[misc]
+    rho: float  # type: ignore[misc]
+    cs: float  # type: ignore[misc]
+    m_eff2: float = field(init=False)
+    # ν_eff² is kept apart from m_eff² so that a small μ_eff keeps all its digits.
+    _nu2: float = field(init=False)
+    # The two parameters that define the theory exactly; the third is rounded.
+    _given: tuple[tuple[str, float], ...] = field(init=False, compare=False)
+
+    @_replaceable
     def __init__(
         self,
         *,
@@ -69,7 +108,7 @@ class Theory:
         cs: float = 1.0,
     ) -> None:
         given = {
-            name: real_number(name, value, *_widened(name))
+            name: checked_parameter(name, value)
             for name, value in (("m2", m2), ("rho", rho), ("mu_eff", mu_eff))
             if value is not None
         }
@@ -80,7 +119,7 @@ class Theory:
             _check_agreement(**given)
             del given["m2"]
         values = dict(zip(("m2", "rho", "m_eff2", "_nu2"), _complete(given), strict=True))
-        values["cs"] = real_number("cs", cs, *DOMAIN.cs)
+        values["cs"] = checked_parameter("cs", cs)
         self.__dict__.update(values, _given=tuple(given.items()))
 
     @property
@@ -117,9 +156,18 @@ class Theory:
         return f"Theory({', '.join(f'{name}={value!r}' for name, value in self.parameters.items())})"
 
 
-def _widened(name: str) -> tuple[float, float]:
+def checked_parameter(name: str, value: object) -> float:
+    """`value` within its range in DOMAIN. If it misses an edge by rounding alone, it is that edge."""
     low, high = getattr(DOMAIN, name)
-    return low - _ROUNDING * abs(low), high + _ROUNDING * abs(high)
+    if type(value) is float and low <= value <= high - _ROUNDING:  # the usual case, kept quick
+        return value + 0.0
+    rounding = _SINGLE_ROUNDING if getattr(value, "dtype", None) is np.dtype(np.float32) else _ROUNDING
+    try:
+        number = real_number(name, value, low - rounding * max(-low, 1), high + rounding * high)
+    except ValueError:
+        return real_number(name, value, low, high)  # raises, naming the true range
+    # The series holds at cs = 1 exactly, so that edge draws in its neighbours from inside too.
+    return high if name == "cs" and number >= high - rounding else min(max(number, low), high)
 
 
 def _check_agreement(m2: float, rho: float, mu_eff: float) -> None:

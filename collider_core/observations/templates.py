@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 
 from collider_core.model.checks import one_of, real_array, real_number
 from collider_core.model.operators import Spec
+from collider_core.model.precision import isolated
 from collider_core.model.theory import DOMAIN, Theory
-from collider_core.model.triangles import triangles
+from collider_core.model.triangles import TRIANGLE_SLACK, momenta, triangles
+from collider_core.model.units import in_one_unit
 from collider_core.observables.bispectrum import shape
 
 __all__ = ["TEMPLATES", "cmb_best", "cosine", "peak", "standard_template", "template", "template_cosines"]
@@ -82,6 +84,7 @@ def _frequency(theory: Theory) -> int:
     return 4 * math.ceil(math.sqrt(abs(theory.m2) + theory.rho**2) / 4)
 
 
+@isolated
 def _cosine(first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> float:
     if not (first.any() and second.any()):
         raise ValueError("a shape that is zero everywhere has no cosine")
@@ -145,6 +148,27 @@ def peak(theory: Theory, interaction: Spec, *, normalize: bool = True, kappa_min
     return float(values.max())
 
 
+# A boundary cell's centre misses the triangle inequality by at most 1.5 cells. In 1/Mpc, this allows for ten
+# cells up to k = 0.3; a larger miss is a mistake, and no grid.
+_LARGEST_MISS = 0.05
+
+
+def _shortfall(k: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """By how much the two shorter sides fall short of the longest, and the longest."""
+    longest = np.maximum(np.maximum(k[0], k[1]), k[2])
+    return 2 * longest - (k[0] + k[1] + k[2]), longest
+
+
+def _folded(k: list[np.ndarray], exponent: float) -> list[np.ndarray]:
+    """`k`, with the longest side cut to the sum of the others wherever k or k^`exponent` is too open for a shape."""
+    (miss, longest), (tilted_miss, tilted) = _shortfall(k), _shortfall([side**exponent for side in k])
+    slack = TRIANGLE_SLACK * (1 - 1e-9)  # so that rounding leaves no gap between this and `triangles`
+    fold = ((miss > slack * longest) | (tilted_miss > slack * tilted)) & (miss <= _LARGEST_MISS)
+    if not fold.any():
+        return k
+    return [np.where(fold, np.minimum(k[i], k[i - 1] + k[i - 2]), k[i]) for i in range(3)]
+
+
 @dataclass(frozen=True)
 class _CmbBest:
     function: _Shape
@@ -152,9 +176,10 @@ class _CmbBest:
     n_s: float
 
     def __call__(self, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> Any:
-        a, b, c = (real_array(name, k, above=0.0) for name, k in (("k1", k1), ("k2", k2), ("k3", k3)))
+        exponent = (4 - self.n_s) / 3
+        a, b, c = _folded(momenta(k1, k2, k3, "1/Mpc"), exponent)
         triangles(a, b, c)  # so that an error names the momenta as they were given
-        tilted = self.function(*(k ** ((4 - self.n_s) / 3) for k in (a, b, c)))
+        tilted = self.function(*(k**exponent for k in (a, b, c)))
         return self.factor * (a * b * c) ** (2 * (self.n_s - 1) / 3) * tilted
 
 
@@ -163,8 +188,14 @@ def cmb_best(function: str | _Shape, *, A_s: float = 2.100549e-9, n_s: float = 0
 
         f = 6 δφ² (k₁k₂k₃)^{2(n_s−1)/3} S(q₁,q₂,q₃)/S(1,1,1),  q = k^{(4−n_s)/3},  δφ = 2π²(3/5)² k_pivot^{1−n_s} A_s
 
-    `function` is a name in TEMPLATES or a function of three momenta, such as `template` gives.
+    `function` is a name in TEMPLATES or a function of three momenta, such as `template` gives. `A_s` and
+    `n_s` are the amplitude and tilt of the power spectrum at `k_pivot`. The tilt multiplies the frequency of a
+    collider signal by (4 − n_s)/3, which is 1.2% more by default.
+
+    Momenta with units are converted. The centre of a grid's boundary cell, where it misses the triangle
+    inequality by more than 2%, is taken at the folded edge.
     """
+    (k_pivot,) = in_one_unit({"k_pivot": k_pivot}, "1/Mpc")
     # Below n_s = 0.92 the tilt takes folded triangles more than 2% outside the triangle inequality.
     n_s, amplitude = real_number("n_s", n_s, 0.92, 1.2), real_number("A_s", A_s, 1e-100, 1.0)
     delta_phi = 2 * math.pi**2 * 0.6**2 * real_number("k_pivot", k_pivot, 1e-100, 1e100) ** (1 - n_s) * amplitude

@@ -99,3 +99,33 @@ def test_a_theorys_template_has_unit_fnl_takes_folded_triangles_and_pickles():
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_the_boundary_cells_of_a_cmb_grid_are_taken_at_the_folded_edge():
+    axis = np.linspace(2.08e-4, 0.208, 30)
+    k = np.array(np.meshgrid(axis, axis, axis)).reshape(3, -1)
+    k = k[:, 2 * k.max(0) - k.sum(0) <= 1.5 * (axis[1] - axis[0])]
+    function, far = cmb_best(template(PAPER, "pidot3")), 2 * k.max(0) - k.sum(0) > 0.02 * k.max(0)
+    values, (low, middle, _) = function(*k), np.sort(k[:, far], axis=0)
+    assert far.any()
+    assert np.isfinite(values).all()
+    np.testing.assert_allclose(values[far], function(low + middle, middle, low), rtol=1e-7)
+    assert np.isfinite(function(0.1, *[np.linspace(0.048, 0.05, 201)] * 2)).all()  # the tilt opens these further
+
+
+def test_the_tilt_raises_the_frequency():
+    kappa = np.geomspace(1e-3, 1, 9)
+    tilted = cmb_best(lambda k1, k2, k3: np.cos(3 * np.log(k3 / k1)))(0.1, 0.1, 0.1 * kappa)
+    np.testing.assert_allclose(
+        tilted / cmb_best(lambda k1, k2, k3: 1)(0.1, 0.1, 0.1 * kappa), np.cos(3 * 1.0117 * np.log(kappa)), atol=1e-9
+    )
+
+
+def test_the_unnormalised_peak_exists_where_the_equilateral_shape_vanishes():
+    first, second = (shape(PAPER, key, 1, 1, 1, normalize=False) for key in ("pidot3", "sigma3"))
+    assert peak(PAPER, "pidot3", normalize=False) == pytest.approx(abs(first) * peak(PAPER, "pidot3"), rel=1e-9)
+    cancelling, k3 = {"pidot3": second, "sigma3": -first}, np.append(np.geomspace(1e-3, 1, 1000), 0.5)
+    k2 = 1 - np.linspace(0, 1, 11)[:, None] * np.minimum(k3, 1 - k3)
+    dense = np.abs(shape(PAPER, cancelling, 1, k2, k3, normalize=False)).max()
+    assert peak(PAPER, cancelling, normalize=False) == pytest.approx(dense, rel=1e-3)
+    assert peak(Theory(m2=4, rho=0), "sigma3", normalize=False) == 0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from collider_core.model.errors import AccuracyError
-from collider_core.model.precision import context
+from collider_core.model.precision import context, isolated
 from collider_core.model.theory import Theory, require_theory
 
 CHANNELS = (1, -1)
@@ -137,6 +137,7 @@ def closed_forms(theory: Theory, bits: int, nudge: float = 0.0) -> Iterator[Clos
         yield Closed(ctx, rho + rho * nudge, nu - nu * nudge, +true_rho, bits)
 
 
+@isolated
 def settled(name: str, theory: Theory, compute: Callable[[Closed], Sequence[Any]]) -> np.ndarray:
     """`compute`'s results as complex doubles, once two precisions agree on them."""
     require_unit_sound_speed(theory)

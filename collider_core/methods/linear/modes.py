@@ -14,9 +14,9 @@ from collider_core.methods.linear.expansions import (
     late_leading,
     late_series,
 )
-from collider_core.methods.linear.quantities import signs
+from collider_core.methods.linear.quantities import broadcast, signs
 from collider_core.model.checks import real_array
-from collider_core.model.precision import Arithmetic, horner
+from collider_core.model.precision import Arithmetic, horner, isolated
 from collider_core.model.theory import Theory
 
 # Twice a double's bits and more, since half of them survive the step off a removable pole.
@@ -36,6 +36,7 @@ class Modes(NamedTuple):
     sigma_dot: Any
 
 
+@isolated
 def mode_functions(theory: Theory, a: ArrayLike, z: ArrayLike) -> Modes:
     """πₐ(z) and σₐ(z) at z = kτ < 0 (eq:picray, eq:sigmaray), with the Lagrangian's sign of σ.
 
@@ -43,7 +44,7 @@ def mode_functions(theory: Theory, a: ArrayLike, z: ArrayLike) -> Modes:
     at late times, and in 1/z at early times.
     """
     require_unit_sound_speed(theory)
-    channels, times = np.broadcast_arrays(signs("a", a), real_array("z", z, above=_EARLIEST, below=0.0))
+    channels, times = broadcast(signs("a", a), real_array("z", z, above=_EARLIEST, below=0.0))
     switch = _ASYMPTOTIC_FROM + 2 * math.sqrt(abs(theory.m2) + theory.rho**2)
     fields = np.empty((*times.shape, 4), complex)
     with closed_forms(theory, _BITS) as closed:

@@ -1,6 +1,6 @@
 """The kernel and the numbers derived from it, as public functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -8,12 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from collider_core.methods.linear.closed import Closed, closed_forms, require_unit_sound_speed, settled
-from collider_core.model.checks import complex_array, one_of, real_array
-from collider_core.model.precision import context
+from collider_core.model.checks import at_most, complex_array, one_of, real_array
+from collider_core.model.precision import context, isolated
 from collider_core.model.theory import Theory
 
 # Orders beyond this overflow a double or take minutes.
 MAX_ORDER = 400
+# Each point takes up to milliseconds and kilobytes in long arithmetic.
+_MAX_POINTS = 200_000
+
+
+def broadcast(*arguments: np.ndarray) -> Sequence[np.ndarray]:
+    """The `arguments` broadcast together, if they are few enough for long arithmetic."""
+    at_most("points", np.broadcast(*arguments).size, _MAX_POINTS)
+    return np.broadcast_arrays(*arguments)
 
 
 def signs(name: str, value: ArrayLike) -> np.ndarray:
@@ -35,16 +43,17 @@ def counts(name: str, value: ArrayLike, largest: int = MAX_ORDER) -> np.ndarray:
 
 def vectorised(name: str, theory: Theory, compute: Callable[..., Any], *arguments: np.ndarray) -> Any:
     """`compute(closed, *scalars)` over the broadcast `arguments`, to double precision."""
-    arrays = np.broadcast_arrays(*arguments)
+    arrays = broadcast(*arguments)
     points = list(zip(*(array.ravel().tolist() for array in arrays), strict=True))
     values = settled(name, theory, lambda closed: [compute(closed, *point) for point in points])
     return values.reshape(arrays[0].shape)[()]
 
 
+@isolated
 def kernel(theory: Theory, a: ArrayLike, lam: ArrayLike) -> Any:
     """Bₐ(λ) = Γ(1−2s) P^{2s}_{ν_eff−1/2}(λ) for λ > 1, with s = −i a ρ/2 (eq:kernel)."""
     require_unit_sound_speed(theory)
-    channels, lams = np.broadcast_arrays(signs("a", a), real_array("lam", lam, above=1.0))
+    channels, lams = broadcast(signs("a", a), real_array("lam", lam, above=1.0))
     with context(64) as ctx:  # mpmath's hyp2f1 raises its own precision as far as it needs
         nu = ctx.mpmathify(theory.nu_eff)
 
@@ -151,6 +160,7 @@ def late_time_value(theory: Theory, a: ArrayLike) -> Any:
     return vectorised("the late-time value", theory, Closed.late_time_value, signs("a", a))
 
 
+@isolated
 def amplification(theory: Theory) -> float:
     """R = 2 Σₐ |πₐ(0)|², in closed form (eq:smR)."""
     require_unit_sound_speed(theory)

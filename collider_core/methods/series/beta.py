@@ -10,6 +10,7 @@ from collider_core.methods.linear.quantities import tail
 from collider_core.methods.series.legs import HardArguments, hard_arguments
 from collider_core.model.checks import real_number
 from collider_core.model.errors import AccuracyError
+from collider_core.model.precision import isolated
 from collider_core.model.theory import Theory
 
 # The sum over n falls only as a power, so its partial sums up to this length are extrapolated.
@@ -88,6 +89,7 @@ def beta_sum(
     return 4 * (k1 + k2) ** -p * _limit(terms, p - j1 - j2 - 1, nu)
 
 
+@isolated
 def hard_leg_beta(
     theory: Theory,
     a1: int,

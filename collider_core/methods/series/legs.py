@@ -11,7 +11,7 @@ from collider_core.methods.linear.closed import Closed, require_unit_sound_speed
 from collider_core.methods.linear.expansions import SIGMA, P
 from collider_core.methods.linear.quantities import MAX_ORDER, counts, signs, vectorised
 from collider_core.methods.series.recurrence import HardLegs, U, frequency_scale
-from collider_core.model.checks import complex_array, real_array, real_number, whole_number
+from collider_core.model.checks import at_most, complex_array, real_array, real_number, whole_number
 from collider_core.model.precision import Arithmetic
 from collider_core.model.theory import Theory
 
@@ -21,6 +21,8 @@ _SMALLEST_LAMSTAR = 1.5
 _MAX_DEGREE = 2
 # The recurrence's seed converges for k₂ ≥ k₁/2; a little less is allowed, as for triangles.
 _SMALLEST_RATIO = 0.49
+# Each exponent has a recurrence of its own, which takes a tenth of a second and 100 kB.
+_MAX_EXPONENTS = 20_000
 
 
 class SoftLegSeries(NamedTuple):
@@ -104,6 +106,7 @@ def hard_arguments(
     if min(k1, k2) < _SMALLEST_RATIO * max(k1, k2):
         raise ValueError(f"k1 = {k1!r} and k2 = {k2!r} are not two hard legs: their ratio must be from 1/2 to 2")
     exponents = complex_array("p", p)
+    at_most("values of p", exponents.size, _MAX_EXPONENTS)
     bad = (exponents.real <= 0) | (np.abs(exponents) > MAX_ORDER)
     if bad.any():
         raise ValueError(f"p = {exponents[bad].flat[0]:g} is not allowed: it needs Re p > 0 and |p| ≤ {MAX_ORDER}")
