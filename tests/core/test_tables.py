@@ -3,7 +3,7 @@ import random
 
 import numpy as np
 import pytest
-from support import PAPER
+from support import DATA, PAPER
 
 from collider_core import format_table, read_curves
 
@@ -94,3 +94,100 @@ def test_users_text_is_never_a_formula():
     for delimiter in ",;":
         cells = [cell for row in csv.reader(text.splitlines(), delimiter=delimiter) for cell in row]
         assert [cell for cell in cells if cell.lstrip().startswith(("=", "+", "-", "@"))] == ["-1.5"]
+
+
+@pytest.mark.parametrize(
+    ("name", "kappa", "values"),
+    [
+        ("comment_taken_for_header.csv", [0.01, 0.02], [0.9, 0.8]),
+        ("mathematica_assignment.m", [0.001, 0.005, 0.01, 0.1], [0.25, 0.3, -0.025, 0.5]),
+        ("mathematica_wrapped_inside_pair.m", [0.001, 0.01, 0.1, 0.2], [0.25, -0.025, 0.5, 0.6]),
+    ],
+)
+def test_stored_samples_are_read_whole(name, kappa, values):
+    curves = read_curves(DATA / name)
+    assert (curves.kappa.tolist(), curves.columns["S"].tolist()) == (kappa, values)
+
+
+@pytest.mark.parametrize("delimiter", [",", " ", "\t", ";"])
+@pytest.mark.parametrize(
+    "head",
+    [
+        "# small kappa",
+        "small kappa",
+        "% versus kappa",
+        "# varying κ\n# run 3",
+        "# axis: kappa",
+        "# S against kappa",
+        "# Note, kappa is small",
+        "# whichever kappa\nx|S",
+        "Squeezed kappa\nx|S",
+        "# S kappa\nkappa|S",
+        "(* small kappa\n 0.5 0.5 *)",
+        "m2 = 1.25, rho = 3.2 and so on",
+    ],
+)
+def test_prose_is_no_header(head, delimiter):
+    curves = read_curves(f"{head}\n0.01|0.9\n0.02|0.8\n".replace("|", delimiter).encode())
+    assert (curves.kappa.tolist(), curves.columns["S"].tolist()) == ([0.01, 0.02], [0.9, 0.8])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# S kappa\n0.9 0.01\n0.8 0.02",
+        "# S kappa\n0.9,0.01\n0.8,0.02",
+        "# mine,kappa\n0.9,0.01\n0.8,0.02",
+        "# mine kappa\n-0.9 0.01\n0.8 0.02",
+        "mine kappa\n0.9 0.01\n0.8 0.02",
+        "My run\n# pidot3 kappa\n0.9 0.01\n0.8 0.02",
+        "S,kappa\n[1],[1]\n0.9,0.01\n0.8,0.02",
+        "S,kappa\n# a remark\n0.9,0.01\n0.8,0.02",
+    ],
+)
+def test_a_true_header_may_put_kappa_second(text):
+    assert read_curves(text.encode()).kappa.tolist() == [0.01, 0.02]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "data =\n{{0.001, -0.0125},\n{0.25, 1.5}, {1, 1}};",
+        "Out[12]= {{0.001, -0.0125}, {0.25, 1.5}, {1, 1}}",
+        "(* made by\n  (* nested *) a notebook *) s[1, 2] := {{0.001, -0.0125}, (* {9, 9}, *)\n{0.25, 1.5}, {1, 1}}",
+        "{\n  {\n    0.001,\n    -0.0125\n  },\n  {0.25, 1.5},\n  {1, 1}\n}\n",
+        "{{0.0\\\n01, -\n  0.0125}, {1/\n4, 1.5`15.*^\n0}, \\\n{1, 1}}",
+        'ListPlot[{{"S", "kappa"}, {-0.0125, 0.001}, {1.5, 0.25}, {1, 1}}]',
+        "{0.001, -0.0125}\n{0.25,\n 1.5}\n{1, 1}",
+        "k_{3}/k_{1},S\n0.001,-0.0125\n0.25,1.5\n1,1",
+        "3\n0.001 -0.0125\n0.25 1.5\n1 1",
+    ],
+)
+def test_lists_however_they_are_wrapped(text):
+    curves = read_curves(text.encode())
+    assert (curves.kappa.tolist(), [column.tolist() for column in curves.columns.values()]) == (KAPPA, [S])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0.001 0.5\n0.1,2\n0.2,3\n", "line 1: '0.001 0.5' holds numbers"),
+        ("kappa,S\n0.001;0.5\n0.1,2\n0.2,3\n", "line 2: .* holds numbers"),
+        ("0.001,0.5,oops\n0.1,2\n0.2,3\n", "line 1: .* holds numbers"),
+        ("kappa S 0.001 0.5\n0.1 2\n0.2 3\n", "line 1: .* holds numbers"),
+        ("0.001\n0.1,2\n0.2,3\n", "line 1: .* holds numbers"),
+        ("a = {{0.1, 2}, {0.2, 3}}\nb = {{0.1, 4}}", "line 2 begins a second list"),
+        ("{{{0.1, 2}, {0.2, 3}}, {{0.1, 4}}}", "second list"),
+        ("{{0.1, 2}, 0.15, 7, {0.2, 3}}", "in no {κ, S} pair"),
+        ("{{0.1, 2}, {0.2, 3}}\n0.3, 4", "outside the list"),
+        ("{{0.1, 2}, {0.2, 3}, {0.3,", "cut short"),
+        ("# mine kappa\n0.9 0.01\n0.8 0.02", "ambiguous whether"),
+    ],
+)
+def test_no_row_is_dropped_and_no_column_swapped_in_silence(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read_curves(text.encode())
+
+
+def test_a_column_without_a_name_is_kept_unless_it_is_an_index():
+    assert list(read_curves(b",kappa,S,\n0,0.1,2,0.5\n1,0.2,3,0.6\n").columns) == ["S", "column 4"]

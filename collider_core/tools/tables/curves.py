@@ -3,27 +3,22 @@
 import math
 import os
 import re
-import unicodedata
 from dataclasses import dataclass
 from itertools import dropwhile
 
 import numpy as np
 
-from collider_core.model.theory import DOMAIN
 from collider_core.tools.files import read_text
 from collider_core.tools.tables import text
+from collider_core.tools.tables.header import KAPPA_RANGE, find_header, is_kappa
+from collider_core.tools.tables.lists import unlisted, without_block_comments
 from collider_core.tools.tables.write import check_version
 
 # Far more than a plot can show, and small enough to read at once.
 MAX_BYTES = 2_000_000
 MAX_ROWS = 20_000
 
-# A spreadsheet's error, such as #N/A, is a bad cell and no comment.
-_COMMENT = re.compile(r"^\s*\"?(?!#(?:DIV/0!|N/A|VALUE!|REF!|NUM!|NAME\?))(?:[#%!]+|//|\(\*)")
 _TRAILING_COMMENT = re.compile(r"\s(?:#(?!N/A)|!|//).*")
-_KAPPA_NAMES = {"kappa", "κ", "k3k1", "k3overk1"}
-# S(1,1,κ) is a triangle up to κ = 2.
-_LARGEST_KAPPA = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,28 +35,26 @@ def read_curves(source: bytes | str | os.PathLike[str]) -> Curves:
     Cells may be separated by commas, semicolons, tabs, bars or spaces. A title, a header and comments are
     optional. With more than two columns the header must name one `kappa`. What is ambiguous raises ValueError.
     """
-    lines = _numbered(read_text(source, MAX_BYTES).split("\n"))
+    numbered = enumerate(without_block_comments(read_text(source, MAX_BYTES)).split("\n"), 1)
+    lines = [(n, line) for n, line in numbered if re.search(r'[^\s,;|"]', line)]
     check_version([line for _, line in lines[:50]])
-    body = [(n, _TRAILING_COMMENT.sub("", line)) for n, line in lines if not _COMMENT.match(line)]
+    comments = [(n, line) for n, line in lines if text.COMMENT.match(line)]
+    body = unlisted([(n, _TRAILING_COMMENT.sub("", line)) for n, line in lines if not text.COMMENT.match(line)])
     if len(body) > MAX_ROWS + 1:
         raise ValueError(f"the file has too many rows: {len(body)}, and the limit is {MAX_ROWS}")
     # The sample skips ahead through the file, so that a long title cannot decide.
     sample = [line for _, line in body[:: len(body) // 100 + 1]]
     delimiter = max(text.DELIMITERS, key=lambda d: _fit([text.cells(line, d) for line in sample]))
     rows = _data_rows([(n, text.cells(line, delimiter)) for n, line in body])
-    start = rows[0][0]
-    values = _values(rows)
-    header = _header([line for n, line in lines if n < start], delimiter, values.shape[1])
-    return _named(values, header, [n for n, _ in rows])
-
-
-def _numbered(lines: list[str]) -> list[tuple[int, str]]:
-    """The lines that hold something, with a Mathematica list {{κ, S}, …} laid out as one row a line."""
-    rows = []
-    for n, line in enumerate(lines, 1):
-        parts = re.findall(r"\{([^{}]*)\}", line) if line.lstrip().startswith("{") else [line]
-        rows += [(n, part) for part in parts if re.search(r'[^\s,;|"{}]', part)]
-    return rows
+    values, title = _values(rows), body[: len(body) - len(rows)]
+    for n, line in title:
+        if text.holds_data(line):
+            raise ValueError(
+                f"line {n}: {text.quoted(line.strip())} holds numbers, but is not laid out like the rows below it: "
+                "correct it, or begin it with # if it is a comment"
+            )
+    above = sorted([*title, *(entry for entry in comments if entry[0] < rows[0][0])], key=lambda entry: entry[0])
+    return _named(values, find_header(above, delimiter, values), [n for n, _ in rows])
 
 
 def _numbers(row: list[str]) -> list[int]:
@@ -109,28 +102,9 @@ def _values(rows: list[tuple[int, list[str]]]) -> np.ndarray:
     return values
 
 
-def _is_kappa(name: str) -> bool:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).lower()) in _KAPPA_NAMES
-
-
-def _header(above: list[str], delimiter: str | None, width: int) -> list[str] | None:
-    """The column names among the lines `above` the data: the nearest that names κ, else the last plain line."""
-    candidates = []
-    for line in reversed(above):
-        # A name such as S(1,1,κ) holds commas of its own.
-        bare = re.sub(r"\([^()]*\)", lambda match: re.sub(r"[,; ]", "\0", match[0]), _COMMENT.sub("", line))
-        for separator in (delimiter, None):
-            names = [name.replace("\0", ",") for name in text.cells(bare, separator)]
-            if len(names) >= width and not any(names[width:]):
-                candidates.append((names[:width], line))
-    named = (names for names, _ in candidates if any(map(_is_kappa, names)))
-    plain = (names for names, line in candidates if line is above[-1] and not _COMMENT.match(line))
-    return next(named, None) or next(plain, None)
-
-
 def _named(values: np.ndarray, header: list[str] | None, line_numbers: list[int]) -> Curves:
     used = [i for i in range(values.shape[1]) if not np.isnan(values[:, i]).all()]
-    named = [i for i in used if header and _is_kappa(header[i])]
+    named = [i for i in used if header and is_kappa(header[i])]
     if len(used) < 2:
         raise ValueError("the table needs two columns of numbers, κ and S")
     if len(named) > 1 or (not named and len(used) > 2):
@@ -140,16 +114,16 @@ def _named(values: np.ndarray, header: list[str] | None, line_numbers: list[int]
         )
     first = named[0] if named else used[0]
     others = [i for i in used if i != first]
-    if header:
-        others = [i for i in others if header[i]] or others  # an unnamed column is a row index
-    names = [header[i] if header and header[i] else "S" for i in others]
+    if header:  # an unnamed column of whole numbers is a row index
+        others = [i for i in others if header[i] or (values[:, i] % 1).any()] or others
+    names = [(header and header[i]) or ("S" if len(others) == 1 else f"column {i + 1}") for i in others]
     if len(set(names)) < len(names):
         raise ValueError(f"two columns are both named {text.quoted(max(names, key=names.count))}")
     kappa = values[:, first]
-    bad = ~((kappa >= DOMAIN.kappa[0]) & (kappa <= _LARGEST_KAPPA))
+    bad = ~((kappa >= KAPPA_RANGE[0]) & (kappa <= KAPPA_RANGE[1]))
     if bad.any():
         raise ValueError(
-            f"line {line_numbers[bad.argmax()]}: κ = {kappa[bad.argmax()]:g} is not from {DOMAIN.kappa[0]:g} to "
-            f"{_LARGEST_KAPPA:g}; κ must be the first column, or be named kappa"
+            f"line {line_numbers[bad.argmax()]}: κ = {kappa[bad.argmax()]:g} is not from {KAPPA_RANGE[0]:g} to "
+            f"{KAPPA_RANGE[1]:g}; κ must be the first column, or be named kappa"
         )
     return Curves(kappa, {name: values[:, i] for name, i in zip(names, others, strict=True)})

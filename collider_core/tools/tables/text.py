@@ -4,6 +4,10 @@ import csv
 import math
 import re
 import reprlib
+from itertools import pairwise
+
+# A spreadsheet's error, such as #N/A, is a bad cell and no comment.
+COMMENT = re.compile(r"^\s*\"?(?!#(?:DIV/0!|N/A|VALUE!|REF!|NUM!|NAME\?))(?:[#%!]+|//)")
 
 # None stands for runs of spaces.
 DELIMITERS = ("\t", ";", ",", "|", None)
@@ -42,6 +46,19 @@ def number(cell: str) -> float | None:
     value = float(f"{match['mantissa'].replace(',', '.')}e{match['exponent'] or match['bare'] or 0}")
     value /= float(match["denominator"] or 1)
     return value if math.isfinite(value) else None
+
+
+def holds_data(line: str) -> bool:
+    """Whether `line`, however it is separated, looks like a row of a table and not like a title.
+
+    A title's numbers are whole, as in "Figure 1", or stand among words, as in "m2 = 1.25, rho = 2".
+    """
+    words = re.findall(r"""[^\s,;|"'()\[\]{}&=:]+""", line.replace("[1]", ""))  # [1] is a unit
+    numeric = [(value := number(word)) is not None and not math.isnan(value) for word in words]
+    if words and all(numeric):
+        return len(words) > 1 or "." in words[0]  # one whole number is a count of rows
+    pairs = zip(pairwise(words), pairwise(numeric), strict=True)
+    return any(all(both) and not "".join(pair).isdigit() for pair, both in pairs)
 
 
 def check_decimal_marks(numbers: list[tuple[int, str]]) -> None:
