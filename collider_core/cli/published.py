@@ -35,7 +35,7 @@ PUBLISHED = (
     Published(
         "shape of sigma3 at kappa = 0.3",
         PAPER,
-        partial(shape, PAPER, "sigma3", 1, 1, 0.3),
+        lambda method: shape(PAPER, "sigma3", 1, 1, 0.3, method=method),
         0.57374,
         4e-5,
         "CosmoFlow (Werth, Pinol and Renaux-Petel)",

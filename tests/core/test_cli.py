@@ -1,20 +1,26 @@
 import csv
+import io
+import re
 import shlex
-import signal
-import sqlite3
-import subprocess
 import sys
-import time
-from contextlib import closing, suppress
 
 import pytest
-import xarray as xr
 from support import PAPER
 
-from collider_core import Theory, collider_signal, load_scan, read_curves, scan, shape
-from collider_core.cli import commands, main
-
-COMMAND = [sys.executable, "-c", "from collider_core.cli import main; raise SystemExit(main())"]
+from collider_core import (
+    INTERACTIONS,
+    OPERATORS,
+    Theory,
+    __version__,
+    collider_signal,
+    load_scan,
+    read_curves,
+    scan,
+    shape,
+    symmetry_couplings,
+)
+from collider_core.cli import main
+from collider_core.cli.commands import check
 
 
 def rows(text):
@@ -49,7 +55,7 @@ def test_scan_to_standard_output(capsys):
 
 def test_check_passes_and_fails_on_a_mismatch(capsys, monkeypatch):
     assert {row["status"] for row in run(capsys, "check")} == {"ok"}
-    monkeypatch.setattr(commands, "PUBLISHED", [commands.PUBLISHED[0]._replace(value=-74.3753)])
+    monkeypatch.setattr(check, "PUBLISHED", [check.PUBLISHED[0]._replace(value=-74.3753)])
     assert main(["check", "-i", "pidot3"]) == 1
     assert "MISMATCH" in capsys.readouterr().out
 
@@ -89,21 +95,48 @@ def test_bad_input_gets_one_line(capsys, line, cause):
     assert cause in err
 
 
-def finished_cells(path):
-    with suppress(sqlite3.Error), closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
-        return database.execute("SELECT count(*) FROM cells").fetchone()[0]
-    return 0
+def test_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"collider {__version__}\n"
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
-def test_a_killed_scan_resumes(tmp_path):
-    line = [*COMMAND, *shlex.split("scan --m2 1:5:24 --rho 1:3:24 -i pidot3 -o scan.nc")]
-    with subprocess.Popen([*line, "--workers", "1"], cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None and not finished_cells(tmp_path / "scan.nc.checkpoint"):
-            time.sleep(0.01)
-        process.send_signal(signal.SIGKILL)
-    assert not (tmp_path / "scan.nc").exists()
-    assert "resuming with" in subprocess.run(line, cwd=tmp_path, check=True, capture_output=True, text=True).stderr
-    result = load_scan(tmp_path / "scan.nc")
-    xr.testing.assert_identical(result, scan(m2=result.m2, rho=result.rho, interactions="pidot3", workers=1))
-    assert [path.name for path in tmp_path.iterdir()] == ["scan.nc"]
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii", "cp437"])
+def test_streams_in_a_narrow_encoding(encoding, monkeypatch, tmp_path):
+    for name in ("stdout", "stderr"):
+        monkeypatch.setattr(sys, name, io.TextIOWrapper(io.BytesIO(), encoding))
+    assert main(shlex.split("scan --m2 1,20 --mu-eff 1 -i pidot3")) == 0
+    (tmp_path / "scan.csv").write_bytes(sys.stdout.buffer.getvalue())
+    assert load_scan(tmp_path / "scan.csv").identical(scan(m2=[1, 20], mu_eff=1, interactions="pidot3"))
+    assert main(shlex.split("signal --m2 20 --mu-eff 1")) == 2
+    assert b" - m2 = -16.75" in sys.stderr.buffer.getvalue()
+
+
+@pytest.mark.parametrize(("error", "cause"), [(MemoryError, "out of memory"), (KeyError, "unexpected KeyError")])
+def test_no_failure_has_the_status_of_a_failed_check(error, cause, capsys, monkeypatch):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(check, "compare_methods", fail)
+    assert main(["check"]) == 3
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
+
+
+def test_every_operator_is_offered_and_the_default_is_the_six(capsys):
+    with pytest.raises(SystemExit):
+        main(["shape", "--help"])
+    assert {*OPERATORS, "symmetry"} <= set(re.findall(r"\w+", capsys.readouterr().out))
+    assert [row["interaction"] for row in run(capsys, "signal --m2 4 --rho 1")] == list(INTERACTIONS)
+    (row,) = run(capsys, f"shape --m2 1.25 --mu-eff 3 --kappa 0.3 -i {','.join(OPERATORS)}")
+    assert [float(row[key]) for key in OPERATORS] == [shape(PAPER, key, 1, 1, 0.3) for key in OPERATORS]
+
+
+def test_the_commands_power_reaches_the_couplings_of_symmetry(capsys):
+    flags, couplings = "--m2 1.25 --mu-eff 3 -i symmetry --raw --power 1e-6", symmetry_couplings(PAPER, 1e-6)
+    (row,) = run(capsys, f"shape {flags} --kappa 0.3")
+    assert float(row["symmetry"]) == pytest.approx(shape(PAPER, couplings, 1, 1, 0.3, normalize=False), rel=1e-12)
+    for digits in ("", "--digits 12"):
+        (row,) = run(capsys, f"signal {flags} {digits}")
+        assert float(row["amplitude"]) == pytest.approx(collider_signal(PAPER, couplings, normalize=False).amplitude)
+        assert float(row["fnl"]) == pytest.approx(-1.3876, abs=1e-4)

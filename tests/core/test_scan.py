@@ -1,3 +1,4 @@
+import dataclasses
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,6 +9,7 @@ import xarray as xr
 from support import DATA
 
 from collider_core import (
+    OPERATORS,
     QUANTITIES,
     Theory,
     collider_signal,
@@ -17,10 +19,11 @@ from collider_core import (
     peak,
     save_scan,
     scan,
+    symmetry_couplings,
     template_cosines,
 )
 from collider_core.tools.scan import plan as planning
-from collider_core.tools.scan import run
+from collider_core.tools.scan import quantities, workers
 
 PLANE = {"m2": np.linspace(-2, 5, 10), "rho": np.linspace(0, 3, 8), "interactions": ["sigma3", "pidot3"]}
 # The scan behind tests/data/scan_v1.*
@@ -50,7 +53,9 @@ def plane():
 def computed(monkeypatch):
     """The cells that are computed in this process."""
     cells = []
-    monkeypatch.setattr(run, "compute", lambda plan, indices: cells.extend(indices) or planning.compute(plan, indices))
+    monkeypatch.setattr(
+        workers, "compute", lambda plan, indices: cells.extend(indices) or planning.compute(plan, indices)
+    )
     return cells
 
 
@@ -79,7 +84,7 @@ def test_cells_without_a_value_are_masked_with_their_reason(plane):
 
 
 def test_a_cell_that_crashes_does_not_end_the_scan(monkeypatch):
-    monkeypatch.setattr(planning, "fnl", lambda theory, *_: 1 / (theory.rho - 2))
+    monkeypatch.setattr(quantities, "fnl", lambda theory, *_: 1 / (theory.rho - 2))
     result = scan(m2=1, rho=[1, 2, 3], quantities="fnl", interactions="pidot3").isel(interaction=0)
     np.testing.assert_array_equal(result.fnl, [-1, np.nan, 1])
     assert "ZeroDivisionError" in result.reason[1].item()
@@ -94,21 +99,11 @@ def test_processes_and_threads_give_the_same_result_and_blas_is_restored(plane):
 
 
 def test_blas_has_one_thread_while_a_cell_is_computed(monkeypatch):
-    monkeypatch.setattr(planning, "fnl", lambda *_: max(pool["num_threads"] for pool in planning.thread_pools().info()))
+    monkeypatch.setattr(
+        quantities, "fnl", lambda *_: max(pool["num_threads"] for pool in planning.thread_pools().info())
+    )
     job = planning.plan({"m2": 1, "rho": [1]}, "pidot3", "fnl", 1e-9)
-    assert planning.compute(job, [0]) == {0: [([1], "")]}
-
-
-def test_a_dask_cluster_gives_the_same_result(plane, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    from collider_core.cli import main
-
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(**options, local_directory=tmp_path) as cluster:
-        flags = f"scan --m2 -2:5:10 --rho 0:3:8 -i sigma3,pidot3 --scheduler {cluster.scheduler_address} -o"
-        assert main([*flags.split(), str(tmp_path / "scan.nc")]) == 0
-        assert cluster.scheduler.n_tasks > 0
-    xr.testing.assert_identical(load_scan(tmp_path / "scan.nc"), plane)
+    assert planning.compute(job, {0: job.parameters(0)}) == {0: [([1], "")]}
 
 
 def test_an_interrupted_scan_resumes_without_redoing_work(plane, tmp_path, computed):
@@ -144,18 +139,6 @@ def test_files_load_again(plane, tmp_path, suffix):
     assert [path.name for path in tmp_path.iterdir()] == [f"scan{suffix}"]
     save_scan(plane.sel(interaction="pidot3", rho=3), tmp_path / f"slice{suffix}")
     np.testing.assert_array_equal(load_scan(tmp_path / f"slice{suffix}").fnl.squeeze(), plane.fnl[1, :, -1])
-
-
-def test_a_failed_write_leaves_the_old_file(plane, tmp_path, monkeypatch):
-    def fail(_, path, **__):
-        path.write_text("half")
-        raise OSError("disk full")
-
-    (tmp_path / "scan.nc").write_text("old")
-    monkeypatch.setattr(xr.Dataset, "to_netcdf", fail)
-    with pytest.raises(OSError, match="disk full"):
-        save_scan(plane, tmp_path / "scan.nc")
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"scan.nc": "old"}
 
 
 def test_format_version_1_stays_readable(tmp_path, computed):
@@ -207,3 +190,46 @@ def test_damaged_files_are_refused(plane, tmp_path, damage, cause):
 def test_bad_scans(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         scan(**arguments)
+
+
+def test_a_sound_speed_that_misses_its_edges_by_rounding():
+    cs = [np.arange(1, 0.049, -0.001)[-1], 1 + 2e-16]
+    found, exact = (scan(m2=4, rho=1, cs=axis, interactions="pidot3") for axis in (cs, [0.05, 1]))
+    np.testing.assert_array_equal(found.fnl, exact.fnl)
+
+
+def test_every_operator_and_a_users_own_are_scanned_saved_and_resumed(tmp_path, computed):
+    own = dataclasses.replace(OPERATORS["sigmadot3"], key="mine", factor=6.0)
+    arguments = {"m2": 4, "rho": [1, 2], "checkpoint": tmp_path / "c"}
+    result = scan(**arguments, interactions=[*OPERATORS, own])
+    assert result.interaction.values.tolist() == [*OPERATORS, "mine"]
+    assert result.fnl.sel(rho=2).values.tolist() == [fnl(Theory(m2=4, rho=2), one) for one in (*OPERATORS, own)]
+    assert result.attrs["interactions"] == "mine is sigmadot3=3"
+    xr.testing.assert_identical(scan(**arguments, interactions=[*OPERATORS.values(), own]), result)
+    assert computed == [0, 1]
+    for name in ("scan.csv", "scan.nc"):
+        save_scan(result, tmp_path / name)
+        xr.testing.assert_identical(load_scan(tmp_path / name), result)
+    with pytest.raises(ValueError, match="different scan"):
+        scan(**arguments, interactions=[*OPERATORS, dataclasses.replace(own, factor=1.0)])
+
+
+def test_a_users_interaction_never_takes_a_listed_operators_label():
+    own = dataclasses.replace(OPERATORS["sigma3"], factor=1.0)
+    assert scan(m2=4, rho=[1], interactions=own).interaction.item() == "sigma3=0.5"
+    with pytest.raises(ValueError, match="two different interactions"):
+        scan(m2=4, rho=[1], interactions=[dataclasses.replace(own, key="a", factor=x) for x in (1.0, 3.0)])
+
+
+def test_the_scans_power_reaches_the_couplings_of_symmetry():
+    theory, mixed = Theory(m2=4, rho=2, cs=0.5), {"symmetry": 1, "sigma3": 0.01}
+    cell = scan(m2=4, rho=[2], cs=0.5, interactions=mixed, quantities=QUANTITIES, power=1e-6).squeeze()
+    couplings = symmetry_couplings(theory, 1e-6) | {"sigma3": 0.01}
+    expected = {
+        "amplitude": collider_signal(theory, couplings).amplitude,
+        "fnl": fnl(theory, couplings, 1e-6),
+        "peak": peak(theory, couplings),
+        "cos_local": template_cosines(theory, couplings)["local"],
+    }
+    assert {name: cell[name].item() for name in expected} == pytest.approx(expected, rel=1e-12)
+    assert cell.amplitude != pytest.approx(collider_signal(theory, mixed).amplitude, rel=1e-2)

@@ -1,60 +1,29 @@
-"""A scan as a labelled array, and as a CSV or netCDF file."""
+"""Saving and loading a scan, as CSV or netCDF."""
 
+import io
 import math
 import os
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
-import numpy as np
-
-from collider_core.tools.files import atomically, decode
-from collider_core.tools.scan.plan import PARAMETERS, QUANTITIES, Plan
-from collider_core.tools.tables import text
-from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION, check_version, format_table
+from collider_core.model.request import checked_power
+from collider_core.tools.files import atomically, check_writable, decode, read_rest
+from collider_core.tools.scan.dataset import FORMAT, as_scan
+from collider_core.tools.scan.rows import format_scan, read_head, read_rows
+from collider_core.tools.tables.write import RELEASE, check_version
 
 if TYPE_CHECKING:
     import xarray
 
 SUFFIXES = (".csv", ".nc")
-_FORMAT = f"collider-scan {FORMAT_VERSION}"
 _HDF5 = b"\x89HDF"
-_NOTE = re.compile(r'\s*"?#\s*(\w+):\s*(.*?)[\s,;|"]*$')
-
-
-def labelled(plan: Plan, values: np.ndarray, reasons: np.ndarray) -> "xarray.Dataset":
-    """The dataset of `values` (quantity, interaction, cell) and `reasons` (interaction, cell)."""
-    import xarray  # slow to import, and only scans need it
-
-    dims, layout = ("interaction", *plan.axes), (len(plan.interactions), *plan.shape)
-    variables = {
-        name: (dims, value.reshape(layout), {"long_name": QUANTITIES[name]})
-        for name, value in zip(plan.quantities, values, strict=True)
-    }
-    variables["reason"] = dims, reasons.reshape(layout), {"long_name": "why a cell has no value"}
-    coordinates = {"interaction": np.array(list(plan.interactions), object), **plan.axes, **plan.fixed}
-    return xarray.Dataset(variables, coordinates, {"format": _FORMAT, "power": plan.power, "conventions": CONVENTIONS})
-
-
-def _require_scan(result: "xarray.Dataset") -> None:
-    if getattr(result, "attrs", {}).get("format") != _FORMAT or "reason" not in getattr(result, "data_vars", ()):
-        raise ValueError("result is not a scan: pass what scan() or load_scan() returned")
-
-
-def format_scan(result: "xarray.Dataset") -> str:
-    """A scan as CSV text, with a row for each interaction and cell."""
-    _require_scan(result)
-    if "interaction" not in result.dims:
-        result = result.expand_dims("interaction")
-    axes = [name for name in PARAMETERS if name in result.dims]
-    quantities = [str(name) for name in result.data_vars if name in QUANTITIES]
-    if extra := set(result.data_vars) - {*quantities, "reason"}:
-        raise ValueError(f"CSV holds a scan's own quantities, not {', '.join(map(str, extra))}: save it as .nc")
-    like = result["reason"].transpose("interaction", *axes)
-    names = ["interaction", *(name for name in PARAMETERS if name in result.coords), *quantities, "reason"]
-    columns = {name: result[name].broadcast_like(like).transpose(*like.dims).values.ravel() for name in names}
-    notes = {"format": _FORMAT, "axes": " ".join(axes), "rows": like.size, "power": result.attrs["power"]}
-    return format_table(columns, notes=notes | {name: QUANTITIES[name] for name in quantities})
+_SQLITE = b"SQLite format 3"
+# The comments and the header lie within this many bytes, so a wrong file is known without reading on.
+_HEAD_BYTES = 1 << 16
+# No row is longer, even with a long reason and in UTF-32.
+_ROW_BYTES = 4096
+# For a file that does not say how many rows it has. Parsing takes ten times its size in memory.
+_UNSTATED_BYTES = 500_000_000
 
 
 def check_suffix(path: Path) -> None:
@@ -62,99 +31,67 @@ def check_suffix(path: Path) -> None:
         raise ValueError(f"cannot tell the format of {str(path)!r}: a scan's file must end in {' or '.join(SUFFIXES)}")
 
 
-def save_scan(result: "xarray.Dataset", path: str | os.PathLike[str]) -> None:
-    """Write a scan, atomically, as CSV (.csv) or netCDF-4 (.nc)."""
+def save_scan(result: "xarray.Dataset | xarray.DataArray", path: str | os.PathLike[str]) -> None:
+    """Write the scan `result`, or a part of it, to `path` as CSV (.csv) or netCDF-4 (.nc), atomically."""
     path = Path(path)
     check_suffix(path)
-    _require_scan(result)
+    check_writable(path)
+    data = format_scan(result).encode() if path.suffix.lower() == ".csv" else _as_netcdf(as_scan(result))
     with atomically(path) as temporary:
-        if path.suffix.lower() == ".csv":
-            temporary.write_text(format_scan(result), encoding="utf-8")
-        else:
-            result.to_netcdf(temporary, engine="h5netcdf")
+        temporary.write_bytes(data)
 
 
-def load_scan(path: str | os.PathLike[str]) -> "xarray.Dataset":
-    """Read what `save_scan` wrote, in either format."""
-    data = Path(path).read_bytes()
-    try:
-        return _from_netcdf(Path(path)) if data.startswith(_HDF5) else _from_csv(decode(data).split("\n"))
-    except (ValueError, OSError) as error:
-        raise ValueError(f"cannot load {str(path)!r} as a scan: {error}") from None
+def _as_netcdf(scan: "xarray.Dataset") -> bytes:
+    """Built in memory: HDF5 crashes when a write to disk fails, and needs file locks that clusters may lack."""
+    import h5netcdf
+    from xarray.backends import H5NetCDFStore
+
+    buffer = io.BytesIO()
+    with h5netcdf.File(buffer, "w") as file:
+        scan.assign_attrs(written_by=RELEASE).compute().dump_to_store(H5NetCDFStore(file, mode="w"))
+    return buffer.getvalue()
 
 
-def _check_format(lines: list[str]) -> None:
-    if check_version(lines) != "scan":
-        raise ValueError(f"it does not say 'format: {_FORMAT}'")
+def load_scan(path: str | os.PathLike[str], *, power: float | None = None) -> "xarray.Dataset":
+    """Read the scan at `path`, which `save_scan` wrote in either format.
+
+    A CSV file that pandas or a spreadsheet has saved again is read too. If it has lost its comments, it no
+    longer says which Δζ² its f_NL is for: `attrs["power"]` is then NaN, unless `power` gives it.
+    """
+    power = None if power is None else checked_power(power)
+    with Path(path).open("rb") as file:
+        try:
+            head = file.read(_HEAD_BYTES)
+            result = _from_netcdf(file) if head.startswith(_HDF5) else _from_csv(head, file)
+        except (ValueError, OSError) as error:
+            raise ValueError(f"cannot load {str(path)!r} as a scan: {error}") from None
+    if power is not None:
+        if not (math.isnan(stated := result.attrs["power"]) or stated == power):
+            raise ValueError(f"power = {power!r}, but {str(path)!r} was computed with power = {stated!r}")
+        result.attrs["power"] = power
+    return result
 
 
-def _from_netcdf(path: Path) -> "xarray.Dataset":
+def _from_csv(head: bytes, file: BinaryIO) -> "xarray.Dataset":
+    if head.startswith(_SQLITE):
+        raise ValueError("it is a database; if it is a checkpoint, run its scan again to finish it")
+    rows = read_head(decode(head, whole=False).split("\n")).rows
+    limit = _HEAD_BYTES + int(rows) * _ROW_BYTES if rows and rows > 0 else _UNSTATED_BYTES
+    return read_rows(decode(head + read_rest(file, limit)).split("\n"))
+
+
+def _from_netcdf(file: BinaryIO) -> "xarray.Dataset":
+    import h5py
     import xarray
 
-    result = xarray.load_dataset(path, engine="h5netcdf")
-    _check_format([f"format: {result.attrs.get('format')}"])
-    result["reason"] = result["reason"].astype(object)
-    result.attrs["power"] = float(result.attrs["power"])
-    return result.assign_coords(interaction=result["interaction"].astype(object)).drop_encoding()
-
-
-def _from_csv(lines: list[str]) -> "xarray.Dataset":
-    _check_format(lines[:50])
-    notes = {match[1].lower(): match[2] for match in map(_NOTE.match, lines[:50]) if match}
-    rows, power = text.number(notes.get("rows", "")), text.number(notes.get("power", ""))
-    if "axes" not in notes or not (rows and power and rows > 0 and power > 0):
-        raise ValueError("its comment lines must give the axes, rows and power")
-    columns, axes = _columns(lines), notes["axes"].split()
-    if missing := set(axes) - (set(columns) & set(PARAMETERS)):
-        raise ValueError(f"it has no column {', '.join(sorted(missing))}")
-    distinct = {name: list(dict.fromkeys(columns[name])) for name in ("interaction", *PARAMETERS) if name in columns}
-    fixed = {name: found[0] for name, found in distinct.items() if name in PARAMETERS and name not in axes and found}
-    layout = [len(distinct[name]) for name in ("interaction", *axes)]
-    count = len(columns["reason"])
-    if count != rows:
-        raise ValueError(f"it should have {rows:.0f} rows but has {count}; it may be cut short")
-    lookups = {name: {value: i for i, value in enumerate(distinct[name])} for name in ("interaction", *axes)}
-    position = np.ravel_multi_index([[lookup[x] for x in columns[name]] for name, lookup in lookups.items()], layout)
-    if not len(set(position)) == math.prod(layout) == count or any(len(distinct[name]) > 1 for name in fixed):
-        raise ValueError("its rows do not form one full grid")
-    order, quantities = np.argsort(position), [name for name in columns if name in QUANTITIES]
-    plan = Plan(
-        {name: distinct[name] for name in axes},
-        fixed,
-        {label: {} for label in distinct["interaction"]},
-        quantities,
-        power,
-    )
-    values = np.array([columns[name] for name in quantities], float).reshape(len(quantities), count)
-    return labelled(plan, values[:, order], np.array(columns["reason"], object)[order])
-
-
-def _columns(lines: list[str]) -> dict[str, list]:
-    """The table under its header, with numbers in the columns that hold them."""
-    headers = (
-        (n, delimiter, found)
-        for n, line in enumerate(lines[:50], 1)
-        for delimiter in text.DELIMITERS[:-1]
-        if {"interaction", "reason", "cs"} <= set(found := text.cells(line.lower(), delimiter))
-    )
-    start, delimiter, names = next(headers, (0, "", []))
-    if not names:
-        raise ValueError("it has no header line with the columns interaction, cs and reason")
-    columns: dict[str, list] = {name: [] for name in names}
-    numbers = []
-    for n, line in enumerate(lines[start:], start + 1):
-        row = text.cells(line, delimiter)
-        if not any(row) or row[0].startswith("#"):
-            continue
-        if any(row[len(names) :]) or len(row) < len(names):
-            raise ValueError(f"line {n} has {len(row)} columns, but the header has {len(names)}")
-        for name, cell in zip(names, row, strict=False):
-            value: str | float | None = cell
-            if name in QUANTITIES or name in PARAMETERS:
-                value = text.number(cell)
-                if value is None or (name in PARAMETERS and math.isnan(value)):
-                    raise ValueError(f"line {n}: {name} = {text.quoted(cell)} is not a finite number")
-                numbers.append((n, cell))
-            columns[name].append(value)
-    text.check_decimal_marks(numbers)
-    return columns
+    with h5py.File(file, "r") as raw:  # xarray would read the axes of a wrong file before its attributes
+        stated = raw.attrs.get("format")
+    if check_version([f"format: {stated.decode() if isinstance(stated, bytes) else stated}"]) != "scan":
+        raise ValueError(f"it does not say 'format: {FORMAT}'")
+    file.seek(0)
+    result = xarray.load_dataset(file, engine="h5netcdf")
+    result.attrs.pop("written_by", None)  # true of the file, not of the scan
+    result.attrs["power"] = float(result.attrs.get("power", math.nan))
+    for name in {"reason", "interaction"} & set(result.variables):
+        result[name] = result[name].astype(object)
+    return result.drop_encoding()

@@ -1,49 +1,26 @@
 """What a scan computes: its grid, and the value of one cell."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from collider_core.model.checks import one_of, real_array, real_number
-from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
-from collider_core.model.operators import label_of, selection
-from collider_core.model.theory import DOMAIN, Theory
-from collider_core.observables.bispectrum import checked_power, fnl
-from collider_core.observables.signal import collider_signal
-from collider_core.observations.templates import KAPPA_MIN, TEMPLATES, peak, template_cosines
+from collider_core.model.checks import one_of, real_array
+from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS, SYMMETRY, Interaction, label_of, selection
+from collider_core.model.precision import isolated
+from collider_core.model.request import checked_power
+from collider_core.model.theory import Theory, checked_parameter
+from collider_core.tools.scan.quantities import FAILED, QUANTITIES, evaluate
 
 PARAMETERS = ("m2", "rho", "mu_eff", "cs")
 
-QUANTITIES: Mapping[str, str] = MappingProxyType(
-    {
-        "amplitude": "A of the normalized shape",
-        "phase": "phase of the normalized shape's oscillation",
-        "fnl": "f_NL per unit coupling",
-        "amplification": "R: the power spectrum over its value at rho = 0",
-        "peak": f"largest |S|/|S(equilateral)| over triangles with k3/k1 >= {KAPPA_MIN:g}",
-        **{
-            f"cos_{name}": f"cosine of the normalized shape with the {name} template (flat weight in k2/k1 and "
-            f"k3/k1 >= {KAPPA_MIN:g})"
-            for name in TEMPLATES
-        },
-    }
-)
-
 # Results are held in memory, at about a kilobyte a cell.
 MAX_CELLS = 4_000_000
-
-_COSINES = tuple(f"cos_{name}" for name in TEMPLATES)
-_REASONS = {
-    NoSignalError: "a light field has no collider signal",
-    NormalizationError: "the equilateral shape vanishes",
-    AccuracyError: "the stated accuracy is out of reach",
-}
+_OUTSIDE = "outside the domain"
 
 # For each interaction: the quantities' values, and the reason for those that are NaN.
 Cell = list[tuple[list[float], str]]
@@ -70,13 +47,14 @@ class Plan:
 
 def plan(parameters: Mapping[str, Any], interactions: Any, quantities: str | Iterable[str], power: float) -> Plan:
     """The checked plan of a scan."""
+    arrays = {name: real_array(name, value) for name, value in parameters.items() if value is not None}
+    if (size := math.prod(array.size for array in arrays.values())) > MAX_CELLS:
+        raise ValueError(f"the scan has {size:,} cells, and the limit is {MAX_CELLS:,}: split it into several")
     axes, fixed = {}, {}
-    for name, value in parameters.items():
-        if value is None:
-            continue
-        array = real_array(name, value)
+    for name, array in arrays.items():
         if array.ndim == 0:
-            fixed[name] = real_number(name, value, *getattr(DOMAIN, name))
+            checked_parameter(name, parameters[name])
+            fixed[name] = float(array) + 0.0
         elif array.ndim > 1 or not array.size or len(np.unique(array)) < array.size:
             raise ValueError(f"{name} must be one number, or a flat list of distinct numbers to scan over")
         else:
@@ -89,13 +67,27 @@ def plan(parameters: Mapping[str, Any], interactions: Any, quantities: str | Ite
         )
     if not axes:
         raise ValueError("a scan needs an axis: give several values for at least one of m2, rho, mu_eff and cs")
-    if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
-        raise ValueError(f"the scan has {size:,} cells, and the limit is {MAX_CELLS:,}: split it into several")
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     for name in names or [""]:
         one_of("quantity", name, QUANTITIES)
-    sums = {label_of(couplings): couplings for couplings in selection(interactions)}
-    return Plan(axes, fixed, sums, list(dict.fromkeys(names)), checked_power(power))
+    return Plan(axes, fixed, _by_label(interactions), list(dict.fromkeys(names)), checked_power(power))
+
+
+def _by_label(interactions: Any) -> dict[str, dict[str, float]]:
+    """The couplings of each interaction. A user's own keeps its key, if that is a word with no other meaning."""
+    if isinstance(interactions, Mapping):
+        entries = list(interactions.values())
+    elif isinstance(interactions, Iterable) and not isinstance(interactions, str):
+        entries = interactions = list(interactions)
+    else:
+        entries = [interactions]
+    labelled: dict[str, dict[str, float]] = {}
+    for entry, couplings in zip(entries, selection(interactions), strict=False):
+        key = str(entry.key) if isinstance(entry, Interaction) else ""
+        own = key.isidentifier() and key not in {*OPERATORS, *QUARTIC_OPERATORS, SYMMETRY}
+        if labelled.setdefault(key if own else label_of(couplings), couplings) != couplings:
+            raise ValueError(f"two different interactions have the key {key!r}: give each its own")
+    return labelled
 
 
 @cache
@@ -103,38 +95,27 @@ def thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def compute(plan: Plan, indices: list[int]) -> dict[int, Cell]:
-    """The cells `indices`. This is what a worker runs."""
+@isolated
+def compute(plan: Plan, points: Mapping[int, dict[str, float]]) -> dict[int, Cell]:
+    """The cells at `points`, which holds the parameters of each by its index. This is what a worker runs."""
     with thread_pools().limit(limits=1):
-        return {index: _cell(plan, plan.parameters(index)) for index in indices}
+        return {index: _cell(plan, parameters) for index, parameters in points.items()}
 
 
 def _cell(plan: Plan, parameters: dict[str, float]) -> Cell:
     try:
         theory = Theory(**parameters)
     except ValueError as error:
-        return [([math.nan] * len(plan.quantities), f"outside the domain: {error}")] * len(plan.interactions)
-    return [_values(plan, theory, couplings) for couplings in plan.interactions.values()]
+        return [([math.nan] * len(plan.quantities), f"{_OUTSIDE}: {error}")] * len(plan.interactions)
+    return [evaluate(plan.quantities, theory, couplings, plan.power) for couplings in plan.interactions.values()]
 
 
-def _values(plan: Plan, theory: Theory, couplings: dict[str, float]) -> tuple[list[float], str]:
-    def signal() -> list[float]:
-        result = collider_signal(theory, couplings)
-        return [result.amplitude, result.phase]
-
-    groups: dict[tuple[str, ...], Callable[[], Iterable[float]]] = {
-        ("amplitude", "phase"): signal,
-        ("fnl",): lambda: [fnl(theory, couplings, plan.power)],
-        ("amplification",): lambda: [theory.amplification],
-        ("peak",): lambda: [peak(theory, couplings)],
-        _COSINES: lambda: template_cosines(theory, couplings).values(),
-    }
-    values: dict[str, float] = {}
-    wanted, reasons = set(plan.quantities), []
-    for names, group in groups.items():
-        if not wanted.isdisjoint(names):
-            try:
-                values.update(zip(names, group(), strict=True))
-            except Exception as error:  # one bad cell must never end a scan
-                reasons.append(_REASONS.get(type(error)) or " ".join(f"failed with {error!r}".split()))
-    return [values.get(name, math.nan) for name in plan.quantities], " and ".join(dict.fromkeys(reasons))
+def is_final(plan: Plan, index: int, cell: Cell) -> bool:
+    """Whether a stored cell would come out the same again: not if it crashed, or the domain now takes it in."""
+    if cell[0][1].startswith(_OUTSIDE):
+        try:
+            Theory(**plan.parameters(index))
+        except ValueError:
+            return True
+        return False
+    return not any(FAILED in reason for _, reason in cell)

@@ -1,11 +1,10 @@
-"""Running a scan, on this machine's cores or on any executor."""
+"""Running a scan, from its plan to its dataset."""
 
 import math
 import os
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from contextlib import ExitStack, closing
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,25 +13,15 @@ from numpy.typing import ArrayLike
 
 from collider_core.model.checks import whole_number
 from collider_core.model.operators import INTERACTIONS, Spec
-from collider_core.observables.bispectrum import POWER
-from collider_core.tools.scan.checkpoint import Checkpoint
-from collider_core.tools.scan.files import labelled
-from collider_core.tools.scan.plan import Cell, Plan, compute, plan, thread_pools
+from collider_core.model.request import POWER
+from collider_core.tools.scan.checkpoint import Checkpoint, CheckpointError
+from collider_core.tools.scan.dataset import labelled
+from collider_core.tools.scan.plan import Cell, plan, thread_pools
+from collider_core.tools.scan.workers import results
+from collider_core.tools.tables.write import RELEASE
 
 if TYPE_CHECKING:
     import xarray
-
-# Cells to a task: tens of milliseconds of work, against a fraction of one to send it.
-_CHUNK = 16
-# Up to this many cells take less time than starting the workers would.
-_SMALL = 64
-# Tasks kept in flight on an executor of unknown size.
-_IN_FLIGHT = 512
-# An idle worker exits after this many seconds, so none outlives a parent that was killed.
-_IDLE_SECONDS = 5
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 
 def scan(
@@ -52,7 +41,8 @@ def scan(
     """`quantities` (keys of QUANTITIES) over a grid of theories. A list of values is an axis; a number is fixed.
 
     Each variable of the result has the dimensions `interaction` and the axes. A cell without a value is NaN,
-    and the variable `reason` says why.
+    and the variable `reason` says why. `interactions` lists keys, sums or Interactions. `power` is the measured
+    Δζ², for f_NL and for the couplings of "symmetry".
 
     The work runs on `workers` processes (default: all cores), or on `executor`, where `workers` bounds the
     tasks in flight. Finished cells are kept in the file `checkpoint`, and the same call resumes from it.
@@ -87,37 +77,15 @@ def scan(
         stack.enter_context(thread_pools().limit(limits=1))
         store = None if checkpoint is None else stack.enter_context(closing(Checkpoint(Path(checkpoint), job)))
         record(store.finished() if store else {})
-        for cells in stack.enter_context(closing(_results(job, np.flatnonzero(missing).tolist(), executor, workers))):
-            if store:
-                store.add(cells)
-            record(cells)
-    return labelled(job, values, reasons)
-
-
-def _results(
-    job: Plan, indices: list[int], executor: Executor | None, workers: int | None
-) -> Generator[dict[int, Cell], None, None]:
-    """The cells `indices`, a chunk at a time, in any order."""
-    chunks = (indices[start : start + _CHUNK] for start in range(0, len(indices), _CHUNK))
-    if executor is None and (workers == 1 or len(indices) <= _SMALL):
-        yield from (compute(job, chunk) for chunk in chunks)
-        return
-    with ExitStack() as stack:
-        if executor is None:
-            # Unlike the standard pool, loky's is safe beside threads and needs no `if __name__` in a script.
-            import loky
-
-            workers = min(workers or loky.cpu_count(), math.ceil(len(indices) / _CHUNK))
-            executor = stack.enter_context(loky.ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, env=_ONE_THREAD))
-        pending: set[Future[dict[int, Cell]]] = set()
         try:
-            while True:
-                room = (2 * workers if workers else _IN_FLIGHT) - len(pending)
-                pending |= {executor.submit(compute, job, chunk) for chunk in islice(chunks, room)}
-                if not pending:
-                    return
-                done, pending = wait(pending, return_when=FIRST_COMPLETED)
-                yield from (future.result() for future in done)
-        finally:
-            for future in pending:
-                future.cancel()
+            for cells in stack.enter_context(
+                closing(results(job, np.flatnonzero(missing).tolist(), executor, workers))
+            ):
+                if store:
+                    store.add(cells)
+                record(cells)
+        except BaseException as error:
+            if store and not isinstance(error, CheckpointError):
+                error.add_note(f"{done} of {total} cells are kept in {str(checkpoint)!r}: the same call resumes.")
+            raise
+    return labelled(job, values, reasons, computed_by=RELEASE)

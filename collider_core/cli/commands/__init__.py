@@ -1,0 +1,15 @@
+"""The subcommands, in the order of the help.
+
+Each is a module with `add(subparsers)`, which returns its parser, and `run(options)`, which returns the exit status.
+"""
+
+from types import ModuleType
+
+from collider_core.cli.commands import check, scan, shape, signal
+
+COMMANDS: tuple[ModuleType, ...] = (
+    shape,
+    signal,
+    scan,
+    check,
+)

@@ -1,0 +1,61 @@
+"""A scan as a labelled array."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from collider_core.model.operators import label_of
+from collider_core.tools.scan.plan import Plan
+from collider_core.tools.scan.quantities import QUANTITIES
+from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION
+
+if TYPE_CHECKING:
+    import xarray
+
+FORMAT = f"collider-scan {FORMAT_VERSION}"
+# Attributes that a scan may have, as text: the release behind its numbers, and what users' own names stand for.
+REMARKS = ("computed_by", "interactions")
+
+
+def labelled(plan: Plan, values: np.ndarray, reasons: np.ndarray | None, **remarks: str) -> "xarray.Dataset":
+    """The dataset of `values` (quantity, interaction, cell) and `reasons` (interaction, cell)."""
+    import xarray  # slow to import, and only scans need it
+
+    dims, layout = ("interaction", *plan.axes), (len(plan.interactions), *plan.shape)
+    variables = {
+        name: (dims, value.reshape(layout), {"long_name": QUANTITIES[name]})
+        for name, value in zip(plan.quantities, values, strict=True)
+    }
+    if reasons is not None:
+        variables["reason"] = dims, reasons.reshape(layout), {"long_name": "why a cell has no value"}
+    coordinates = {"interaction": np.array(list(plan.interactions), object), **plan.axes, **plan.fixed}
+    own = [f"{name} is {label_of(sum_)}" for name, sum_ in plan.interactions.items() if sum_ and name != label_of(sum_)]
+    if own:
+        remarks["interactions"] = " and ".join(own)
+    attributes = {"format": FORMAT, "power": plan.power, "conventions": CONVENTIONS, **remarks}
+    return xarray.Dataset(variables, coordinates, attributes)
+
+
+def as_scan(result: Any) -> "xarray.Dataset":
+    """A scan or any part of one, ready to be written. If xarray has dropped its attributes, its power is NaN."""
+    import xarray
+
+    if isinstance(result, xarray.DataArray) and result.name in QUANTITIES:
+        result = result.to_dataset()
+    ours = isinstance(result, xarray.Dataset) and (
+        result.attrs.get("format") == FORMAT
+        or (
+            "format" not in result.attrs
+            and "interaction" in result.coords
+            and any(getattr(result.get(name), "long_name", None) == text for name, text in QUANTITIES.items())
+        )
+    )
+    if not ours:
+        raise ValueError("result is not a scan: pass what scan() or load_scan() returned, or a part of it")
+    result = result.copy()
+    result.attrs = {"format": FORMAT, "power": math.nan, "conventions": CONVENTIONS} | result.attrs
+    if "reason" in result:  # `where` leaves NaN among the words
+        reasons = result["reason"].values.astype(object)
+        result.variables["reason"].values = np.where(reasons == reasons, reasons, "")
+    return result

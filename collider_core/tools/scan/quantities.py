@@ -1,0 +1,97 @@
+"""What a scan can compute for one theory and one interaction. A new quantity is one more entry of the table."""
+
+import math
+from collections.abc import Callable, Collection, Mapping
+from operator import attrgetter, itemgetter
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
+from collider_core.model.theory import Theory
+from collider_core.observables.bispectrum import fnl
+from collider_core.observables.signal import Signal, collider_signal
+from collider_core.observables.symmetry import expand_symmetry
+from collider_core.observations.templates import KAPPA_MIN, TEMPLATES, peak, template_cosines
+
+
+class Point(NamedTuple):
+    """One interaction in one theory, at the scan's Δζ²."""
+
+    theory: Theory
+    interaction: dict[str, float]
+    power: float
+
+    @property
+    def couplings(self) -> dict[str, float]:
+        """`interaction` with "symmetry" worked out at `power`, for a function that takes no power."""
+        return expand_symmetry(self.theory, self.interaction, self.power)
+
+
+class Quantity(NamedTuple):
+    """The value is `pick(compute(point))`. Entries that share `compute` share one call of it."""
+
+    name: str
+    description: str
+    compute: Callable[[Point], Any]
+    pick: Callable[[Any], float] = float
+
+
+def _signal(at: Point) -> Signal:
+    return collider_signal(at.theory, at.couplings)
+
+
+def _cosines(at: Point) -> dict[str, float]:
+    return template_cosines(at.theory, at.couplings)
+
+
+_TABLE = (
+    Quantity("amplitude", "A of the normalized shape", _signal, attrgetter("amplitude")),
+    Quantity("phase", "phase of the normalized shape's oscillation", _signal, attrgetter("phase")),
+    Quantity("fnl", "f_NL per unit coupling", lambda at: fnl(at.theory, at.interaction, at.power)),
+    Quantity("amplification", "R: the power spectrum over its value at rho = 0", lambda at: at.theory.amplification),
+    Quantity(
+        "peak",
+        f"largest |S|/|S(equilateral)| over triangles with k3/k1 >= {KAPPA_MIN:g}",
+        lambda at: peak(at.theory, at.couplings),
+    ),
+    *(
+        Quantity(
+            f"cos_{name}",
+            f"cosine of the normalized shape with the {name} template (flat weight in k2/k1 and "
+            f"k3/k1 >= {KAPPA_MIN:g})",
+            _cosines,
+            itemgetter(name),
+        )
+        for name in TEMPLATES
+    ),
+)
+
+QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in _TABLE})
+
+_REASONS = {
+    NoSignalError: "a light field has no collider signal",
+    NormalizationError: "the equilateral shape vanishes",
+    AccuracyError: "the stated accuracy is out of reach",
+}
+# Begins the reason for an error that nobody foresaw. Such a cell is tried again when its scan resumes.
+FAILED = "failed with"
+# Faults of the machine, which say nothing about the cell. They stop the scan.
+_OF_THE_MACHINE = (MemoryError, OSError, ImportError)
+
+
+def evaluate(
+    names: Collection[str], theory: Theory, couplings: dict[str, float], power: float
+) -> tuple[list[float], str]:
+    """The quantities `names`, and the reason for those that are NaN."""
+    wanted = [entry for entry in _TABLE if entry.name in names]
+    values: dict[str, float] = {}
+    reasons = []
+    for compute in dict.fromkeys(entry.compute for entry in wanted):
+        try:
+            result = compute(Point(theory, couplings, power))
+            values |= {entry.name: entry.pick(result) for entry in wanted if entry.compute is compute}
+        except _OF_THE_MACHINE:
+            raise
+        except Exception as error:  # one bad cell must never end a scan
+            reasons.append(_REASONS.get(type(error)) or " ".join(f"{FAILED} {error!r}".split()))
+    return [values.get(name, math.nan) for name in names], " and ".join(dict.fromkeys(reasons))
