@@ -1,0 +1,101 @@
+"""A grid of theories, and the signal that each would leave in a survey's or a measurement's data."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from collider_core.model.checks import real_array
+from collider_core.model.errors import AccuracyError, NormalizationError
+from collider_core.model.operators import Spec, couplings_of
+from collider_core.model.request import POWER, checked_power
+from collider_core.model.theory import Theory, checked_parameter
+from collider_core.observations.measurement import Measurement, window_of
+from collider_core.observations.shapes import respond_to_theory
+from collider_core.observations.survey import Survey
+
+__all__ = ["Plane"]
+
+# Theories to a piece: a tenth of a second of work, against a millisecond to send it.
+_PIECE = 25
+# The templates are held in memory, and this many numbers are 800 MB.
+_MOST_NUMBERS = 100_000_000
+
+
+class Piece(NamedTuple):
+    """Consecutive cells of a plane. Where there is no template the numbers are zero, and `reasons` says why."""
+
+    cells: range
+    directions: np.ndarray  # shape (cell, window's size)
+    snr: np.ndarray  # expected at unit coupling
+    fnl: np.ndarray  # at unit coupling
+    reasons: list[str]
+
+
+class Plane:
+    """The theories that a search tries. Its pieces may be computed anywhere and in any order; it is picklable.
+
+    Args:
+        survey: a key of SURVEYS, a Survey, or a Measurement whose bins and covariance are to be used.
+        interaction: a key of OPERATORS, "symmetry", or a mapping from them to couplings.
+        m2, rho, mu_eff, cs: two of the first three, and the sound speed. A list is an axis, and a number is fixed.
+        power: the measured Δζ², which turns f_NL into a coupling.
+    """
+
+    def __init__(
+        self,
+        survey: str | Survey | Measurement,
+        interaction: Spec,
+        *,
+        m2: ArrayLike | None = None,
+        rho: ArrayLike | None = None,
+        mu_eff: ArrayLike | None = None,
+        cs: ArrayLike = 1.0,
+        power: float = POWER,
+    ) -> None:
+        self.window, self.couplings, self.power = window_of(survey), couplings_of(interaction), checked_power(power)
+        masses = {name: value for name, value in (("m2", m2), ("rho", rho), ("mu_eff", mu_eff)) if value is not None}
+        if len(masses) != 2:
+            raise ValueError(f"a search needs exactly two of m2, rho and mu_eff, but got {', '.join(masses) or 'none'}")
+        given = {name: real_array(name, value) for name, value in (masses | {"cs": cs}).items()}
+        self.axes = {name: values.copy() for name, values in given.items() if values.ndim}
+        self.fixed = {name: float(value) for name, value in given.items() if not value.ndim}
+        for name, value in self.fixed.items():
+            checked_parameter(name, value)
+        for name, values in self.axes.items():
+            if values.ndim > 1 or not 0 < values.size == len(set(values.tolist())):
+                raise ValueError(f"{name} must be one number, or a flat list of distinct numbers to search over")
+        if not self.axes:
+            raise ValueError("a search needs an axis: give several values of m2, rho, mu_eff or cs, or use fit")
+        self.shape = tuple(map(len, self.axes.values()))
+        self.size = math.prod(self.shape)
+        if self.size > (most := _MOST_NUMBERS // self.window.size):
+            raise ValueError(f"the search has {self.size:,} theories, and the limit for these data is {most:,}")
+
+    @property
+    def pieces(self) -> list[range]:
+        """What to give to `compute`."""
+        return [range(start, min(start + _PIECE, self.size)) for start in range(0, self.size, _PIECE)]
+
+    def theory(self, cell: int) -> Theory:
+        """The theory of a cell, counted as in a flattened map."""
+        place = zip(self.axes.items(), np.unravel_index(cell, self.shape), strict=True)
+        return Theory(**self.fixed, **{name: float(values[index]) for (name, values), index in place})
+
+    def compute(self, cells: range) -> Piece:
+        """One of `pieces`, for `TemplateBank`."""
+        count = len(cells)
+        piece = Piece(cells, np.zeros((count, self.window.size)), np.zeros(count), np.zeros(count), [""] * count)
+        for row, cell in enumerate(cells):
+            try:
+                response = respond_to_theory(self.window, self.theory(cell), self.couplings, self.power).seen()
+            except NormalizationError:
+                piece.reasons[row] = "the bispectrum is zero"
+            except (ValueError, AccuracyError) as error:
+                piece.reasons[row] = str(error)
+            else:
+                scale = response.per_coupling or 0.0
+                piece.directions[row] = response.direction
+                piece.snr[row], piece.fnl[row] = scale * response.strength, scale * response.equilateral
+        return piece
