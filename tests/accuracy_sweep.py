@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from threadpoolctl import threadpool_limits
+from tqdm import tqdm
 
 from collider_core import (
     DOMAIN,
@@ -88,7 +89,8 @@ def main():
     options = parser.parse_args()
     rng = np.random.default_rng(options.seed)
     with ProcessPoolExecutor(options.workers) as pool:
-        results = list(pool.map(examine, [random_theory(rng) for _ in range(options.count)]))
+        theories = [random_theory(rng) for _ in range(options.count)]
+        results = list(tqdm(pool.map(examine, theories), total=options.count, disable=None))
     for title, unit in (("cs = 1, lattice against series", True), ("cs < 1, two lattices", False)):
         if chosen := [result for result in results if (result[0].cs == 1) == unit]:
             report(title, chosen)

@@ -3,7 +3,6 @@
 ⟨ζζζ⟩ = (2π)⁷ δ³(k₁+k₂+k₃) Δζ⁴ S(k₁,k₂,k₃)/(k₁k₂k₃)²
 """
 
-from collections.abc import Sequence
 from numbers import Real
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
@@ -36,9 +35,6 @@ _Values = TypeVar("_Values")
 
 
 # fmt: off
-@overload
-def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: Sequence[float] | Floats, *,
-          normalize: bool = ..., method: str = ..., digits: None = ...) -> Floats: ...
 @overload
 def shape(theory: Theory, interaction: Spec, k1: float, k2: float, k3: float, *,
           normalize: bool = ..., method: str = ..., digits: None = ...) -> float: ...

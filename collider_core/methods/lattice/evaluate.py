@@ -3,11 +3,12 @@
 import math
 from bisect import bisect_left
 from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid, grid_for
+from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid, grid_for, steeper
 from collider_core.methods.lattice.interpolate import along_line, on_plane
 from collider_core.methods.lattice.legs import solve
 from collider_core.methods.lattice.vertex import isosceles, scalene
@@ -23,6 +24,10 @@ _DEPTHS = tuple(decades * math.log(10) + 1e-9 for decades in (0, 2, 3, 4, 6, 9, 
 _TERM_ERROR = 1e-13
 # Interpolating the fastest oscillation that a step allows.
 _INTERPOLATION_ERROR = 3e-10
+# An operator whose estimated error is above this is tried on a steeper ray too.
+_DOUBTFUL = 3e-10
+# A signal whose estimated error is above this is tried on a shallower one.
+_DOUBTFUL_SIGNAL = 3e-9
 # Below this κ the gradients' two parts are interpolated apart.
 _SQUEEZED = 0.05
 # A sum that stays within this many times its rounding error along the whole table vanishes identically, as a
@@ -47,6 +52,7 @@ class _Line(NamedTuple):
     signal: complex
     signal_error: float
     worst: float  # the largest error anywhere, relative to the local envelope
+    grid: Grid  # where the values were integrated
 
 
 def _envelopes(values: np.ndarray) -> np.ndarray:
@@ -57,24 +63,45 @@ def _worst(errors: np.ndarray, envelopes: np.ndarray) -> np.ndarray:
     return (errors / np.maximum(envelopes, _TINY)).max(-1)
 
 
+def _signal_error(line: _Line) -> float:
+    return line.signal_error / max(abs(line.signal), _TINY)
+
+
 @lru_cache(maxsize=256)
 def _lines(grid: Grid, blocks: int, keys: tuple[str, ...]) -> dict[str, _Line]:
     values, magnitudes, signal, signal_magnitudes = isosceles(grid, blocks, keys)
     envelopes, errors = _envelopes(values), _TERM_ERROR * magnitudes
     numbers = signal.tolist(), (_TERM_ERROR * signal_magnitudes).tolist(), _worst(errors, envelopes).tolist()
-    return dict(zip(keys, map(_Line, values, envelopes, errors, *numbers), strict=True))
+    return dict(zip(keys, map(_Line, values, envelopes, errors, *numbers, repeat(grid)), strict=True))
+
+
+def _line(grid: Grid, blocks: int, key: str) -> _Line:
+    return _lines(grid, blocks, _TOGETHER if key in INTERACTIONS else (key,))[key]
+
+
+def _best_line(grid: Grid, blocks: int, key: str) -> _Line:
+    """One operator's table, from the ray on which it cancels less. The signal never gains from the steeper one."""
+    line = _line(grid, blocks, key)
+    if line.worst > _DOUBTFUL:
+        steep = _line(steeper(grid), blocks, key)
+        if steep.worst < line.worst:
+            return steep._replace(signal=line.signal, signal_error=line.signal_error)
+    return line
 
 
 def _added(terms: list[tuple[float, _Line]]) -> tuple[_Line, bool]:
     """Σ weight × line, and whether its terms cancel identically. It is then zero, to a fraction of the terms."""
     weights = np.array([weight for weight, _ in terms])
-    values, envelopes, errors, signals, signal_errors, _ = map(np.array, zip(*(line for _, line in terms), strict=True))
+    values, envelopes, errors, signals, signal_errors = map(
+        np.array, zip(*(line[:5] for _, line in terms), strict=True)
+    )
+    grid = terms[0][1].grid
     total, errors, sizes = weights @ values, np.abs(weights) @ errors, np.abs(weights) @ envelopes
     envelopes = _envelopes(total)
     if sizes.any() and (envelopes <= _CANCELLED * errors).all():
-        return _Line(np.zeros_like(total), 0 * sizes, errors, 0j, 0.0, float(_worst(errors, sizes))), True
+        return _Line(np.zeros_like(total), 0 * sizes, errors, 0j, 0.0, float(_worst(errors, sizes)), grid), True
     signal, signal_error = complex(weights @ signals), float(np.abs(weights) @ signal_errors)
-    return _Line(total, envelopes, errors, signal, signal_error, float(_worst(errors, envelopes))), False
+    return _Line(total, envelopes, errors, signal, signal_error, float(_worst(errors, envelopes)), grid), False
 
 
 class Lattice:
@@ -86,14 +113,15 @@ class Lattice:
 
     def __init__(self, request: Request, smallest: float = 1.0, variant: int = 0) -> None:
         theory, couplings, rho_power, _ = request
-        self._grid = grid_for(theory, variant)
+        self._theory, self._variant, self._grid = theory, variant, grid_for(theory, variant)
         depth = _DEPTHS[bisect_left(_DEPTHS, -math.log(smallest))]
         self._blocks = (depth > 1) + int(depth / self._grid.step) // STENCIL
         weights = {
             key: value * theory.rho ** (OPERATORS[key].rho_power - rho_power) for key, value in couplings.items()
         }
         self._weights = {key: weight for key, weight in weights.items() if weight}
-        self._terms = [(weight, self._line_of(key)) for key, weight in (self._weights or weights).items()]
+        kept = self._weights or weights
+        self._terms = [(weight, _best_line(self._grid, self._blocks, key)) for key, weight in kept.items()]
         # The result is `_scale` × `_line` / `_norm`.
         if len(self._weights) == 1:  # the usual case, judged once for all calls
             (self._scale, self._line), self.cancelled = self._terms[0], False
@@ -107,9 +135,6 @@ class Lattice:
         self.equilateral = self._scale * equilateral / self._norm
         self.error = self._line.worst + self._norm_error + _INTERPOLATION_ERROR
 
-    def _line_of(self, key: str) -> _Line:
-        return _lines(self._grid, self._blocks, _TOGETHER if key in INTERACTIONS else (key,))[key]
-
     def shape(self, triangles: Triangles) -> np.ndarray:
         k1, k2, kappa = triangles.k1, triangles.k2, triangles.k3 / triangles.k1
         rows = np.log(kappa) / -self._grid.step
@@ -121,7 +146,10 @@ class Lattice:
     def _scalene(self, gap: np.ndarray, kappa: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """S·Δζ·k₂k₃ at k₂ = 1 − `gap` and k₃ = `kappa`, which is at `rows` of the tables."""
         columns = np.log1p(-gap) / -self._grid.step
-        terms = [(weight, scalene(self._grid, self._blocks, key)) for key, weight in self._weights.items()]
+        terms = [
+            (weight, scalene(line.grid, self._blocks, key))
+            for key, (weight, line) in zip(self._weights, self._terms, strict=True)
+        ]
         total = on_plane(np.sum([w * table[0] for w, table in terms], 0), columns, rows)
         squeezed = np.flatnonzero(kappa < _SQUEEZED)
         if len(squeezed) and any(len(table) > 1 for _, table in terms):
@@ -133,8 +161,13 @@ class Lattice:
 
     def signal(self) -> tuple[complex, float]:
         """Z in S → Re(Z κ^{1/2+iμ}), and its relative error."""
-        signal, error = self._line.signal, self._line.signal_error
-        return self._scale * signal / self._norm, error / max(abs(signal), _TINY) + self._norm_error
+        signal, error = self._scale * self._line.signal, _signal_error(self._line)
+        if error > _DOUBTFUL_SIGNAL:
+            grid = grid_for(self._theory, self._variant, shallow=True)
+            line, _ = _added([(weight, _line(grid, 0, key)) for key, weight in self._weights.items()])
+            if line.signal and _signal_error(line) < error:
+                signal, error = line.signal, _signal_error(line)
+        return signal / self._norm, error + self._norm_error
 
     def isosceles_bound(self) -> float:
         """The sum over the terms of each one's largest |S·Δζ| in its isosceles table, before normalising."""

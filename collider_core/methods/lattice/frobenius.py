@@ -61,7 +61,7 @@ def _matched(grid: Grid) -> complex:
     mu, rho = math.sqrt(-grid.nu2), math.sqrt(grid.rho2)
     # Past the turning points both modes decay by e⁻²⁰, and by more when c itself is small.
     t = float(math.ceil(1.5 * math.hypot(mu, rho) + mu + 20 / grid.cs))
-    t *= grid.arc_steps / ARC_STEPS  # so that a finer lattice checks this choice too
+    t *= min(grid.arc_steps, ARC_STEPS + 1) / ARC_STEPS  # so that a finer lattice checks this choice too
     # The series grow like eᵗ, c may be as small as e^{−πμ}, and R as large as e^{πρ}.
     bits = int((t + math.pi * (mu + rho)) / math.log(2)) + 80
     terms = int(0.9 * t + bits / 3)

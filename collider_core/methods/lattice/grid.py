@@ -21,6 +21,9 @@ _MAX_ANGLE = 0.45
 _ANGLE_TIMES_FREQUENCY = 5.0
 # The ray ends where one leg has decayed by e⁻²²; the other two together have then decayed as much again.
 _RAY_DECAY = 22.0
+# A steeper ray has up to this many times the angle. It is for integrands with high powers of η, so it is also longer.
+_STEEPER = 3
+_STEEP_RAY_DECAY = 26.0
 # The part of the vertex integral that may be left below its first node.
 _LATE_REMAINDER = 1e-13
 
@@ -53,13 +56,16 @@ class Grid(NamedTuple):
         return 3 * self.arc_steps + 1
 
 
-def grid_for(theory: Theory, variant: int = 0) -> Grid:
-    """The lattice for `theory`. Variant 1 differs in angle, step and extent, as an independent check."""
-    return _grid(theory.m2, theory.rho, theory.m_eff2, (theory.nu_eff**2).real, theory.cs, variant)
+def grid_for(theory: Theory, variant: int = 0, shallow: bool = False) -> Grid:
+    """The lattice for `theory`. Variant 1 differs in angle, step and extent, as an independent check.
+
+    A `shallow` lattice has half the angle and step, and so loses half the digits to the growth of x^{iω} on the ray.
+    """
+    return _grid(theory.m2, theory.rho, theory.m_eff2, (theory.nu_eff**2).real, theory.cs, variant, shallow)
 
 
 @lru_cache(maxsize=256)
-def _grid(m2: float, rho: float, m_eff2: float, nu2: float, cs: float, variant: int) -> Grid:
+def _grid(m2: float, rho: float, m_eff2: float, nu2: float, cs: float, variant: int, shallow: bool) -> Grid:
     # At m² < 0 the real part of a leg outgrows its imaginary part by the factor R, inside x = |m|. Only on
     # the real axis can the two be kept apart, so the pivot lies beyond the instability. Past that it moves
     # towards the horizon of the slow mode, but not so far that the lattice misses the fast one.
@@ -68,7 +74,7 @@ def _grid(m2: float, rho: float, m_eff2: float, nu2: float, cs: float, variant: 
     # Interpolation must also follow the collider oscillation, while that can still dominate a squeezed shape.
     oscillation = min(1.2 * math.sqrt(max(-nu2, 0.0)), 20.0)
     frequency = max(scale, 1.4 * pivot, oscillation)
-    angle = min(_MAX_ANGLE, _ANGLE_TIMES_FREQUENCY / frequency)
+    angle = min(_MAX_ANGLE, _ANGLE_TIMES_FREQUENCY / frequency) / (2 if shallow else 1)
     arc_steps, decay, remainder = ARC_STEPS, _RAY_DECAY, _LATE_REMAINDER
     if variant:
         angle, arc_steps, pivot, decay, remainder = (
@@ -95,6 +101,19 @@ def _grid(m2: float, rho: float, m_eff2: float, nu2: float, cs: float, variant: 
     first = node(min(late, 1.0) * remainder ** (1 / min(3.0, 2 + leading / 2)) * leading / 3)
     last = node(_momentum(decay / math.sin(angle), m2, rho, cs))
     return Grid(rho**2, m_eff2, nu2, cs, angle, arc_steps, pivot, first, node(late) - 1, last)
+
+
+def steeper(grid: Grid) -> Grid:
+    """The same nodes in |x| with a steeper ray, or `grid` itself if its ray is as steep as any.
+
+    On the ray ∫ ηⁿ e^{−iKη} dη cancels to sinⁿ⁺¹(angle) of its terms, and n reaches 5 for a heavy field's derivatives.
+    """
+    arc_steps = min(_STEEPER * grid.arc_steps, int(_MAX_ANGLE / grid.step))
+    if arc_steps <= grid.arc_steps:
+        return grid
+    angle = arc_steps * grid.step
+    end = _momentum(_STEEP_RAY_DECAY / math.sin(angle), grid.m_eff2 - grid.rho2, math.sqrt(grid.rho2), grid.cs)
+    return grid._replace(angle=angle, arc_steps=arc_steps, last=math.ceil(math.log(end / grid.pivot) / grid.step))
 
 
 def _late_power(m_eff2: float, nu2: float) -> float:
