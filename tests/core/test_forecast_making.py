@@ -69,6 +69,12 @@ def test_multipoles_that_no_field_covers_add_nothing(made):
     assert np.trace(fisher.fisher_matrix(made[2], gapped, nodes, 16)) > 0
 
 
+def test_a_table_with_fewer_samples_than_nodes_can_be_made(made, monkeypatch):
+    monkeypatch.setattr(table, "run_camb", lambda l_max: made[2].sources)
+    survey = make_survey(Instrument(f_sky=0.78, beam=6, noise_t=33, l_t=(2, 300)), samples=64)
+    assert 5 < forecast("local", survey) / forecast("local", "planck") < 20
+
+
 def test_a_survey_survives_its_file_and_pickling(made, tmp_path):
     survey = made[0]
     save_survey(survey, tmp_path / "small.npz")

@@ -99,13 +99,14 @@ def fisher_matrix(
     size = len(nodes.squeeze) * folds
 
     def rows(triangles: np.ndarray, weights: np.ndarray) -> Iterator[np.ndarray]:
-        # Each point touches only a few B-splines, so the sum is made in their basis, and moved to the nodes' once.
+        # Each point touches only a few B-splines, so the sum is made in their basis. It is moved to the nodes' before
+        # it is squared, which keeps M positive where a node has next to no weight.
         for ells, weight in zip(triangles, weights, strict=True):
             k, kernel = projection(sky, instrument, ells)
             squeeze, fold = coordinates(k)
             basis = BSpline.design_matrix(squeeze, spline.t, spline.k, extrapolate=True)
             terms = np.einsum("xp,pt->pxt", kernel, nodes.polynomial(fold), order="C")
-            summed = basis.T @ terms.reshape(len(fold), len(kernel) * folds)
+            summed = spline.c.T @ (basis.T @ terms.reshape(len(fold), len(kernel) * folds))
             yield math.sqrt(weight) * summed.reshape(len(summed), -1, folds).transpose(1, 0, 2).reshape(-1, size)
 
     triangles, weights = multipole_triangles(sky, instrument, count)
@@ -115,5 +116,4 @@ def fisher_matrix(
         matrix += batch.T @ batch
         if progress:
             progress(min(start + _BATCH, count), count)
-    change = np.kron(spline.c, np.eye(folds))
-    return change.T @ matrix @ change
+    return matrix
