@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from collider_core import INTERACTIONS, Theory
+from collider_core import INTERACTIONS, OPERATORS, Theory
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -39,5 +39,5 @@ theories = st.builds(
     _log_uniform(0.05, 40),
     st.just(1.0) | st.floats(0.05, 1),
 )
-interactions = st.sampled_from(KEYS)
+interactions = st.sampled_from(list(OPERATORS))
 triangles = st.builds(lambda k3, t: (1.0, 1 - t * min(k3, 1 - k3), k3), _log_uniform(1e-3, 1), st.floats(0, 1))

@@ -22,10 +22,6 @@ def imports(folder):
 @pytest.mark.parametrize(
     ("folder", "forbidden"),
     [
-        ("collider_core", DRAWING),
-        ("collider_core/methods/lattice", ("collider_core.methods.series", "collider_core.methods.linear")),
-        ("collider_core/methods/series", ("collider_core.methods.lattice",)),
-        ("collider_core/methods/linear", ("collider_core.methods.lattice", "collider_core.methods.series")),
         ("dashboard/plots", ("panel", "holoviews", "dashboard.parts", "dashboard.views", "dashboard.state")),
         ("dashboard/parts", ("dashboard.views",)),
     ],

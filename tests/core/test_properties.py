@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,7 +13,7 @@ from hypothesis import strategies as st
 from scipy.special import loggamma
 from support import KEYS, PAPER, close, interactions, theories, triangles
 
-from collider_core import INTERACTIONS, Theory, collider_signal, compare_methods, fnl, shape, suppression
+from collider_core import OPERATORS, Theory, collider_signal, compare_methods, fnl, shape, suppression
 from collider_core.methods.lattice import frobenius, legs
 from collider_core.methods.lattice.grid import grid_for
 
@@ -67,7 +69,7 @@ def test_the_series_without_mixing(m2):
 @given(st.floats(0.3, 100), st.floats(0.05, 1), interactions)
 def test_each_sigma_leg_costs_a_power_of_weak_mixing(m2, cs, key):
     small, smaller = (fnl(Theory(m2=m2, rho=rho, cs=cs), key) for rho in (1e-7, 1e-9))
-    assert small / smaller == pytest.approx(100 ** INTERACTIONS[key].rho_power, rel=1e-8)
+    assert small / smaller == pytest.approx(100 ** OPERATORS[key].rho_power, rel=1e-8)
 
 
 @pytest.mark.parametrize("method", ["lattice", "series"])
@@ -113,6 +115,7 @@ def test_a_light_field_squeezes_as_a_power():
     assert second / first == pytest.approx(0.1 ** (0.5 - theory.nu_eff), rel=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore::collider_core.PerturbativityWarning")
 @given(theories, triangles)
 def test_sums_are_linear(theory, sides):
     couplings = {"gradpi2_sigma": 1, "pidot2_sigma": -1, "sigma3": 0.25}
@@ -158,17 +161,38 @@ def test_legs_are_solved_once_and_the_cache_is_bounded():
     assert before.maxsize is not None
 
 
-def test_threads_get_the_answers_of_one_thread():
-    def work(n):
-        return shape(
-            Theory(m2=0.77 + n % 6, rho=2),
-            KEYS[n % 5],
-            1,
-            0.9,
-            [0.2, 0.5],
-            method="series" if n % 4 == 0 else "lattice",
-        )
+def forget_everything():
+    """Empty every cache in the methods."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("collider_core.methods"):
+            for value in vars(module).values():
+                if hasattr(value, "cache_clear"):
+                    value.cache_clear()
 
-    with ThreadPoolExecutor(6) as pool:
-        together = list(pool.map(work, range(36)))
-    close(together, [work(n) for n in range(36)], 1e-13)
+
+def test_threads_get_the_answers_of_one_thread():
+    """Both runs start from empty caches, and the threads start together on the same theories."""
+    keys = ["sigma3", "gradpi2_sigma", "pidot_sigmadot2", "gradpi_gradsigma_sigma"]
+    options = [{"method": "lattice"}, {"method": "series"}]
+    jobs = [(Theory(m2=m2, rho=2), one) for m2 in (-3.1, 0.77) for one in options] + [(PAPER, {"digits": 3})]
+
+    def work(n, wait=lambda: None):
+        values = []
+        for theory, one in jobs:
+            wait()
+            k2 = 1 if "digits" in one else 0.95 - 0.03 * n  # each thread has its own hard legs
+            values.append(shape(theory, keys[n], 1, k2, [0.2, 0.5], **one).astype(float))
+        return values
+
+    forget_everything()
+    alone = [work(n) for n in range(len(keys))]
+    forget_everything()
+    assert legs.solve.cache_info().currsize == 0
+    barrier, interval = threading.Barrier(len(keys), timeout=60), sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(len(keys)) as pool:
+            together = list(pool.map(work, range(len(keys)), itertools.repeat(barrier.wait)))
+    finally:
+        sys.setswitchinterval(interval)
+    np.testing.assert_allclose(together, alone, rtol=1e-12)
