@@ -37,13 +37,13 @@ _Values = TypeVar("_Values")
 # fmt: off
 @overload
 def shape(theory: Theory, interaction: Spec, k1: float, k2: float, k3: float, *,
-          normalize: bool = ..., method: str = ..., digits: None = ...) -> float: ...
+          normalize: bool = ..., power: float = ..., method: str = ..., digits: None = ...) -> float: ...
 @overload
 def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
-          normalize: bool = ..., method: str = ..., digits: None = ...) -> Floats: ...
+          normalize: bool = ..., power: float = ..., method: str = ..., digits: None = ...) -> Floats: ...
 @overload
 def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
-          normalize: bool = ..., method: str = ..., digits: int) -> Precise: ...
+          normalize: bool = ..., power: float = ..., method: str = ..., digits: int) -> Precise: ...
 # fmt: on
 def shape(
     theory: Theory,
@@ -53,6 +53,7 @@ def shape(
     k3: ArrayLike,
     *,
     normalize: bool = True,
+    power: float = POWER,
     method: str = "auto",
     digits: int | None = None,
 ) -> float | Floats | Precise:
@@ -61,9 +62,10 @@ def shape(
     Args:
         theory: the quadratic theory.
         interaction: a key of OPERATORS, an Interaction, "symmetry", or a mapping from those to couplings in units
-            of H. "symmetry" is `symmetry_couplings(theory)`.
+            of H.
         k1, k2, k3: the momenta. They broadcast, and may come in any order and at any scale.
         normalize: whether to divide by S(1,1,1).
+        power: the measured Δζ². It serves only "symmetry", which is `symmetry_couplings(theory, power)`.
         method: "auto", "lattice" or "series".
         digits: how many digits to compute, by the series; None for double precision.
 
@@ -82,7 +84,7 @@ def shape(
     4.375009
     """
     check_method(method, digits)
-    asked = request_for(theory, interaction, normalize, digits=digits)
+    asked = request_for(theory, interaction, normalize, power, digits)
     sides, layout = triangles(k1, k2, k3)
     warn_if_too_large(asked, interaction)
 
@@ -157,13 +159,16 @@ class Split(NamedTuple, Generic[_Values]):
 # fmt: off
 @overload
 def split_shape(theory: Theory, interaction: Spec, k1: float, k2: float, k3: float, *,
-                normalize: bool = ..., orders: int | None = ..., digits: None = ...) -> Split[float]: ...
+                normalize: bool = ..., power: float = ..., orders: int | None = ...,
+                digits: None = ...) -> Split[float]: ...
 @overload
 def split_shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
-                normalize: bool = ..., orders: int | None = ..., digits: None = ...) -> Split[Floats]: ...
+                normalize: bool = ..., power: float = ..., orders: int | None = ...,
+                digits: None = ...) -> Split[Floats]: ...
 @overload
 def split_shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
-                normalize: bool = ..., orders: int | None = ..., digits: int) -> Split[Precise]: ...
+                normalize: bool = ..., power: float = ..., orders: int | None = ...,
+                digits: int) -> Split[Precise]: ...
 # fmt: on
 def split_shape(
     theory: Theory,
@@ -173,6 +178,7 @@ def split_shape(
     k3: ArrayLike,
     *,
     normalize: bool = True,
+    power: float = POWER,
     orders: int | None = None,
     digits: int | None = None,
 ) -> Split[float] | Split[Floats] | Split[Precise]:
@@ -182,14 +188,14 @@ def split_shape(
     field the second part holds the non-analytic powers, which do not oscillate.
 
     Args:
-        theory, interaction, k1, k2, k3, normalize, digits: as for `shape`.
+        theory, interaction, k1, k2, k3, normalize, power, digits: as for `shape`.
         orders: stops the soft leg's series at this power of its momentum, to show them converge.
 
     Returns:
         The `background` and the `oscillation`, each like a result of `shape`.
     """
     check_method("series", digits)
-    asked = request_for(theory, interaction, normalize, digits=digits)
+    asked = request_for(theory, interaction, normalize, power, digits)
     sides, layout = triangles(k1, k2, k3)
     warn_if_too_large(asked, interaction)
     if orders is not None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from collider_core.methods.lattice.evaluate import Lattice
 from collider_core.model.operators import Spec
-from collider_core.model.request import POWER, Request, checked_power
+from collider_core.model.request import POWER, Request
 from collider_core.model.theory import Theory
 from collider_core.model.triangles import Triangles
 from collider_core.observables.symmetry import request_for
@@ -60,7 +60,7 @@ def perturbativity(theory: Theory, interaction: Spec, power: float = POWER) -> P
     >>> perturbativity(Theory(m2=1.25, mu_eff=3), {"sigma3": 100}).perturbative
     False
     """
-    return _largest(request_for(theory, interaction, False, checked_power(power)))
+    return _largest(request_for(theory, interaction, False, power))
 
 
 def _largest(asked: Request) -> Perturbativity:

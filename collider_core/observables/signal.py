@@ -15,6 +15,7 @@ from collider_core.model.checks import real_array
 from collider_core.model.errors import NoSignalError
 from collider_core.model.operators import Spec
 from collider_core.model.precision import to_mpmath
+from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
 from collider_core.observables.method import check_method, choose
 from collider_core.observables.perturbativity import warn_if_too_large
@@ -47,23 +48,26 @@ class Signal(Generic[_Number]):
 # fmt: off
 @overload
 def collider_signal(theory: Theory, interaction: Spec, *,
-                    normalize: bool = ..., method: str = ..., digits: None = ...) -> Signal[float]: ...
+                    normalize: bool = ..., power: float = ..., method: str = ...,
+                    digits: None = ...) -> Signal[float]: ...
 @overload
 def collider_signal(theory: Theory, interaction: Spec, *,
-                    normalize: bool = ..., method: str = ..., digits: int) -> Signal[Real]: ...
+                    normalize: bool = ..., power: float = ..., method: str = ...,
+                    digits: int) -> Signal[Real]: ...
 # fmt: on
 def collider_signal(
     theory: Theory,
     interaction: Spec,
     *,
     normalize: bool = True,
+    power: float = POWER,
     method: str = "auto",
     digits: int | None = None,
 ) -> Signal[float] | Signal[Real]:
     """The oscillation of `shape` in the squeezed limit, read off analytically and never fitted.
 
     Args:
-        theory, interaction, normalize, method, digits: as for `shape`, whose errors and warning it shares.
+        theory, interaction, normalize, power, method, digits: as for `shape`, whose errors and warning it shares.
 
     Returns:
         The `amplitude`, good to 1e-8 of itself, the `phase` and the `frequency`.
@@ -76,7 +80,7 @@ def collider_signal(
     (2.71512, -1.805268)
     """
     check_method(method, digits)
-    asked = request_for(theory, interaction, normalize, digits=digits)
+    asked = request_for(theory, interaction, normalize, power, digits)
     if not theory.mu_eff:
         raise NoSignalError(
             f"{theory} is a light field (m_eff² = {theory.m_eff2:.6g}, not above 9/4): its squeezed limit is "

@@ -74,7 +74,10 @@ def _substituted(couplings: Mapping[str, Any], fixed: Mapping[str, Any]) -> dict
 
 
 def expand_symmetry(theory: Theory, couplings: Mapping[str, float], power: float = POWER) -> dict[str, float]:
-    """The result of `couplings_of`, with "symmetry" replaced by the cubic couplings of `theory` at `power`."""
+    """The result of `couplings_of`, with "symmetry" replaced by the cubic couplings of `theory` at `power`.
+
+    They are doubles. For `digits`, give "symmetry" and `power` to the observable itself.
+    """
     return _substituted(couplings, symmetry_couplings(theory, power)) if SYMMETRY in couplings else dict(couplings)
 
 
@@ -82,7 +85,7 @@ def request_for(
     theory: Theory, interaction: Spec, normalize: bool, power: float = POWER, digits: int | None = None
 ) -> Request:
     """The checked request for any `interaction`, "symmetry" included. `digits` must have been checked."""
-    theory, couplings = require_theory(theory), couplings_of(interaction)
+    theory, couplings, power = require_theory(theory), couplings_of(interaction), checked_power(power)
     if SYMMETRY in couplings:
         if digits is None:
             couplings = expand_symmetry(theory, couplings, power)

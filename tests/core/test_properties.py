@@ -171,17 +171,18 @@ def forget_everything():
 
 
 def test_threads_get_the_answers_of_one_thread():
-    """Both runs start from empty caches, and the threads start together on the same theories."""
+    """Both runs start from empty caches, and the threads start together on the same theories.
+
+    In the first round they race to build a theory's objects, and in the second they share them.
+    """
     keys = ["sigma3", "gradpi2_sigma", "pidot_sigmadot2", "gradpi_gradsigma_sigma"]
-    options = [{"method": "lattice"}, {"method": "series"}]
-    jobs = [(Theory(m2=m2, rho=2), one) for m2 in (-3.1, 0.77) for one in options] + [(PAPER, {"digits": 3})]
+    jobs = [(Theory(m2=-3.1, rho=2), {}), (PAPER, {}), (PAPER, {"method": "series"}), (PAPER, {"digits": 3})]
 
     def work(n, wait=lambda: None):
         values = []
-        for theory, one in jobs:
+        for (theory, one), k2 in itertools.product(jobs, (0.95 - 0.03 * n, 0.94 - 0.03 * n)):
             wait()
-            k2 = 1 if "digits" in one else 0.95 - 0.03 * n  # each thread has its own hard legs
-            values.append(shape(theory, keys[n], 1, k2, [0.2, 0.5], **one).astype(float))
+            values.append(shape(theory, keys[n], 1, 1 if "digits" in one else k2, [0.2, 0.5], **one).astype(float))
         return values
 
     forget_everything()

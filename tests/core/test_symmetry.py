@@ -66,6 +66,9 @@ def test_a_free_theory_has_no_signal(method):
 def test_the_name_stands_for_the_couplings_everywhere():
     couplings = symmetry_couplings(SLOW)
     assert shape(SLOW, "symmetry", 1, 0.8, 0.3, normalize=False) == shape(SLOW, couplings, 1, 0.8, 0.3, normalize=False)
+    for function, sides in ((shape, (1, 1, 0.3)), (split_shape, (1, 1, 0.3)), (collider_signal, ())):
+        named = function(PAPER, "symmetry", *sides, normalize=False, power=1e-6)
+        assert named == function(PAPER, symmetry_couplings(PAPER, 1e-6), *sides, normalize=False)
     assert collider_signal(SLOW, "symmetry") == collider_signal(SLOW, couplings)
     assert compare_methods(SLOW, "symmetry").difference < 1e-9
     assert split_shape(PAPER, "symmetry", 1, 1, 0.3) == pytest.approx(split_shape(PAPER, BOOST_INVARIANT, 1, 1, 0.3))
