@@ -1,0 +1,90 @@
+"""The s channel at equal sides as s → 0: a constant, and an oscillation that factorises.
+
+If W_σσ ⊃ c (s²ηη′)^{3/2+iμ}/s³, the channel holds 8 Re[c M² s^{2iμ}], where M is the Mellin transform of Im J.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import gmpy2
+import numpy as np
+
+from collider_core.methods.lattice.four.contour import contour_on
+from collider_core.methods.lattice.four.couplings import Source
+from collider_core.methods.lattice.four.evaluate import PREFACTOR, SAFETY, Lattices
+from collider_core.methods.lattice.four.exchange import Channel
+from collider_core.methods.lattice.frobenius import frobenius
+from collider_core.methods.lattice.grid import ARC_STEPS, Grid
+
+# Diagonals, one for each lattice, at which the channel is its limit: the rest falls as √s, and s³ is still a float.
+_VANISHING = (1e-44, 1e-40)
+# On the Euclidean axis, both modes are followed until they have decayed by e^−this past their turning points.
+_DECAY = 20.0
+_GUARD_BITS = 96
+
+
+def oscillation(grids: Lattices, cubic: np.ndarray) -> tuple[complex, float]:
+    """Z in T·Δζ² → constant + Re(Z s^{2iμ}), and its error."""
+    found, other = (_oscillation(grid, cubic) for grid in grids)
+    return found, SAFETY * abs(found - other)
+
+
+def constant(grids: Lattices, cubic: np.ndarray) -> tuple[float, float]:
+    """What the s channel adds to that constant, and its error."""
+    found, other = (
+        PREFACTOR * Channel(grid, cubic, (1.0,) * 4, s)(np.array([s]), np.zeros(1)).item()
+        - (_oscillation(grid, cubic) * s ** (2j * math.sqrt(-grid.nu2))).real
+        for grid, s in zip(grids, _VANISHING, strict=True)
+    )
+    return found, SAFETY * abs(found - other)
+
+
+def _oscillation(grid: Grid, cubic: np.ndarray) -> complex:
+    contour, exponent = contour_on(grid), complex(1.5, math.sqrt(-grid.nu2))
+    leg = contour.leg(1.0)
+    source = Source(cubic, 1.0, 1.0, 0.0, 1.0)(leg, leg, contour.eta2)[0] * contour.weights
+    # The soft line is (π, σ, P, Q) = (ρ/z, 1, 0, −z) x^z. Its π comes with s², through a gradient, and drops out.
+    up, down = ((source[1] - z * source[3], np.exp(z * contour.log_eta)) for z in (exponent, exponent.conjugate()))
+    real, ray = slice(contour.real_nodes), slice(contour.real_nodes, None)
+    mellin = (source[1, real].imag - exponent * source[3, real].imag) @ up[1][real]
+    mellin += (up[0][ray] @ up[1][ray] - (down[0][ray] @ down[1][ray]).conjugate()) / 2j
+    return complex(8 * PREFACTOR * _line_coefficient(grid) * mellin**2)
+
+
+@lru_cache(maxsize=256)
+def _line_coefficient(grid: Grid) -> complex:
+    """c, which can be as small as e^{−2πμ}: the late-time series are summed far out at x = −it, in long arithmetic.
+
+    There the two decaying solutions have π = σ = 0. They are frozen + a·commutator + b·up and down + the like.
+    """
+    mu, rho = math.sqrt(-grid.nu2), math.sqrt(grid.rho2)
+    t = float(math.ceil(1.5 * math.hypot(mu, rho) + 2 * mu + _DECAY / grid.cs))
+    t *= grid.arc_steps / ARC_STEPS  # so that a finer lattice checks this choice too
+    # The series grow like eᵗ, R is up to e^{πρ}, and at small μ the two waves are nearly one.
+    bits = int((t + 2 * math.pi * (mu + rho) - 2 * math.log(min(mu, 1.0))) / math.log(2)) + _GUARD_BITS
+    with gmpy2.context(precision=bits):
+        frequency, time, mixing = gmpy2.mpfr(mu), gmpy2.mpfr(t), gmpy2.sqrt(gmpy2.mpfr(grid.rho2))
+        z = gmpy2.mpc(1.5, frequency)
+        theory = gmpy2.mpfr(grid.rho2), 2.25 + frequency**2, gmpy2.mpfr(grid.cs) ** 2
+
+        def fields(exponent: Any, of_pi: Any, of_sigma: Any) -> np.ndarray:
+            series = frobenius(exponent, *theory, -(time**2), int(0.9 * t + bits / 3))
+            return np.array([of_pi * sum(term[0] for term in series), of_sigma * sum(term[1] for term in series)])
+
+        # The series hold σ/ρ. The waves are rescaled to σ = 1; their π is then of order ρ.
+        frozen, commutator = fields(0, 1, mixing), fields(3, 1, mixing) * (1j * time**3)
+        wave, log_x = fields(z, 1 / mixing if rho else 0, 1), gmpy2.mpc(gmpy2.log(time), -gmpy2.const_pi() / 2)
+        up, down = wave * gmpy2.exp(z * log_x), np.conj(wave) * gmpy2.exp(z.conjugate() * log_x)
+
+        def crossed(first: np.ndarray, second: np.ndarray) -> Any:
+            return first[0] * second[1] - first[1] * second[0]
+
+        (a1, b1), (a2, b2) = (
+            (crossed(up, own) / crossed(commutator, up), crossed(own, commutator) / crossed(commutator, up))
+            for own in (frozen, down)
+        )
+        # iG is ω(Ū, U), with ω(frozen, commutator) = 1/2 and ω(up, down) = 2iμ. Only Ū₂ holds `up`.
+        g11, g22 = a1.imag - 2 * frequency * gmpy2.norm(b1), 2 * frequency * (1 - gmpy2.norm(b2))
+        g12 = -0.5j * a2 - 2 * frequency * b1.conjugate() * b2
+        return complex((g11 * b2 - g12 * b1) / (g11 * g22 - gmpy2.norm(g12)))

@@ -1,0 +1,91 @@
+"""A sum of operators as tensors over the legs' modes, read from each operator's assignments."""
+
+import math
+from collections.abc import Mapping
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from collider_core.methods.lattice.four.contour import MODES
+from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS
+from collider_core.model.vertices import Leg
+
+# Which legs of a vertex hold the gradients: none, or one pair, or (of four legs) one of the three pairings.
+CUBIC_PAIRS = ((), *combinations(range(3), 2))
+PAIRS = tuple(combinations(range(4), 2))
+PAIRINGS = tuple(zip(PAIRS[:3], PAIRS[:2:-1], strict=True))
+
+
+class Vertices(NamedTuple):
+    """The vertices, scaled so that the largest term is of order one. A result must be multiplied by e^`log_scale`."""
+
+    cubic: np.ndarray | None  # shape (CUBIC_PAIRS, the line's π σ P Q, both external modes)
+    quartic: np.ndarray | None  # shape (no gradients + PAIRS + PAIRINGS, the four external modes)
+    log_scale: float
+
+
+def vertices(couplings: Mapping[str, float], rho: float) -> Vertices:
+    """The tensors of `couplings`. They hold the factor ρ that each external σ was divided by."""
+    terms = []  # legs, sign, and the logarithm of the size, so that no ρ > 0 and no coupling is too small
+    for key, coupling in couplings.items():
+        for legs, weight in (OPERATORS.get(key) or QUARTIC_OPERATORS[key]).assignments:
+            sigmas = sum(leg.field == "sigma" for leg in (legs if len(legs) == 4 else legs[:2]))
+            if coupling and (rho or not sigmas):
+                size = math.log(abs(coupling)) + (sigmas and sigmas * math.log(rho))
+                terms.append((legs, math.copysign(weight, coupling), size))
+    # A cubic vertex enters twice.
+    log_scale = max((size * (5 - len(legs)) for legs, _, size in terms), default=0.0)
+    cubic, quartic = np.zeros((len(CUBIC_PAIRS), 4, 4, 4)), np.zeros((1 + len(PAIRS) + len(PAIRINGS), 4, 4, 4, 4))
+    for legs, weight, size in terms:
+        modes, value = [MODES.index(leg.mode) for leg in legs], weight * math.exp(size - log_scale / (5 - len(legs)))
+        if len(legs) == 3:
+            cubic[CUBIC_PAIRS.index(_gradients(legs)), modes[2], modes[0], modes[1]] += value
+        elif len(_gradients(legs)) == 4:  # its assignments fall evenly on the pairings
+            quartic[(slice(-len(PAIRINGS), None), *modes)] += value / len(PAIRINGS)
+        else:
+            quartic[(((), *PAIRS).index(_gradients(legs)), *modes)] += value
+    cubic[:, 1] -= rho * cubic[:, 2]  # on the line, π̇ = P − ρσ
+    return Vertices(
+        cubic.reshape(-1, 4, 16) if cubic.any() else None,
+        quartic.reshape(-1, 256) if quartic.any() else None,
+        log_scale,
+    )
+
+
+def _gradients(legs: tuple[Leg, ...]) -> tuple[int, ...]:
+    return tuple(n for n, leg in enumerate(legs) if leg.gradient)
+
+
+def minus_dot(a: np.ndarray | float, b: np.ndarray | float, c: np.ndarray | float) -> np.ndarray:
+    """−𝐚·𝐛 = (a² + b² − c²)/2 for three momenta that sum to zero, with all its digits when one is soft."""
+    longer, shorter = np.maximum(a, b), np.minimum(a, b)
+    return ((longer - c) * (longer + c) + shorter**2) / 2
+
+
+def products(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Every mode of one leg times every mode of another; shape (16, the points)."""
+    return np.multiply(first[:, None], second, order="C").reshape(16, -1)
+
+
+class Source:
+    """A cubic vertex with the legs of momenta `a` and `b` on it, as the coefficients D of the line's π, σ, P and Q.
+
+    With gradients it is linear in s², so it has two terms: its value at s = `anchor`, and its slope.
+    """
+
+    def __init__(self, cubic: np.ndarray, a: float, b: float, anchor: float, unit: float) -> None:
+        self._plain, self._gradients = cubic[0], None
+        if cubic[1:].any():
+            dots = [minus_dot(*sides) / unit**2 for sides in ((a, b, anchor), (a, anchor, b), (b, anchor, a))]
+            self._gradients = (np.array([dots, [-0.5, 0.5, 0.5]]) @ cubic[1:].reshape(3, -1)).reshape(8, 16)
+
+    def __call__(self, first: np.ndarray, second: np.ndarray, eta2: np.ndarray) -> np.ndarray:
+        """D from the two legs, shape (mode, …), and η² at the same points; shape (term, 4, …)."""
+        both = products(first, second).view(float)
+        plain = (self._plain @ both).view(complex).reshape(1, *first.shape)
+        if self._gradients is None:
+            return plain
+        terms = (self._gradients @ both).view(complex).reshape(2, *first.shape) * eta2
+        terms[0] += plain[0]
+        return terms

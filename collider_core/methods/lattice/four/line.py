@@ -1,0 +1,104 @@
+"""The exchanged line: the two solutions U that decay along the ray, normalised so that W = Σ Ū(sη) U(sη′)/s³."""
+
+import math
+from functools import lru_cache
+from itertools import groupby
+
+import numpy as np
+
+from collider_core.methods.lattice.four.stencil import REACH, stencils, windows
+from collider_core.methods.lattice.four.steps import (
+    LONGEST_STEP,
+    SYMPLECTIC,
+    Momenta,
+    Steps,
+    Stretch,
+    between,
+    even_powers,
+    march,
+)
+from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid
+
+# A diagonal is at most twice the longer of the two sides that it spans.
+_LONGEST_LINE = 2.0
+# Once the fast mode has decayed by e^−this, nothing comes back from the far end in it, and rounding has hidden it.
+_FAST_DECAY = 16.0
+
+_FIELDS_VANISH = np.eye(2, 4)
+
+
+class Line:
+    """U for momenta s down to `smallest`. Positions are in nodes of the lattice, and need not be whole."""
+
+    def __init__(self, grid: Grid, smallest: float) -> None:
+        self.grid, self.steps = grid, Steps(grid)
+        self.pieces = _pieces(grid)
+        # Which ends of the steps along the arc and the pieces are nodes of the ray.
+        parts = np.concatenate([np.full(count, parts) for _, count, parts in self.pieces])
+        self.ray_nodes = grid.arc_steps + np.concatenate([[0], np.cumsum(parts)])
+
+        ray, twice = -1j * grid.arc_steps, Momenta(even_powers(np.zeros(2)), np.ones((2, 1)))
+        outwards = [Stretch(self.steps, 0, -1j, grid.arc_steps)]
+        outwards += [Stretch(self.steps, ray + first, 1 / parts, count * parts) for first, count, parts in self.pieces]
+        matrices = np.concatenate([stretch.matrices(twice) for stretch in outwards], axis=1)
+        modes = between(matrices, np.eye(2), np.array([_FIELDS_VANISH] * 2))
+        gram = modes[:, 0].conj() @ SYMPLECTIC @ modes[:, 0].T / (1j * grid.pivot**3)
+        modes = np.tensordot(np.linalg.inv(np.linalg.cholesky(gram)).conj(), modes, 1)
+
+        def marched(start: complex, direction: float, count: int, value: np.ndarray) -> np.ndarray:
+            return march(Stretch(self.steps, start, direction, count).matrices(twice).astype(complex), value)
+
+        self._below = below = math.ceil(-math.log(smallest) / grid.step) + STENCIL
+        above = math.ceil(math.log(_LONGEST_LINE) / grid.step) + 1
+        self._real = np.concatenate(
+            [marched(0, -1.0, below, modes[:, 0])[:, :0:-1], marched(0, 1.0, above, modes[:, 0])], axis=1
+        )
+        far, decayed = modes[:, self.ray_nodes], np.zeros((2, above + STENCIL, 4))
+        self._ray = np.concatenate([marched(ray, -1.0, below, far[:, 0])[:, :0:-1], far, decayed], axis=1)
+
+    def on_axis(self, positions: np.ndarray) -> np.ndarray:
+        """U on the real axis, by an exact step from the nearest node; shape (position, 2, 4)."""
+        grid, nearest = self.grid, np.rint(positions)
+        powers = even_powers(math.log(grid.pivot * grid.step) + grid.step * positions)
+        matrices = np.einsum("pm,pmij->pji", powers, self.steps.for_line(positions - nearest))
+        return self._real[:, nearest.astype(int) + self._below].transpose(1, 0, 2) @ matrices
+
+    def on_ray(self, positions: np.ndarray, amplitudes: np.ndarray, count: int) -> np.ndarray:
+        """Σ amplitude × U at `count` nodes outwards from each position; shape (position, node, 4)."""
+        below, weights = stencils(positions)
+        nodes = np.add.outer(below + self._below + REACH[0], np.arange(count + STENCIL - 1))
+        first, second = self._ray[:, nodes]
+        mixed = amplitudes[:, 0, None, None] * first + amplitudes[:, 1, None, None] * second
+        return (weights[:, None] @ windows(mixed, STENCIL)).view(complex).reshape(-1, count, 4)
+
+    def outgoing(self, positions: np.ndarray) -> np.ndarray:
+        """Two rows whose product with Y vanishes if Y decays beyond each position on the ray; shape (position, 2, 4).
+
+        They are ω(U, ·), since the decaying solutions are those whose product with both U vanishes.
+        """
+        grid = self.grid
+        below, weights = stencils(positions)
+        modes = np.einsum("pk,apki->pai", weights, self._ray[:, np.add.outer(below + self._below, REACH)])
+        rows = modes @ SYMPLECTIC
+        hidden = grid.pivot * np.exp(grid.step * positions) * math.sin(grid.angle) > _FAST_DECAY
+        rows[hidden, 0] = rows[hidden, np.abs(modes[hidden, :, 0]).argmax(1)]
+        rows[hidden, 1] = _FIELDS_VANISH[1]
+        rows[positions > grid.last - HALF_STENCIL] = _FIELDS_VANISH
+        return rows
+
+
+def _pieces(grid: Grid) -> list[tuple[int, int, int]]:
+    """The ray from the pivot out as (first node, nodes, steps to a node), so that no step is too long."""
+    lengths = _LONGEST_LINE * grid.pivot * grid.step * np.exp(grid.step * np.arange(1, grid.last + 1))
+    parts = 2 ** np.ceil(np.log2(np.maximum(lengths / LONGEST_STEP, 1))).astype(int)
+    pieces, first = [], 0
+    for value, run in groupby(parts.tolist()):
+        pieces.append((first, len(list(run)), value))
+        first += pieces[-1][1]
+    return pieces
+
+
+@lru_cache(maxsize=32)
+def line_on(grid: Grid, smallest: float) -> Line:
+    """The line on `grid`, shared by every call."""
+    return Line(grid, smallest)
