@@ -12,7 +12,8 @@ import numpy as np
 
 from collider_core import DOMAIN, AccuracyError, Theory
 from collider_core.methods.lattice.four import collapsed
-from collider_core.methods.lattice.four.evaluate import lattices, parts
+from collider_core.methods.lattice.four.evaluate import parts, parts_on
+from collider_core.methods.lattice.four.lattices import Design, lattice
 from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS
 from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.observables.collapsed import collapsed_constant, collapsed_signal
@@ -20,6 +21,8 @@ from collider_core.observables.fourpoint import ACCURACY, four_point
 
 # m_eff² at ν_eff = 0, 1/2, 1 and 7/6, where series have removable poles.
 POLES = (2.25, 2.0, 1.25, 2.25 - 49 / 36)
+# Another step, angle, pivot and extent than those of any lattice behind a result.
+THIRD = Design(step=0.45, angle=1.05, pivot=1.06, decay=31.0, remainder=1e-15)
 
 
 def log_uniform(rng, low, high):
@@ -73,44 +76,25 @@ def draw_interactions(rng):
     return [{str(key): rng.normal() for key in group} for group in groups]
 
 
-def third_lattice(grid):
-    """Another angle, step and pivot than either of those behind a result."""
-    angle, arc_steps, pivot = 0.7 * grid.angle, grid.arc_steps + 2, 1.05 * grid.pivot
-
-    def moved(node):
-        return (math.log(grid.pivot / pivot) + node * grid.step) * arc_steps / angle
-
-    nodes = {
-        "first": moved(grid.first),
-        "series_end": moved(grid.series_end),
-        "last": moved(grid.last + 0.6 / grid.step),
-    }
-    return grid._replace(angle=angle, arc_steps=arc_steps, pivot=pivot, **{k: math.floor(v) for k, v in nodes.items()})
-
-
 def compare(theory, interaction, points):
     """Rows of (what, difference, estimate, whether it is served), relative to the size of the terms."""
     asked = four_point(theory, interaction, False, 1.0)
-    grids = lattices(theory)
-    others = grids[0], third_lattice(grids[0])
-    found, other = asked.parts(points), parts(others[::-1], asked.vertices, points)
+    third = lattice(asked.grid, THIRD)
+    found, other = parts(asked.grid, asked.vertices, points), parts_on((third, third), asked.vertices, points)
     for n in np.flatnonzero(found.size):
         difference = abs(found.values[:, n].sum() - other.values[:, n].sum())
         served = found.error[n] <= ACCURACY * found.size[n] or serves(asked.judged, points.at([n]))
         yield f"T {n}", difference / found.size[n], found.error[n] / found.size[n], served
     if theory.mu_eff and (cubic := asked.vertices.cubic) is not None:
-        (value, error), (check, _) = collapsed.oscillation(grids, cubic), collapsed.oscillation(others[::-1], cubic)
+        (value, error), check = collapsed.oscillation(asked.grid, cubic), collapsed.oscillation_on(third, cubic)
         if value:
             served = serves(collapsed_signal, theory, interaction, False)
             yield "A", abs(value - check) / abs(value), error / abs(value), served
-        size = abs(value) + found.size[-2]
-        (value, error), (check, _) = collapsed.constant(grids, cubic), collapsed.constant(others[::-1], cubic)
-        yield (
-            "constant",
-            abs(value - check) / size,
-            error / size,
-            serves(collapsed_constant, theory, interaction, 1, False),
-        )
+        size = abs(value) + np.abs(found.values[[0, 2, 3], -2]).sum()
+        (value, error), check = collapsed.constant(asked.grid, cubic, size), collapsed.constant_on(third, cubic, 1e-48)
+        size += abs(value)
+        served = serves(collapsed_constant, theory, interaction, 2 * points.diagonals[1, -2], False)
+        yield "constant", abs(value - check) / size, error / size, served
 
 
 def serves(function, *arguments):

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from collider_core.methods.lattice.four import collapsed
-from collider_core.methods.lattice.four.evaluate import lattices
 from collider_core.model.checks import real_array
 from collider_core.model.errors import NoSignalError
 from collider_core.model.operators import Spec
@@ -53,7 +52,7 @@ def collapsed_signal(
     asked = _heavy(four_point(theory, interaction, normalize, power))
     signal = 0j
     if asked.vertices.cubic is not None:
-        signal, error = collapsed.oscillation(lattices(theory), asked.vertices.cubic)
+        signal, error = collapsed.oscillation(asked.grid, asked.vertices.cubic)
         asked.require(error, abs(signal), "the collapsed amplitude")
     real, imaginary = asked.scaled(np.array([signal.real, signal.imag]))
     amplitude, phase = cmath.polar(complex(real, imaginary))
@@ -73,11 +72,11 @@ def collapsed_constant(
     """
     asked = _heavy(four_point(theory, interaction, normalize, power))
     points, layout = quadrilaterals(1, 1, 1, 1, _VANISHING, real_array("t", t), exchange=asked.has_exchange)
-    values = asked.judged(points)
-    if asked.vertices.cubic is not None:
-        values[1], error = collapsed.constant(lattices(theory), asked.vertices.cubic)
-        swing = abs(collapsed.oscillation(lattices(theory), asked.vertices.cubic)[0])
-        asked.require(error, swing + np.abs(values).sum(0).min(initial=math.inf), "the collapsed constant")
+    values, cubic = asked.judged(points).values, asked.vertices.cubic
+    if cubic is not None and values.size:
+        rest = abs(collapsed.oscillation(asked.grid, cubic)[0]) + np.abs(values[[0, 2, 3]]).sum(0).min()
+        values[1], error = collapsed.constant(asked.grid, cubic, rest)
+        asked.require(error, rest + abs(values[1, 0]), "the collapsed constant")
     total = asked.scaled(values.sum(0))
     return total.reshape(layout) if layout else total.item()
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from collider_core.methods.lattice.four.couplings import Vertices, vertices
-from collider_core.methods.lattice.four.evaluate import Parts, lattices, parts
+from collider_core.methods.lattice.four.evaluate import Parts, parts
+from collider_core.methods.lattice.grid import Grid, grid_for
 from collider_core.model.errors import AccuracyError, NormalizationError
 from collider_core.model.operators import OPERATORS, SYMMETRY, Spec, couplings_of
 from collider_core.model.quadrilaterals import Quadrilaterals, quadrilaterals, with_neighbours
@@ -22,12 +23,15 @@ _ZERO = 1e-10
 
 REGULAR = quadrilaterals(1, 1, 1, 1, 1, 1)[0]
 
+_Couplings = tuple[tuple[str, float], ...]
+
 
 class FourPoint(NamedTuple):
     """A theory and its couplings. Results are computed without the scale of `vertices`, and then `scaled`."""
 
     theory: Theory
-    couplings: tuple[tuple[str, float], ...]
+    grid: Grid
+    couplings: _Couplings
     normalize: bool
 
     @property
@@ -38,47 +42,43 @@ class FourPoint(NamedTuple):
     def has_exchange(self) -> bool:
         return any(key in OPERATORS and value for key, value in self.couplings)
 
-    def parts(self, points: Quadrilaterals) -> Parts:
-        return parts(lattices(self.theory), self.vertices, points)
-
-    def judged(self, points: Quadrilaterals) -> np.ndarray:
-        """The `values` of the parts at `points`, or an AccuracyError."""
-        allowed = self.allowed()
-        values, error, size = self.parts(points)
+    def judged(self, points: Quadrilaterals) -> Parts:
+        """The parts at `points`, with their local envelope as their size; or an AccuracyError."""
+        allowed = self._allowed()
+        values, error, size = found = parts(self.grid, self.vertices, points)
         # Near a zero, a point's own size says nothing of its envelope. Such points are few, and are taken one by one.
         for index in np.flatnonzero(~(error <= allowed * size)):
             around = with_neighbours(points.at([index]))
-            near = self.parts(around)
-            envelope = near.size.max()
-            if not near.error[0] <= allowed * envelope:
-                envelope = max(envelope, self._size_of_terms(around.at([0])))
+            near = parts(self.grid, self.vertices, around)
+            values[:, index], error[index], size[index] = near.values[:, 0], near.error[0], near.size.max()
+            if not error[index] <= allowed * size[index]:
+                size[index] = max(size[index], self._size_of_terms(around.at([0])))
             lengths = np.append(around.sides[:, 0], around.diagonals[:2, 0]) / around.sides[:, 0].max()
-            self.require(near.error[0], envelope, f"T at (k1, k2, k3, k4, s, t) ∝ {tuple(lengths.tolist())}")
-            values[:, index] = near.values[:, 0]
-        return values
+            self.require(error[index], size[index], f"T at (k1, k2, k3, k4, s, t) ∝ {tuple(lengths.tolist())}")
+        return found
 
     def _size_of_terms(self, point: Quadrilaterals) -> float:
-        """The sizes of the operators taken one at a time: the envelope of a sum that cancels, as a total derivative does."""
-        alone = [self._replace(couplings=(term,)) for term in self.couplings] if len(self.couplings) > 1 else []
-        sizes = [(one.parts(point).size.item(), one.vertices.log_scale - self.vertices.log_scale) for one in alone]
+        """The operators' sizes taken one at a time: the envelope of a sum that cancels, like a total derivative."""
+        alone = [_vertices((term,), self.theory.rho) for term in self.couplings] if len(self.couplings) > 1 else []
+        sizes = [(parts(self.grid, one, point).size.item(), one.log_scale - self.vertices.log_scale) for one in alone]
         return sum(size * math.exp(log_ratio) for size, log_ratio in sizes if size)
 
-    def allowed(self) -> float:
+    def _allowed(self) -> float:
         """The relative error that is left for a result, after that of its normalisation."""
-        return ACCURACY - (self._regular()[1] if self.normalize else 0.0)
+        return ACCURACY - (_regular(self)[1] if self.normalize else 0.0)
 
     def require(self, error: float, size: float, what: str) -> None:
-        """Raise an AccuracyError unless `error` is small enough against `size`."""
-        if not error <= self.allowed() * size:
+        """Raise an AccuracyError that names `what`, unless its `error` is small enough against `size`."""
+        if not error <= self._allowed() * size:
             raise AccuracyError(
-                f"cancellations leave {what} an estimated error of {error / size if size else math.inf:.0e} "
-                f"at {self.theory}, above {self.allowed():.1g}"
+                f"cancellations leave {what} an estimated error of {error / size if size else math.inf:.1e} "
+                f"at {self.theory}, above {self._allowed():.2g}"
             )
 
     def scaled(self, values: np.ndarray, divisor: float = 1.0) -> np.ndarray:
         """`values` over the regular value, or in their true size over `divisor`."""
         if self.normalize:
-            return values / self._regular()[0] + 0.0
+            return values / _regular(self)[0] + 0.0
         root = math.exp(self.vertices.log_scale / 2)
         with np.errstate(over="ignore"):
             result = values * root / divisor * root
@@ -86,11 +86,12 @@ class FourPoint(NamedTuple):
             raise ValueError("the couplings are too large: the trispectrum exceeds the largest float")
         return result + 0.0
 
-    def _regular(self) -> tuple[float, float]:
+    def regular(self) -> tuple[float, float]:
         """The regular value and its relative error, or an error that says why nothing can be divided by it."""
-        values, error, size = _regular_parts(self, lattices(self.theory))
-        value, keys = values.sum(), " + ".join(key for key, _ in self.couplings)
-        if abs(value) <= _ZERO * size.item() or abs(value) <= error.item() <= ACCURACY * self._size_of_terms(REGULAR):
+        found = parts(self.grid, self.vertices, REGULAR, against_sum=True)
+        value, error, size = float(found.values.sum()), found.error.item(), found.size.item()
+        keys = " + ".join(key for key, _ in self.couplings)
+        if abs(value) <= _ZERO * size or abs(value) <= error <= ACCURACY * max(size, self._size_of_terms(REGULAR)):
             if not any(coupling for _, coupling in self.couplings):
                 cause = "every coupling is zero"
             elif not size and not self.theory.rho:
@@ -101,23 +102,20 @@ class FourPoint(NamedTuple):
                 f"t_NL vanishes for {keys} at {self.theory}: {cause}, so there is no normalised trispectrum; "
                 "use normalize=False"
             )
-        if not error.item() <= ACCURACY / 2 * abs(value):
+        if not error <= ACCURACY / 2 * abs(value):
             raise AccuracyError(
-                f"t_NL for {keys} at {self.theory} is known only to {error.item() / abs(value):.0e}, so dividing by "
-                f"it would miss {ACCURACY:g}. If it is nearly zero, normalize=False avoids dividing by it"
+                f"t_NL for {keys} at {self.theory} is known only to {error / abs(value):.0e}, so dividing by it would "
+                f"miss {ACCURACY:g}. If it is nearly zero, normalize=False avoids dividing by it"
             )
-        return float(value), error.item() / abs(value)
+        return value, error / abs(value)
+
+
+_regular = lru_cache(maxsize=256)(FourPoint.regular)
 
 
 @lru_cache(maxsize=64)
-def _vertices(couplings: tuple[tuple[str, float], ...], rho: float) -> Vertices:
+def _vertices(couplings: _Couplings, rho: float) -> Vertices:
     return vertices(dict(couplings), rho)
-
-
-@lru_cache(maxsize=256)
-def _regular_parts(asked: FourPoint, _lattices: object) -> Parts:
-    """The lattices are part of the key, since theories that differ in their last digits are equal."""
-    return asked.parts(REGULAR)
 
 
 def four_point(theory: Theory, interaction: Spec, normalize: bool, power: float) -> FourPoint:
@@ -129,6 +127,5 @@ def four_point(theory: Theory, interaction: Spec, normalize: bool, power: float)
     if SYMMETRY in given:
         for key, value in symmetry_contact_couplings(theory, power).items():
             couplings[key] = couplings.get(key, 0.0) + given[SYMMETRY] * value
-    return FourPoint(
-        theory, tuple(term for term in couplings.items() if term[1]) or tuple(couplings.items()), bool(normalize)
-    )
+    terms = tuple(couplings.items())
+    return FourPoint(theory, grid_for(theory), tuple(term for term in terms if term[1]) or terms, bool(normalize))

@@ -90,7 +90,7 @@ def tnl(theory: Theory, interaction: Spec, power: float = POWER) -> float:
     -9.0
     """
     asked = four_point(theory, interaction, False, power)
-    return asked.scaled(asked.judged(REGULAR).sum(0), checked_power(power)).item()
+    return asked.scaled(asked.judged(REGULAR).values.sum(0), checked_power(power)).item()
 
 
 def _parts(
@@ -98,7 +98,7 @@ def _parts(
 ) -> tuple[np.ndarray, tuple[int, ...]]:
     asked = four_point(theory, interaction, normalize, power)
     points, layout = quadrilaterals(*momenta, exchange=asked.has_exchange)
-    return asked.scaled(asked.judged(points)), layout
+    return asked.scaled(asked.judged(points).values), layout
 
 
 def _presented(values: np.ndarray, layout: tuple[int, ...]) -> float | np.ndarray:

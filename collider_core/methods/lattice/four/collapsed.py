@@ -4,51 +4,67 @@ If W_σσ ⊃ c (s²ηη′)^{3/2+iμ}/s³, the channel holds 8 Re[c M² s^{2iμ
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import gmpy2
 import numpy as np
 
-from collider_core.methods.lattice.four.contour import contour_on
+from collider_core.methods.lattice.four.contour import Legs
 from collider_core.methods.lattice.four.couplings import Source
-from collider_core.methods.lattice.four.evaluate import PREFACTOR, SAFETY, Lattices
+from collider_core.methods.lattice.four.evaluate import PREFACTOR
 from collider_core.methods.lattice.four.exchange import Channel
+from collider_core.methods.lattice.four.lattices import LEVELS, SAFETY, TRUSTED, lattices
 from collider_core.methods.lattice.frobenius import frobenius
-from collider_core.methods.lattice.grid import ARC_STEPS, Grid
+from collider_core.methods.lattice.grid import Grid
 
 # Diagonals, one for each lattice, at which the channel is its limit: the rest falls as √s, and s³ is still a float.
 _VANISHING = (1e-44, 1e-40)
-# On the Euclidean axis, both modes are followed until they have decayed by e^−this past their turning points.
-_DECAY = 20.0
 _GUARD_BITS = 96
 
 
-def oscillation(grids: Lattices, cubic: np.ndarray) -> tuple[complex, float]:
+def oscillation(base: Grid, cubic: np.ndarray) -> tuple[complex, float]:
     """Z in T·Δζ² → constant + Re(Z s^{2iμ}), and its error."""
-    found, other = (_oscillation(grid, cubic) for grid in grids)
-    return found, SAFETY * abs(found - other)
+    return _settled(base, lambda grid, _: oscillation_on(grid, cubic), 0.0)
 
 
-def constant(grids: Lattices, cubic: np.ndarray) -> tuple[float, float]:
-    """What the s channel adds to that constant, and its error."""
-    found, other = (
-        PREFACTOR * Channel(grid, cubic, (1.0,) * 4, s)(np.array([s]), np.zeros(1)).item()
-        - (_oscillation(grid, cubic) * s ** (2j * math.sqrt(-grid.nu2))).real
-        for grid, s in zip(grids, _VANISHING, strict=True)
+def constant(base: Grid, cubic: np.ndarray, size: float) -> tuple[float, float]:
+    """What the s channel adds to that constant, and its error, which is judged against `size` and its own."""
+    return _settled(base, lambda grid, role: constant_on(grid, cubic, _VANISHING[role]), size)
+
+
+def _settled(base: Grid, compute: Callable[[Grid, int], Any], size: float) -> tuple[Any, float]:
+    for level in range(len(LEVELS)):
+        found, other = (compute(grid, role) for role, grid in enumerate(lattices(base, level)))
+        error = SAFETY * abs(found - other)
+        if error <= TRUSTED * (size + abs(found)):
+            break
+    return found, error
+
+
+def constant_on(grid: Grid, cubic: np.ndarray, s: float = _VANISHING[0]) -> float:
+    """The channel on one lattice at the vanishing diagonal `s`, less its oscillation."""
+    channel = PREFACTOR * Channel(Legs(grid, s), cubic, (1.0,) * 4, s, s)(np.array([s + 0j])).item()
+    return channel - (oscillation_on(grid, cubic) * s ** (2j * math.sqrt(-grid.nu2))).real
+
+
+def oscillation_on(grid: Grid, cubic: np.ndarray) -> complex:
+    """Z on one lattice."""
+    legs, exponent = Legs(grid), complex(1.5, math.sqrt(-grid.nu2))
+    contour, leg = legs.contour, legs.on_nodes(1.0)
+    source = (
+        Source(cubic, 1.0, 1.0, 1.0, anchor=0.0, residual=0.0, sloped=False)(leg, leg, contour.eta2)[0]
+        * contour.weights
     )
-    return found, SAFETY * abs(found - other)
-
-
-def _oscillation(grid: Grid, cubic: np.ndarray) -> complex:
-    contour, exponent = contour_on(grid), complex(1.5, math.sqrt(-grid.nu2))
-    leg = contour.leg(1.0)
-    source = Source(cubic, 1.0, 1.0, 0.0, 1.0)(leg, leg, contour.eta2)[0] * contour.weights
     # The soft line is (π, σ, P, Q) = (ρ/z, 1, 0, −z) x^z. Its π comes with s², through a gradient, and drops out.
-    up, down = ((source[1] - z * source[3], np.exp(z * contour.log_eta)) for z in (exponent, exponent.conjugate()))
     real, ray = slice(contour.real_nodes), slice(contour.real_nodes, None)
-    mellin = (source[1, real].imag - exponent * source[3, real].imag) @ up[1][real]
-    mellin += (up[0][ray] @ up[1][ray] - (down[0][ray] @ down[1][ray]).conjugate()) / 2j
+
+    def transform(part: np.ndarray, nodes: slice, z: complex) -> complex:
+        return (part[1, nodes] - z * part[3, nodes]) @ np.exp(z * contour.log_eta[nodes])
+
+    on_ray = transform(source, ray, exponent) - transform(source, ray, exponent.conjugate()).conjugate()
+    mellin = transform(source.imag, real, exponent) + on_ray / 2j
     return complex(8 * PREFACTOR * _line_coefficient(grid) * mellin**2)
 
 
@@ -59,8 +75,8 @@ def _line_coefficient(grid: Grid) -> complex:
     There the two decaying solutions have π = σ = 0. They are frozen + a·commutator + b·up and down + the like.
     """
     mu, rho = math.sqrt(-grid.nu2), math.sqrt(grid.rho2)
-    t = float(math.ceil(1.5 * math.hypot(mu, rho) + 2 * mu + _DECAY / grid.cs))
-    t *= grid.arc_steps / ARC_STEPS  # so that a finer lattice checks this choice too
+    # Past the turning points, both modes decay by about as much as on the lattice's ray, and by more when c is small.
+    t = 1.5 * math.hypot(mu, rho) + 2 * mu + grid.pivot * math.exp(grid.last * grid.step) * math.sin(grid.angle)
     # The series grow like eᵗ, R is up to e^{πρ}, and at small μ the two waves are nearly one.
     bits = int((t + 2 * math.pi * (mu + rho) - 2 * math.log(min(mu, 1.0))) / math.log(2)) + _GUARD_BITS
     with gmpy2.context(precision=bits):

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from collider_core.methods.lattice.four.contour import contour_on
-from collider_core.methods.lattice.four.couplings import PAIRINGS, PAIRS, minus_dot, products
-from collider_core.methods.lattice.grid import Grid
+from collider_core.methods.lattice.four.contour import Legs
+from collider_core.methods.lattice.four.couplings import PAIRINGS, PAIRS, minus_dot
 
 # The diagonal (s, t or u) that each of PAIRS spans.
 _SPANNED = [0, 2, 1, 1, 2, 0]
@@ -12,12 +11,13 @@ _SPANNED = [0, 2, 1, 1, 2, 0]
 _GRADIENT_PAIRS = [0] + [1] * len(PAIRS) + [2] * len(PAIRINGS)
 
 
-def integrals(grid: Grid, quartic: np.ndarray, sides: np.ndarray) -> np.ndarray:
+def integrals(legs: Legs, quartic: np.ndarray, sides: np.ndarray) -> np.ndarray:
     """The time integral of each structure of `quartic`, over g₀², in units of the longest of the four `sides`."""
-    contour = contour_on(grid)
-    first, second, third, fourth = (contour.leg(k) for k in sides / sides.max())
+    contour = legs.contour
+    first, second, third, fourth = (legs.on_nodes(k) for k in (sides / sides.max()).tolist())
     weights = contour.weights * np.vander(contour.eta2, 3, increasing=True).T
-    moments = ((products(first, second) * weights[:, None]) @ products(third, fourth).T).imag.reshape(3, -1)
+    left, right = ((a[:, None] * b).reshape(16, -1) for a, b in ((first, second), (third, fourth)))
+    moments = ((left * weights[:, None]) @ right.T).imag.reshape(3, -1)
     return 2 * (quartic * moments[_GRADIENT_PAIRS]).sum(1)
 
 

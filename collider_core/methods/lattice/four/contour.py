@@ -4,99 +4,128 @@ The hardest momentum is 1. As for the bispectrum, a window passes the integrand 
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import erfc
 
-from collider_core.methods.lattice.four.line import line_on
+from collider_core.methods.lattice.four.lattices import late_powers
+from collider_core.methods.lattice.four.line import Line
 from collider_core.methods.lattice.four.stencil import REACH, stencils, windows
 from collider_core.methods.lattice.four.steps import GAUSS, even_powers
-from collider_core.methods.lattice.grid import ARC_STEPS, STENCIL, Grid
+from collider_core.methods.lattice.grid import STENCIL, Grid
 from collider_core.methods.lattice.legs import FIELDS, solve
-from collider_core.model.theory import DOMAIN
 
 # The functions of time that a leg can bring, in the order of the legs' first axis. σ and σ̇ are divided by ρ.
 MODES = ("pi", "sigma", "pidot", "sigmadot")
-# The tables reach a little below the smallest ratio of momenta, for the neighbours that measure an envelope.
-SMALLEST = DOMAIN.kappa[0] / 4
+# A node, and the Gauss points of the step that follows it.
+OFFSETS = np.concatenate([[0.0], GAUSS])
 
-# Below the first node the two slowest powers of η are summed exactly. The next is η², and this leaves 1e-10 of it.
-_FIRST_TIME = 1e-5
-# Those two powers are told apart by two nodes this far apart in ln η.
+# Tables reach down to the first of these ratios of momenta that serves the call.
+_DEPTHS = (0.1, 1e-3, 1e-7, 1e-13)
+# Below the first node two powers of η are summed exactly. They are told apart by two nodes this far apart in ln η,
+# and are kept this far from each other, since where they meet one becomes a logarithm.
 _TAIL_SPAN = 0.5
-
-_ON_NODES = np.zeros(1)
+_TAIL_GAP = 1e-4
 
 
 class Contour:
-    """The real axis from node `first` to `edge`, then the ray from −`edge` to the lattice's last node.
+    """The real axis from the lattice's first node to `edge`, then the ray from −`edge` to its last node.
 
-    `weights` hold the measure dη η⁻⁴. The legs are divided by √g₀.
+    It serves ratios of momenta down to `smallest`. `weights` hold the measure dη η⁻⁴.
     """
 
-    def __init__(self, grid: Grid) -> None:
-        self.grid, self.edge = grid, grid.window_nodes
-        # Δ = 3/2 − Re ν_eff, the power with which σ ends. The sum of slow powers magnifies what it leaves out.
-        self.decay = grid.late_power / 2
-        time = _FIRST_TIME * min(1.0, self.decay) * (ARC_STEPS / grid.arc_steps) ** 8  # a finer lattice checks it
-        self.first = grid.series_end + math.floor(math.log(time) / grid.step)
-        self.real_nodes, self.ray_nodes = self.edge - self.first + 1, grid.last + self.edge + 1
-        real, ray = np.arange(self.first, self.edge + 1), np.arange(-self.edge, grid.last + 1) - 1j * grid.arc_steps
+    def __init__(self, grid: Grid, smallest: float) -> None:
+        self.grid, self.edge, self._smallest = grid, grid.window_nodes, smallest
+        self.real_nodes, self.ray_nodes = self.edge - grid.first + 1, grid.last + self.edge + 1
+        real, ray = np.arange(grid.first, self.edge + 1), np.arange(-self.edge, grid.last + 1) - 1j * grid.arc_steps
         self.log_eta = math.log(grid.pivot) + grid.step * np.concatenate([real, ray])
         self.eta2 = np.exp(2 * self.log_eta)
         window = np.concatenate([erfc(2 * real / grid.arc_steps), erfc(-2 * ray / grid.arc_steps)]) / 2
         self.weights = grid.step * np.exp(-3 * self.log_eta) * window
         self._add_tail()
 
-        legs = solve(grid)
-        self._lowest = self.first + math.floor(math.log(SMALLEST) / grid.step) - STENCIL
-        order = [FIELDS.index(mode) for mode in MODES]
-        self._tables = [
-            np.pad(table[order] / math.sqrt(legs.g0), ((0, 0), (0, 2))) for table in legs.sample(self._lowest)
-        ]
-        # Each Gauss point of the arc is one step from the ray, towards the real axis, where a leg is larger.
+        legs, order = solve(grid), [FIELDS.index(mode) for mode in MODES]
+        self._lowest = grid.first + math.floor(math.log(smallest) / grid.step) - STENCIL
+        past_end = np.zeros((len(MODES), 2))
+        self._tables = [np.hstack([table[order] / math.sqrt(legs.g0), past_end]) for table in legs.sample(self._lowest)]
+        # The Gauss points of the arc, from its node on the real axis; shape (Gauss point, step).
         self.arc = -1j * np.add.outer(GAUSS, np.arange(grid.arc_steps))
-        self._to_arc = line_on(grid, SMALLEST).steps.for_legs(self.arc.ravel() + 1j * grid.arc_steps)
 
     def _add_tail(self) -> None:
-        """Let two nodes stand for all below the first, where the integrand is a·η^{2Δ} + b·η^{3Δ}."""
-        rates, span = self.decay * self.grid.step * np.array([2, 3]), round(_TAIL_SPAN / self.grid.step)
+        """Let two nodes stand for all below the first, where the integrand is a sum of two powers."""
+        slowest, second, _ = late_powers(self.grid)
+        rates = self.grid.step * np.array([slowest, max(second, slowest + _TAIL_GAP)])
+        span = round(_TAIL_SPAN / self.grid.step)
         sums, growth = 1 / np.expm1(rates), np.expm1(rates * span)
         later = (sums[1] - sums[0]) / (growth[1] - growth[0])
         self.weights[0] *= 1 + sums[0] - later * (1 + growth[0])
         self.weights[span] *= 1 + later
 
-    def shift(self, k: float) -> float:
-        """By how many nodes the momentum `k` ≤ 1 moves its leg."""
-        return -math.log(k) / self.grid.step
+    @cached_property
+    def line(self) -> Line:
+        return Line(self.grid, self._smallest)
 
-    def sample(self, k: float, on_ray: bool, first: int, count: int, offsets: np.ndarray) -> np.ndarray:
-        """The leg of momentum `k` at `offsets` (from 0 to 1) past `count` nodes; shape (mode, offset, node)."""
-        below, weights = stencils(offsets - self.shift(k))
+    @cached_property
+    def _to_arc(self) -> np.ndarray:
+        """Polynomials of the steps from the ray to the points of `arc`, with their phases; shape (order, the rest)."""
+        grid, points = self.grid, self.arc.ravel()
+        polynomials = self.line.steps.for_legs(points + 1j * grid.arc_steps)
+        polynomials *= even_powers(grid.step * points)[:, :, None, None]
+        return polynomials.transpose(1, 2, 0, 3).reshape(polynomials.shape[1], -1)
+
+    def pivot_of(self, k: float) -> int:
+        """The last node at which the leg of momentum `k` ≤ 1 has not passed its pivot."""
+        return math.floor(-math.log(k) / self.grid.step)
+
+    def sample(self, k: float, offsets: np.ndarray, *spans: tuple[bool, int, int]) -> list[np.ndarray]:
+        """The leg of momentum `k` over √g₀, at `offsets` (from 0 to 1) past nodes; shape (mode, offset, node).
+
+        Each span says whether its nodes are on the ray, which is the first, and how many there are.
+        """
+        below, weights = stencils(offsets + math.log(k) / self.grid.step)
         lowest = int(below.min())
-        padded = np.zeros((len(offsets), STENCIL + 1))
-        padded[np.arange(len(offsets))[:, None], np.add.outer(below - lowest, np.arange(STENCIL))] = weights
-        start = first + lowest + REACH[0] - self._lowest
-        return (padded @ windows(self._tables[on_ray][:, start : start + count + STENCIL], STENCIL + 1)).view(complex)
+        padded, later = np.zeros((len(offsets), STENCIL + 1)), (below > lowest)[:, None]
+        padded[:, :-1] = weights * ~later
+        padded[:, 1:] += weights * later
+        samples = []
+        for on_ray, first, count in spans:
+            start = first + lowest + REACH[0] - self._lowest
+            near = self._tables[on_ray][:, start : start + count + STENCIL]
+            samples.append((padded @ windows(near, STENCIL + 1)).view(complex))
+        return samples
 
-    def leg(self, k: float) -> np.ndarray:
-        """The leg of momentum `k` on the contour's nodes; shape (mode, node)."""
-        real = self.sample(k, False, self.first, self.real_nodes, _ON_NODES)
-        return np.concatenate([real, self.sample(k, True, -self.edge, self.ray_nodes, _ON_NODES)], axis=2)[:, 0]
-
-    def on_arc(self, k: float, node: int) -> np.ndarray:
-        """The leg of momentum `k` at the points `arc` from the real `node`; shape (mode, Gauss point, step)."""
-        grid = self.grid
-        pi, sigma, pidot, sigmadot = self.sample(k, True, node, 1, _ON_NODES).ravel()
-        state = np.array([pi, sigma, pidot + grid.rho2 * sigma, sigmadot])
-        powers = even_powers(math.log(k * grid.pivot * grid.step) + grid.step * (node + self.arc.ravel()))
-        values = (powers[:, None] @ (self._to_arc.reshape(-1, 4) @ state).reshape(*powers.shape, 4))[:, 0].T
+    def across_arc(self, k: float, node: int, on_ray: np.ndarray) -> np.ndarray:
+        """A leg at the points `arc` of `node`, from its modes `on_ray` there. It is stable this way, where it grows."""
+        grid, (pi, sigma, pidot, sigmadot) = self.grid, on_ray.tolist()
+        powers = even_powers(math.log(k * grid.pivot * grid.step) + grid.step * node)
+        matrices = (powers @ self._to_arc.view(float)).view(complex).reshape(-1, 4)
+        values = (matrices @ np.array([pi, sigma, pidot + grid.rho2 * sigma, sigmadot])).reshape(4, *self.arc.shape)
         values[2] -= grid.rho2 * values[1]
-        return values.reshape(4, *self.arc.shape)
+        return values
 
 
 @lru_cache(maxsize=32)
-def contour_on(grid: Grid) -> Contour:
-    """The contour on `grid`, shared by every call."""
-    return Contour(grid)
+def _contour(grid: Grid, smallest: float) -> Contour:
+    return Contour(grid, smallest)
+
+
+class Legs:
+    """The legs of one call on one lattice, for ratios of momenta down to `smallest`. The channels share them."""
+
+    def __init__(self, grid: Grid, smallest: float = 1.0) -> None:
+        self.contour = _contour(grid, next((depth for depth in _DEPTHS if depth <= smallest), smallest))
+        self._kept: dict[float, list[np.ndarray]] = {}
+
+    def at_offsets(self, k: float) -> list[np.ndarray]:
+        """The leg at OFFSETS on the real axis and on the ray, from where the contour starts to where the leg ends."""
+        if k not in self._kept:
+            contour, pivot = self.contour, self.contour.pivot_of(k)
+            real = False, contour.grid.first, max(contour.edge, pivot) - contour.grid.first + 1
+            self._kept[k] = contour.sample(k, OFFSETS, real, (True, -contour.edge, contour.ray_nodes + pivot))
+        return self._kept[k]
+
+    def on_nodes(self, k: float) -> np.ndarray:
+        """The leg on the contour's nodes; shape (mode, node)."""
+        real, ray = self.at_offsets(k)
+        return np.concatenate([real[:, 0, : self.contour.real_nodes], ray[:, 0, : self.contour.ray_nodes]], axis=1)

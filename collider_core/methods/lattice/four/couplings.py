@@ -8,11 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from collider_core.methods.lattice.four.contour import MODES
+from collider_core.methods.lattice.four.steps import product
 from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS
 from collider_core.model.vertices import Leg
 
 # Which legs of a vertex hold the gradients: none, or one pair, or (of four legs) one of the three pairings.
 CUBIC_PAIRS = ((), *combinations(range(3), 2))
+# How −kᵢ·kⱼ of each cubic pair changes with s², the line being leg 2.
+_DOT_SLOPES = np.array([-0.5, 0.5, 0.5])
 PAIRS = tuple(combinations(range(4), 2))
 PAIRINGS = tuple(zip(PAIRS[:3], PAIRS[:2:-1], strict=True))
 
@@ -63,29 +66,33 @@ def minus_dot(a: np.ndarray | float, b: np.ndarray | float, c: np.ndarray | floa
     return ((longer - c) * (longer + c) + shorter**2) / 2
 
 
-def products(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Every mode of one leg times every mode of another; shape (16, the points)."""
-    return np.multiply(first[:, None], second, order="C").reshape(16, -1)
-
-
 class Source:
     """A cubic vertex with the legs of momenta `a` and `b` on it, as the coefficients D of the line's π, σ, P and Q.
 
-    With gradients it is linear in s², so it has two terms: its value at s = `anchor`, and its slope.
+    With gradients it is linear in s². Its first term is its value at s² = `anchor`² + `residual`, and if `sloped`
+    its second term is its slope.
     """
 
-    def __init__(self, cubic: np.ndarray, a: float, b: float, anchor: float, unit: float) -> None:
-        self._plain, self._gradients = cubic[0], None
-        if cubic[1:].any():
-            dots = [minus_dot(*sides) / unit**2 for sides in ((a, b, anchor), (a, anchor, b), (b, anchor, a))]
-            self._gradients = (np.array([dots, [-0.5, 0.5, 0.5]]) @ cubic[1:].reshape(3, -1)).reshape(8, 16)
+    def __init__(
+        self, cubic: np.ndarray, a: float, b: float, unit: float, anchor: float, residual: float, sloped: bool
+    ) -> None:
+        self._rows, self.has_gradients = cubic[0], cubic[1:].any()
+        if self.has_gradients:
+            dots = minus_dot(*np.array([(a, a, b), (b, anchor, anchor), (anchor, b, a)])) + residual * _DOT_SLOPES
+            factors = np.array([dots / unit**2, _DOT_SLOPES][: 1 + sloped])
+            self._rows = np.concatenate([cubic[0], (factors @ cubic[1:].reshape(3, -1)).reshape(-1, 16)])
+        # Most operators leave most products of two modes unused.
+        used = np.flatnonzero(self._rows.any(0))
+        self._rows, self._modes = self._rows[:, used], [divmod(pair, 4) for pair in used.tolist()]
 
-    def __call__(self, first: np.ndarray, second: np.ndarray, eta2: np.ndarray) -> np.ndarray:
-        """D from the two legs, shape (mode, …), and η² at the same points; shape (term, 4, …)."""
-        both = products(first, second).view(float)
-        plain = (self._plain @ both).view(complex).reshape(1, *first.shape)
-        if self._gradients is None:
-            return plain
-        terms = (self._gradients @ both).view(complex).reshape(2, *first.shape) * eta2
-        terms[0] += plain[0]
-        return terms
+    def __call__(self, first: np.ndarray, second: np.ndarray, eta2: np.ndarray | None) -> np.ndarray:
+        """D from the two legs, shape (mode, …), and for gradients η² at the same points; shape (term, 4, …)."""
+        both = np.empty((len(self._modes), *first.shape[1:]), complex)
+        for out, (i, j) in zip(both, self._modes, strict=True):
+            np.multiply(first[i], second[j], out=out)
+        terms = product(self._rows, both.reshape(len(both), first[0].size)).reshape(-1, *first.shape)
+        if len(terms) == 1:
+            return terms
+        terms[1:] *= eta2
+        terms[1] += terms[0]
+        return terms[1:]

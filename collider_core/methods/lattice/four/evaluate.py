@@ -1,30 +1,22 @@
 """The trispectrum's four parts on two lattices at once, whose difference measures the error."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from collider_core.methods.lattice.four import contact
+from collider_core.methods.lattice.four.contour import Legs
 from collider_core.methods.lattice.four.couplings import Vertices
 from collider_core.methods.lattice.four.exchange import Channel
 from collider_core.methods.lattice.four.family import along_diagonal
-from collider_core.methods.lattice.grid import Grid, grid_for
+from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices
+from collider_core.methods.lattice.grid import Grid
 from collider_core.model.quadrilaterals import CHANNELS, Quadrilaterals
-from collider_core.model.theory import Theory
 
-# The error over the difference of the two lattices, which may be small by chance. The sweep holds it to a third.
-SAFETY = 10.0
 # T·Δζ² is this times the sum of the parts over g₀²(k₁k₂k₃k₄)^{3/4}.
 PREFACTOR = 1 / (16 * math.pi**2)
-
-Lattices = tuple[Grid, Grid]
-
-
-def lattices(theory: Theory) -> Lattices:
-    """The lattice that gives the results, and the one that checks them."""
-    return grid_for(theory), grid_for(theory, 1)
 
 
 class Parts(NamedTuple):
@@ -35,39 +27,54 @@ class Parts(NamedTuple):
     size: np.ndarray  # the sum of their sizes, with the contact term's gradients at their largest
 
 
-def parts(grids: Lattices, vertices: Vertices, points: Quadrilaterals) -> Parts:
-    """The parts at `points`. Work is shared among the quadrilaterals that have the same sides."""
-    count = points.sides.shape[1]
-    values, errors, sizes = np.zeros((3, 4, count))
-    if vertices.quartic is not None and count:
-        factors, largest = contact.factors(*points)
-        for group in _alike(points.sides):
-            found, other = (contact.integrals(grid, vertices.quartic, points.sides[:, group[0]]) for grid in grids)
-            values[0, group] = found @ factors[:, group]
-            errors[0, group], sizes[0, group] = np.abs([found - other, found]) @ largest[:, group]
-    if vertices.cubic is not None and count:
-        values[1:], errors[1:] = _exchange(grids, vertices.cubic, points).reshape(2, 3, count)
-        sizes[1:] = np.abs(values[1:])
-    scale = PREFACTOR / np.prod(points.sides / points.sides.max(0), axis=0) ** 0.75
+def parts(base: Grid, vertices: Vertices, points: Quadrilaterals, against_sum: bool = False) -> Parts:
+    """The parts at `points`, from finer lattices wherever the error is large against their size, or their sum."""
+    found = parts_on(lattices(base, 0), vertices, points)
+    size = np.abs(found.values.sum(0)) if against_sum else found.size
+    doubtful = np.flatnonzero(~(found.error <= TRUSTED * size))
+    if len(doubtful):
+        for array, finer in zip(found, parts_on(lattices(base, 1), vertices, points.at(doubtful)), strict=True):
+            array[..., doubtful] = finer
+    return found
+
+
+def parts_on(grids: Lattices, vertices: Vertices, points: Quadrilaterals) -> Parts:
+    """The parts on one pair of lattices. Work is shared among the quadrilaterals that have the same sides."""
+    values, errors, sizes = np.zeros((3, 4, points.sides.shape[1]))
+    ratios = points.sides / points.sides.max(0)
+    for group in _alike(points.sides) if values.size else ():
+        alike, smallest = points.at(group), ratios[:, group[0]].min()
+        if vertices.cubic is not None:
+            smallest = min(smallest, alike.diagonals.min() / alike.sides.max())
+        both = [Legs(grid, smallest) for grid in grids]
+        if vertices.quartic is not None:
+            factors, largest = contact.factors(*alike)
+            found, other = (contact.integrals(legs, vertices.quartic, alike.sides[:, 0]) for legs in both)
+            values[0, group] = found @ factors
+            errors[0, group], sizes[0, group] = np.abs([found - other, found]) @ largest
+        if vertices.cubic is not None:
+            values[1:, group], errors[1:, group] = _exchange(both, vertices.cubic, alike)
+    sizes[1:] = np.abs(values[1:])
+    scale = PREFACTOR / ratios.prod(0) ** 0.75
     return Parts(values * scale, SAFETY * errors.sum(0) * scale, sizes.sum(0) * scale)
 
 
-def _exchange(grids: Lattices, cubic: np.ndarray, points: Quadrilaterals) -> np.ndarray:
-    """The three channels laid end to end, and their errors."""
-    # A channel depends on two pairs of sides and one diagonal. Sorting the pairs lets the channels share their work.
-    pairs = np.sort(np.concatenate([points.sides[np.array(ends)] for ends in CHANNELS], axis=2), axis=1)[:, ::-1]
-    (k1, k2), (k3, k4) = pairs
-    sides = np.where((k1 > k3) | ((k1 == k3) & (k2 >= k4)), pairs, pairs[::-1]).reshape(4, -1)
-    diagonals, residuals = points.diagonals.ravel(), points.residuals.ravel()
-    result = np.empty((2, len(diagonals)))
-    for group in _alike(sides):
-        distinct, back = np.unique(diagonals[group] + 1j * residuals[group], return_inverse=True)
-        channel, check = (Channel(grid, cubic, tuple(sides[:, group[0]].tolist()), distinct[0].real) for grid in grids)
-        result[:, group] = np.array(along_diagonal(channel, check, distinct.real, distinct.imag))[:, back]
+def _exchange(both: list[Legs], cubic: np.ndarray, points: Quadrilaterals) -> np.ndarray:
+    """The three channels of `points` that have the same sides, and their errors; shape (2, channel, point)."""
+    # A channel depends on two pairs of sides and one diagonal. Sorting the pairs lets channels share their work.
+    lengths, sharing = points.sides[:, 0].tolist(), defaultdict(list)
+    for number, ends in enumerate(CHANNELS):
+        hard, soft = sorted((sorted((lengths[i] for i in end), reverse=True) for end in ends), reverse=True)
+        sharing[(*hard, *soft)].append(number)
+    diagonals, result = points.diagonals + 1j * points.residuals, np.empty((2, *points.diagonals.shape))
+    for sides, numbers in sharing.items():
+        distinct, back = np.unique(diagonals[numbers].ravel(), return_inverse=True)
+        channel, check = (Channel(legs, cubic, sides, distinct[0], distinct[-1]) for legs in both)
+        result[:, numbers] = along_diagonal(channel, check, distinct)[:, back].reshape(2, len(numbers), -1)
     return result
 
 
-def _alike(sides: np.ndarray) -> Iterator[np.ndarray]:
+def _alike(sides: np.ndarray) -> list[np.ndarray]:
     """The indices of the equal columns of `sides`, group by group."""
     order = np.lexsort(sides)
-    yield from np.split(order, np.flatnonzero(np.diff(sides[:, order]).any(0)) + 1)
+    return np.split(order, np.flatnonzero(np.diff(sides[:, order]).any(0)) + 1)

@@ -1,22 +1,13 @@
 """The exchanged line: the two solutions U that decay along the ray, normalised so that W = Σ Ū(sη) U(sη′)/s³."""
 
 import math
-from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
 
+from collider_core.methods.lattice.four.chains import Chain, between
 from collider_core.methods.lattice.four.stencil import REACH, stencils, windows
-from collider_core.methods.lattice.four.steps import (
-    LONGEST_STEP,
-    SYMPLECTIC,
-    Momenta,
-    Steps,
-    Stretch,
-    between,
-    even_powers,
-    march,
-)
+from collider_core.methods.lattice.four.steps import LONGEST_STEP, SYMPLECTIC, Steps, Stretch, even_powers
 from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid
 
 # A diagonal is at most twice the longer of the two sides that it spans.
@@ -32,29 +23,39 @@ class Line:
 
     def __init__(self, grid: Grid, smallest: float) -> None:
         self.grid, self.steps = grid, Steps(grid)
+        self._below = below = math.ceil(-math.log(smallest) / grid.step) + STENCIL
+        above = math.ceil(math.log(_LONGEST_LINE) / grid.step) + 1
+        # The ray from the pivot out, as (first node, nodes, steps to a node). The first piece has whole steps.
         self.pieces = _pieces(grid)
+        parts = np.repeat([parts for *_, parts in self.pieces], [count for _, count, _ in self.pieces])
         # Which ends of the steps along the arc and the pieces are nodes of the ray.
-        parts = np.concatenate([np.full(count, parts) for _, count, parts in self.pieces])
         self.ray_nodes = grid.arc_steps + np.concatenate([[0], np.cumsum(parts)])
+        self._lowest, whole = grid.first - below, self.pieces[0][1]
+        self._axis = self.steps.stretch(self._lowest, 1.0, max(whole, above, grid.window_nodes) - self._lowest)
+        self._turned = self.steps.on_ray(self._axis)
+        self.arc = self.steps.stretch(0, -1j, grid.arc_steps)
+        self.far = [self.steps.on_ray(self.steps.stretch(n, 1 / p, count * p)) for n, count, p in self.pieces[1:]]
 
-        ray, twice = -1j * grid.arc_steps, Momenta(even_powers(np.zeros(2)), np.ones((2, 1)))
-        outwards = [Stretch(self.steps, 0, -1j, grid.arc_steps)]
-        outwards += [Stretch(self.steps, ray + first, 1 / parts, count * parts) for first, count, parts in self.pieces]
-        matrices = np.concatenate([stretch.matrices(twice) for stretch in outwards], axis=1)
-        modes = between(matrices, np.eye(2), np.array([_FIELDS_VANISH] * 2))
+        twice = even_powers(np.zeros(2))
+        path = [self.arc, self.stretch(True, 0, whole), *self.far]
+        matrices = np.concatenate([stretch.matrices(twice) for stretch in path], axis=1)
+        modes = between(matrices, np.eye(2), np.array([_FIELDS_VANISH] * 2), np.zeros(matrices.shape[:3]))
         gram = modes[:, 0].conj() @ SYMPLECTIC @ modes[:, 0].T / (1j * grid.pivot**3)
         modes = np.tensordot(np.linalg.inv(np.linalg.cholesky(gram)).conj(), modes, 1)
 
-        def marched(start: complex, direction: float, count: int, value: np.ndarray) -> np.ndarray:
-            return march(Stretch(self.steps, start, direction, count).matrices(twice).astype(complex), value)
-
-        self._below = below = math.ceil(-math.log(smallest) / grid.step) + STENCIL
-        above = math.ceil(math.log(_LONGEST_LINE) / grid.step) + 1
-        self._real = np.concatenate(
-            [marched(0, -1.0, below, modes[:, 0])[:, :0:-1], marched(0, 1.0, above, modes[:, 0])], axis=1
+        far, undriven = modes[:, self.ray_nodes], np.zeros((2, below + above, 4))
+        real, ray = (
+            Chain(self.stretch(on_ray, -below, stop).matrices(twice).astype(complex), grid.step)
+            for on_ray, stop in ((False, above), (True, 0))
         )
-        far, decayed = modes[:, self.ray_nodes], np.zeros((2, above + STENCIL, 4))
-        self._ray = np.concatenate([marched(ray, -1.0, below, far[:, 0])[:, :0:-1], far, decayed], axis=1)
+        self._real = np.concatenate(
+            [real.inwards(below, modes[:, 0], undriven), real.outwards(below, modes[:, 0], undriven)], axis=1
+        )
+        self._ray = np.concatenate([ray.inwards(below, far[:, 0], undriven), far, undriven], axis=1)
+
+    def stretch(self, on_ray: bool, start: int, stop: int) -> Stretch:
+        """Whole steps from the node `start` out to `stop`."""
+        return (self._turned if on_ray else self._axis).cut(start - self._lowest, stop - self._lowest)
 
     def on_axis(self, positions: np.ndarray) -> np.ndarray:
         """U on the real axis, by an exact step from the nearest node; shape (position, 2, 4)."""
@@ -96,9 +97,3 @@ def _pieces(grid: Grid) -> list[tuple[int, int, int]]:
         pieces.append((first, len(list(run)), value))
         first += pieces[-1][1]
     return pieces
-
-
-@lru_cache(maxsize=32)
-def line_on(grid: Grid, smallest: float) -> Line:
-    """The line on `grid`, shared by every call."""
-    return Line(grid, smallest)
