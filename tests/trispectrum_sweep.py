@@ -13,7 +13,7 @@ import numpy as np
 from collider_core import DOMAIN, AccuracyError, Theory
 from collider_core.methods.lattice.four import collapsed
 from collider_core.methods.lattice.four.evaluate import parts, parts_on
-from collider_core.methods.lattice.four.lattices import Design, lattice
+from collider_core.methods.lattice.four.lattices import Design, is_stable, lattice
 from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS
 from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.observables.collapsed import collapsed_constant, collapsed_signal
@@ -22,7 +22,7 @@ from collider_core.observables.fourpoint import ACCURACY, four_point
 # m_eff² at ν_eff = 0, 1/2, 1 and 7/6, where series have removable poles.
 POLES = (2.25, 2.0, 1.25, 2.25 - 49 / 36)
 # Another step, angle, pivot and extent than those of any lattice behind a result.
-THIRD = Design(step=0.45, angle=1.05, pivot=1.06, decay=31.0, remainder=1e-15)
+THIRD = {True: Design(0.45, 1.2, 0.12, 31.0, 1e-14), False: Design(0.45, 0.7, 1.06, 31.0, 1e-15)}
 
 
 def log_uniform(rng, low, high):
@@ -79,7 +79,7 @@ def draw_interactions(rng):
 def compare(theory, interaction, points):
     """Rows of (what, difference, estimate, whether it is served), relative to the size of the terms."""
     asked = four_point(theory, interaction, False, 1.0)
-    third = lattice(asked.grid, THIRD)
+    third = lattice(asked.grid, THIRD[is_stable(asked.grid)])
     found, other = parts(asked.grid, asked.vertices, points), parts_on((third, third), asked.vertices, points)
     for n in np.flatnonzero(found.size):
         difference = abs(found.values[:, n].sum() - other.values[:, n].sum())

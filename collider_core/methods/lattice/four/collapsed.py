@@ -15,7 +15,7 @@ from collider_core.methods.lattice.four.contour import Legs
 from collider_core.methods.lattice.four.couplings import Source
 from collider_core.methods.lattice.four.evaluate import PREFACTOR
 from collider_core.methods.lattice.four.exchange import Channel
-from collider_core.methods.lattice.four.lattices import LEVELS, SAFETY, TRUSTED, lattices
+from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, lattices
 from collider_core.methods.lattice.frobenius import frobenius
 from collider_core.methods.lattice.grid import Grid
 
@@ -35,12 +35,13 @@ def constant(base: Grid, cubic: np.ndarray, size: float) -> tuple[float, float]:
 
 
 def _settled(base: Grid, compute: Callable[[Grid, int], Any], size: float) -> tuple[Any, float]:
-    for level in range(len(LEVELS)):
-        found, other = (compute(grid, role) for role, grid in enumerate(lattices(base, level)))
-        error = SAFETY * abs(found - other)
-        if error <= TRUSTED * (size + abs(found)):
+    results = []
+    for grids in lattices(base):
+        found, other = (compute(grid, role) for role, grid in enumerate(grids))
+        results.append((found, SAFETY * abs(found - other)))
+        if results[-1][1] <= TRUSTED * (size + abs(found)):
             break
-    return found, error
+    return min(results, key=lambda result: result[1])
 
 
 def constant_on(grid: Grid, cubic: np.ndarray, s: float = _VANISHING[0]) -> float:

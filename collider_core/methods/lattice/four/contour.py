@@ -12,7 +12,7 @@ from scipy.special import erfc
 from collider_core.methods.lattice.four.lattices import late_powers
 from collider_core.methods.lattice.four.line import Line
 from collider_core.methods.lattice.four.stencil import REACH, stencils, windows
-from collider_core.methods.lattice.four.steps import GAUSS, even_powers
+from collider_core.methods.lattice.four.steps import GAUSS, even_powers, product
 from collider_core.methods.lattice.grid import STENCIL, Grid
 from collider_core.methods.lattice.legs import FIELDS, solve
 
@@ -23,6 +23,8 @@ OFFSETS = np.concatenate([[0.0], GAUSS])
 
 # Tables reach down to the first of these ratios of momenta that serves the call.
 _DEPTHS = (0.1, 1e-3, 1e-7, 1e-13)
+# The window is erfc(this × ln(η/pivot)/angle)/2. It ends at 1e-23, having to outweigh a vertex that grows as x¹⁰.
+_SHARPNESS = 2.35
 # Below the first node two powers of η are summed exactly. They are told apart by two nodes this far apart in ln η,
 # and are kept this far from each other, since where they meet one becomes a logarithm.
 _TAIL_SPAN = 0.5
@@ -41,7 +43,7 @@ class Contour:
         real, ray = np.arange(grid.first, self.edge + 1), np.arange(-self.edge, grid.last + 1) - 1j * grid.arc_steps
         self.log_eta = math.log(grid.pivot) + grid.step * np.concatenate([real, ray])
         self.eta2 = np.exp(2 * self.log_eta)
-        window = np.concatenate([erfc(2 * real / grid.arc_steps), erfc(-2 * ray / grid.arc_steps)]) / 2
+        window = erfc(_SHARPNESS / grid.arc_steps * np.concatenate([real, -ray])) / 2
         self.weights = grid.step * np.exp(-3 * self.log_eta) * window
         self._add_tail()
 
@@ -51,6 +53,7 @@ class Contour:
         self._tables = [np.hstack([table[order] / math.sqrt(legs.g0), past_end]) for table in legs.sample(self._lowest)]
         # The Gauss points of the arc, from its node on the real axis; shape (Gauss point, step).
         self.arc = -1j * np.add.outer(GAUSS, np.arange(grid.arc_steps))
+        self._nearer_ray = self.arc.imag.ravel() < -grid.arc_steps / 2
 
     def _add_tail(self) -> None:
         """Let two nodes stand for all below the first, where the integrand is a sum of two powers."""
@@ -68,9 +71,9 @@ class Contour:
 
     @cached_property
     def _to_arc(self) -> np.ndarray:
-        """Polynomials of the steps from the ray to the points of `arc`, with their phases; shape (order, the rest)."""
+        """Polynomials of the steps to `arc` from its nearer end, with their phases; shape (order, the rest)."""
         grid, points = self.grid, self.arc.ravel()
-        polynomials = self.line.steps.for_legs(points + 1j * grid.arc_steps)
+        polynomials = self.line.steps.for_legs(points + 1j * grid.arc_steps * self._nearer_ray)
         polynomials *= even_powers(grid.step * points)[:, :, None, None]
         return polynomials.transpose(1, 2, 0, 3).reshape(polynomials.shape[1], -1)
 
@@ -95,14 +98,18 @@ class Contour:
             samples.append((padded @ windows(near, STENCIL + 1)).view(complex))
         return samples
 
-    def across_arc(self, k: float, node: int, on_ray: np.ndarray) -> np.ndarray:
-        """A leg at the points `arc` of `node`, from its modes `on_ray` there. It is stable this way, where it grows."""
-        grid, (pi, sigma, pidot, sigmadot) = self.grid, on_ray.tolist()
+    def across_arc(self, k: float, node: int, ends: np.ndarray) -> np.ndarray:
+        """A leg at the points `arc` of `node`, from its modes there on the real axis and the ray, shape (2, mode).
+
+        Rounding grows by e^{μ·angle} across the whole arc, either way, so each half is reached from its own end.
+        """
+        grid, states = self.grid, ends.T.copy()
+        states[2] += grid.rho2 * states[1]
         powers = even_powers(math.log(k * grid.pivot * grid.step) + grid.step * node)
-        matrices = (powers @ self._to_arc.view(float)).view(complex).reshape(-1, 4)
-        values = (matrices @ np.array([pi, sigma, pidot + grid.rho2 * sigma, sigmadot])).reshape(4, *self.arc.shape)
+        both = (product(powers, self._to_arc).reshape(-1, 4) @ states).reshape(4, -1, 2)
+        values = np.where(self._nearer_ray, both[..., 1], both[..., 0])
         values[2] -= grid.rho2 * values[1]
-        return values
+        return values.reshape(4, *self.arc.shape)
 
 
 @lru_cache(maxsize=32)

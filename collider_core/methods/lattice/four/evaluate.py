@@ -29,12 +29,17 @@ class Parts(NamedTuple):
 
 def parts(base: Grid, vertices: Vertices, points: Quadrilaterals, against_sum: bool = False) -> Parts:
     """The parts at `points`, from finer lattices wherever the error is large against their size, or their sum."""
-    found = parts_on(lattices(base, 0), vertices, points)
-    size = np.abs(found.values.sum(0)) if against_sum else found.size
-    doubtful = np.flatnonzero(~(found.error <= TRUSTED * size))
-    if len(doubtful):
-        for array, finer in zip(found, parts_on(lattices(base, 1), vertices, points.at(doubtful)), strict=True):
-            array[..., doubtful] = finer
+    pairs = lattices(base)
+    found = parts_on(next(pairs), vertices, points)
+    for grids in pairs:
+        size = np.abs(found.values.sum(0)) if against_sum else found.size
+        doubtful = np.flatnonzero(~(found.error <= TRUSTED * size))
+        if not len(doubtful):
+            break
+        again = parts_on(grids, vertices, points.at(doubtful))
+        better = again.error <= np.nan_to_num(found.error[doubtful], nan=np.inf)
+        for array, new in zip(found, again, strict=True):
+            array[..., doubtful[better]] = new[..., better]
     return found
 
 

@@ -55,7 +55,8 @@ class Channel:
             count = len(stretch.powers)
             points = np.add.outer(GAUSS, first + np.arange(count))
             pushes.append(stretch.pushes(source([leg[:, 1:, :count] for leg in pair], points)))
-        pair = [contour.across_arc(k, pivot, leg[:, 0, edge + pivot]) for k, leg in zip(soft, ray, strict=True)]
+        ends = np.array([[a[:, 0, pivot - grid.first], b[:, 0, pivot + edge]] for a, b in zip(real, ray, strict=True)])
+        pair = [contour.across_arc(k, pivot, both) for k, both in zip(soft, ends, strict=True)]
         pushes.append(line.arc.pushes(source(pair, pivot + contour.arc)))
         for stretch, (first, count, parts) in zip(line.far, line.pieces[1:], strict=True):
             offsets = np.add.outer(GAUSS, np.arange(parts)).ravel() / parts

@@ -1,54 +1,64 @@
-"""The lattices of four points: the bispectrum's, with a steeper ray, in pairs of which one checks the other."""
+"""The lattices of four points, made from the bispectrum's. They come in pairs, of which one checks the other."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 from collider_core.methods.lattice.grid import Grid
 
-# A vertex that grows as xᵖ cancels by (sin angle)⁻ᵖ along the ray, and four legs reach p = 10. So the ray is as steep as
-# it can be: the window must end near the pivot, and a leg that crosses the arc gains e^{m_eff·angle} in rounding error.
-_MAX_ANGLE = 0.45
+# The error over the difference of a pair, which may be small by chance.
+SAFETY = 10.0
+# The next pair is tried unless the relative error is below this, a tenth of the promise.
+TRUSTED = 1e-7
+
+# A vertex that grows as xᵖ cancels by (sin angle)⁻ᵖ along the ray, and four legs reach p = 10. Rounding also fakes a
+# collider signal of relative size e^{−μ·angle}. So the ray is as steep as two limits allow: the window must end near
+# the pivot, and one Taylor step must take a leg half way across the arc.
 _ANGLE_TIMES_PIVOT = 3.6
-_ANGLE_TIMES_MASS = 10.0
+_ANGLE_TIMES_MASS = 20.0
+# The window spans this many nodes at least, or the trapezoid rule would feel it.
+_FEWEST_ARC_STEPS = 7
+# Below this m², the instability costs too many digits for the contour to leave the real axis inside it.
+_STABLE_M2 = -16.0
 
 
 class Design(NamedTuple):
     """How one lattice differs from the bispectrum's."""
 
     step: float  # as a multiple
-    angle: float  # as a multiple of the steepest
+    angle: float  # in radians, at most
     pivot: float  # as a multiple
     decay: float  # the ray ends where one leg has decayed by e^−this
     remainder: float  # the part of the last integral that may be left below its first node
 
 
-# Each level is a lattice and its check. The check is the worse in every respect, so their difference errs on the safe
-# side. The second level serves what the first cannot.
-LEVELS = (
-    (Design(1.0, 1.0, 1.0, 24.0, 1e-10), Design(1.1, 0.95, 0.96, 22.0, 4e-10)),
-    (Design(0.5, 1.0, 1.0, 29.0, 1e-14), Design(0.56, 0.95, 0.96, 27.0, 1e-13)),
-)
-# The error over the difference of the two lattices, which may be small by chance.
-SAFETY = 10.0
-# A result is taken from the first level only if its relative error is below this, a tenth of the promise.
-TRUSTED = 1e-7
+# A check is coarser and shorter than its lattice, so that their difference errs on the safe side.
+_QUICK = Design(1.0, 0.45, 1.0, 24.0, 1e-10), Design(1.1, 0.43, 0.96, 22.0, 4e-10)
+# Leaving the real axis at late times allows a steep ray, which a heavy field's small results need.
+_STEEP = Design(0.5, 1.35, 0.08, 29.0, 1e-13), Design(0.56, 1.28, 0.07, 27.0, 1e-12)
+_FINE = Design(0.5, 0.8, 1.0, 29.0, 1e-14), Design(0.56, 0.76, 0.96, 27.0, 1e-13)
 
 Lattices = tuple[Grid, Grid]
 
 
-def lattices(base: Grid, level: int) -> Lattices:
-    """The lattice that gives the results and the one that checks them, made from the bispectrum's `base`."""
-    first, second = (lattice(base, design) for design in LEVELS[level])
-    return first, second
+def lattices(base: Grid) -> Iterator[Lattices]:
+    """The pairs for the theory of `base`, in the order in which they are tried."""
+    for first, second in (_QUICK, _STEEP, _FINE) if is_stable(base) else (_QUICK, _FINE):
+        yield lattice(base, first), lattice(base, second)
+
+
+def is_stable(grid: Grid) -> bool:
+    """Whether the contour may leave the real axis at late times."""
+    return grid.m_eff2 - grid.rho2 >= _STABLE_M2
 
 
 @lru_cache(maxsize=256)
 def lattice(base: Grid, design: Design) -> Grid:
     """The bispectrum's lattice `base`, changed by `design`."""
-    steepest = min(_MAX_ANGLE, _ANGLE_TIMES_PIVOT / base.pivot, _ANGLE_TIMES_MASS / math.sqrt(base.m_eff2))
     step, pivot = design.step * base.step, design.pivot * base.pivot
-    arc_steps = round(design.angle * max(steepest, base.angle) / step)
+    steepest = min(design.angle, _ANGLE_TIMES_PIVOT / pivot, _ANGLE_TIMES_MASS / math.sqrt(base.m_eff2))
+    arc_steps = max(round(steepest / step), _FEWEST_ARC_STEPS)
     angle = arc_steps * step
 
     def node(x: float) -> int:

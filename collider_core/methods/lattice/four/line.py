@@ -13,7 +13,7 @@ from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid
 # A diagonal is at most twice the longer of the two sides that it spans.
 _LONGEST_LINE = 2.0
 # Once the fast mode has decayed by e^−this, nothing comes back from the far end in it, and rounding has hidden it.
-_FAST_DECAY = 16.0
+_FAST_DECAY = 24.0
 
 _FIELDS_VANISH = np.eye(2, 4)
 

@@ -10,23 +10,29 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from collider_core.methods.lattice.grid import Grid
 
 # A step spans at most this much in |x|, for which this many orders in x² reach rounding error.
 LONGEST_STEP = 5.0
 _X2_ORDERS = 18
-# Enough orders in the step for the longest one, which takes a leg across the whole arc.
+# Enough orders in the step for the longest one, which takes a leg half way across the arc.
 _STEP_ORDERS = 56
 # A Gauss rule of this many points integrates a source that turns by one radian in a step to 4e-13.
 _GAUSS_POINTS = 5
 # Powers below e to this are dropped, which keeps the products clear of subnormal numbers, which are slow.
 _NEGLIGIBLE_LOG = -230.0
 
-_abscissae, _weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
+# The fast mode turns by up to LONGEST_STEP, so the source's interpolant is integrated against it on more points.
+_FINE_POINTS = 10
+
+_coarse, (_fine, _weights) = legendre.leggauss(_GAUSS_POINTS)[0], legendre.leggauss(_FINE_POINTS)
 # Where in a step the source is sampled.
-GAUSS = (_abscissae + 1) / 2
-_GAUSS_WEIGHTS = _weights / 2
+GAUSS = (_coarse + 1) / 2
+_FINE = (_fine + 1) / 2
+# The weight of each Gauss point's value at each fine point.
+_FINE_WEIGHTS = np.linalg.solve(*(legendre.legvander(x, _GAUSS_POINTS - 1).T for x in (_coarse, _fine))) * _weights / 2
 
 # The conserved product of two free solutions is ω(A, B) = Aᵀ·SYMPLECTIC·B/x³.
 SYMPLECTIC = np.array([[0.0, 0, 1, 0], [0, 0, 0, 1], [-1, 0, 0, 0], [0, -1, 0, 0]])
@@ -103,10 +109,10 @@ class Steps:
     def stretch(self, start: int, direction: complex, count: int) -> Stretch:
         """`count` steps `direction`·h from the real node `start`."""
         grid = self.grid
-        polynomials = self.for_line(direction * np.concatenate([[1], 1 - GAUSS]))
-        response = (polynomials[1:] @ SYMPLECTIC) * (-direction * grid.step * _GAUSS_WEIGHTS)[:, None, None, None]
+        polynomials = self.for_line(direction * np.concatenate([[1], 1 - _FINE]))
+        response = (polynomials[1:].reshape(-1, 4) @ SYMPLECTIC).reshape(_FINE_POINTS, -1).T @ _FINE_WEIGHTS.T
         ends = math.log(grid.pivot * grid.step) + grid.step * (start + direction * np.arange(1, count + 1))
-        return Stretch(polynomials[0], response.transpose(1, 2, 3, 0).reshape(4 * _X2_ORDERS, -1), even_powers(ends))
+        return Stretch(polynomials[0], -direction * grid.step * response.reshape(4 * _X2_ORDERS, -1), even_powers(ends))
 
     def on_ray(self, stretch: Stretch) -> Stretch:
         """A real `stretch`, turned on to the ray. There the phase of x is constant, and goes into the polynomials."""
