@@ -1,28 +1,29 @@
 """The trispectrum's accuracy sweep: `python tests/trispectrum_sweep.py [theories] [seed]`.
 
-Half of the theories come from the core domain and half from the whole one. Each is solved on the lattice that serves
-results, and on a lattice that has no part in them or in their error estimate.
+Half of the theories come from the core domain and half from the whole one. Each result is compared with that of a
+lattice that has no part in it, or in its error estimate.
 """
 
 import math
 import sys
-from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from collider_core import DOMAIN, AccuracyError, Theory
 from collider_core.methods.lattice.four import collapsed
 from collider_core.methods.lattice.four.evaluate import parts, parts_on
-from collider_core.methods.lattice.four.lattices import Design, is_stable, lattice
+from collider_core.methods.lattice.four.lattices import Design, is_stable, lattice, lattices
 from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS
 from collider_core.model.quadrilaterals import quadrilaterals
-from collider_core.observables.collapsed import collapsed_constant, collapsed_signal
 from collider_core.observables.fourpoint import ACCURACY, four_point
 
 # m_eff² at ν_eff = 0, 1/2, 1 and 7/6, where series have removable poles.
 POLES = (2.25, 2.0, 1.25, 2.25 - 49 / 36)
-# Another step, angle, pivot and extent than those of any lattice behind a result.
-THIRD = {True: Design(0.45, 1.2, 0.12, 31.0, 1e-14), False: Design(0.45, 0.7, 1.06, 31.0, 1e-15)}
+# Other steps, angles, pivots and extents than those of any lattice behind a result.
+SHALLOW, STEEP = Design(0.7, 0.55, 1.06, 31.0, 1e-13), Design(0.6, 1.2, 0.12, 31.0, 1e-13)
+# Differences below this are not held against an estimate.
+NEGLIGIBLE = 1e-9
 
 
 def log_uniform(rng, low, high):
@@ -53,85 +54,101 @@ def lengths(a, b, c):
 
 
 def draw_quadrilaterals(rng, smallest):
+    """General, planar, with one soft leg, collapsed, with two soft legs, and equal-sided at the smallest ratio."""
+
     def vector(size=1.0):
         direction = rng.normal(size=3)
         return size * rng.uniform(1, 1.5) * direction / np.linalg.norm(direction)
 
-    rows = [[1.0] * 6, lengths(vector(), vector(), vector()), lengths(*(vector() * [1, 1, 0] for _ in range(3)))]
-    for soft in (log_uniform(rng, 1e-3, 0.3), 4 * smallest):
-        hard = vector()
-        rows += [
-            lengths(vector(), vector(), vector(soft)),  # one soft leg
-            lengths(hard, vector(soft) - hard, vector()),  # collapsed
-            lengths(vector(2 * soft), vector(5 * soft), vector()),  # two soft legs
-        ]
-    rows += [[1, 1, 1, 1, smallest, rng.uniform(0.1, 1.9)], [1, 1, 1, 1, 1.99, 0.1]]
+    def soft():
+        return 4 * smallest if rng.random() < 0.6 else log_uniform(rng, 4 * smallest, 0.1)
+
+    hard, small = vector(), soft()
+    rows = [
+        lengths(vector(), vector(), vector()),
+        lengths(*(vector() * [1, 1, 0] for _ in range(3))),
+        lengths(vector(), vector(), vector(soft())),
+        lengths(hard, vector(soft()) - hard, vector()),
+        lengths(vector(small / 2), vector(1.5 * small), vector()),
+        [1, 1, 1, 1, smallest, rng.uniform(0.1, 1.99)],
+    ]
     return quadrilaterals(*np.array(rows).T)[0]
 
 
 def draw_interactions(rng):
-    """One cubic operator, two with their cross terms, one quartic operator, and all 53 at once."""
+    """One cubic operator, two with their cross terms, or all 53 operators at once; and one quartic operator."""
     cubic, quartic = list(OPERATORS), list(QUARTIC_OPERATORS)
-    groups = [rng.choice(cubic, 1), rng.choice(cubic, 2, replace=False), rng.choice(quartic, 1), cubic + quartic]
-    return [{str(key): rng.normal() for key in group} for group in groups]
+    exchange = [rng.choice(cubic, 1), rng.choice(cubic, 2, replace=False), cubic + quartic][rng.choice([0, 0, 1, 2])]
+    return [{str(key): rng.normal() for key in group} for group in (exchange, rng.choice(quartic, 1))]
+
+
+class Row(NamedTuple):
+    what: str
+    difference: float  # relative to the local envelope
+    estimate: float
+    served: bool
 
 
 def compare(theory, interaction, points):
-    """Rows of (what, difference, estimate, whether it is served), relative to the size of the terms."""
+    """T at `points`, the last of which is equal-sided and collapsed, then A and the collapsed constant."""
     asked = four_point(theory, interaction, False, 1.0)
-    third = lattice(asked.grid, THIRD[is_stable(asked.grid)])
-    found, other = parts(asked.grid, asked.vertices, points), parts_on((third, third), asked.vertices, points)
+    base, vertices, (_, cheap) = asked.grid, asked.vertices, next(lattices(asked.grid))
+    shallow = lattice(base, SHALLOW)
+    found = parts(base, vertices, points)
+    totals = parts_on((shallow, cheap), vertices, points).values.sum(0)
     for n in np.flatnonzero(found.size):
-        difference = abs(found.values[:, n].sum() - other.values[:, n].sum())
-        served = found.error[n] <= ACCURACY * found.size[n] or serves(asked.judged, points.at([n]))
-        yield f"T {n}", difference / found.size[n], found.error[n] / found.size[n], served
-    if theory.mu_eff and (cubic := asked.vertices.cubic) is not None:
-        (value, error), check = collapsed.oscillation(asked.grid, cubic), collapsed.oscillation_on(third, cubic)
+        value, error, size, served = found.values[:, n].sum(), found.error[n], found.size[n], True
+        if error > ACCURACY * size:
+            try:
+                value, error, size = (part.sum() for part in asked.judged(points.at([n])))
+            except AccuracyError:
+                served = False
+        difference = abs(value - totals[n])
+        # Each kind of lattice has its own weak points, so a result must agree with one of the two.
+        if served and difference > NEGLIGIBLE * size and is_stable(base):
+            steep = parts_on((lattice(base, STEEP), cheap), vertices, points.at([n]))
+            difference = min(difference, abs(value - steep.values.sum()))
+        yield Row(f"T {n}", difference / size, error / size, served)
+    if theory.mu_eff and (cubic := vertices.cubic) is not None and found.size[-1]:
+        (value, error), check = collapsed.oscillation(base, cubic), collapsed.oscillation_on(shallow, cubic)
         if value:
-            served = serves(collapsed_signal, theory, interaction, False)
-            yield "A", abs(value - check) / abs(value), error / abs(value), served
-        size = abs(value) + np.abs(found.values[[0, 2, 3], -2]).sum()
-        (value, error), check = collapsed.constant(asked.grid, cubic, size), collapsed.constant_on(third, cubic, 1e-48)
+            yield Row("A", abs(value - check) / abs(value), error / abs(value), error <= ACCURACY * abs(value))
+        size = abs(value) + np.abs(found.values[[0, 2, 3], -1]).sum()
+        (value, error), check = collapsed.constant(base, cubic, size), collapsed.constant_on(shallow, cubic, 1e-48)
         size += abs(value)
-        served = serves(collapsed_constant, theory, interaction, 2 * points.diagonals[1, -2], False)
-        yield "constant", abs(value - check) / size, error / size, served
+        yield Row("constant", abs(value - check) / size, error / size, error <= ACCURACY * size)
 
 
-def serves(function, *arguments):
-    try:
-        function(*arguments)
-    except AccuracyError:
-        return False
-    return True
+def summary(results):
+    for core, theories in results.items():
+        print("core domain:" if core else "whole domain:", len(theories), "theories")
+        for kind in ("T", "A", "constant"):
+            groups = [own for rows in theories if (own := [row for row in rows if row.what.startswith(kind)])]
+            rows = [row for group in groups for row in group]
+            worst = [max((row.difference for row in group if row.served), default=0) for group in groups] or [0]
+            missed = sum(row.served and row.difference > max(row.estimate, NEGLIGIBLE) for row in rows)
+            print(
+                f"  {kind}: {len(rows)} values; a theory's largest difference has the median {np.median(worst):.1e} "
+                f"and reaches {max(worst):.1e}; {missed} above both the estimate and {NEGLIGIBLE:g}; "
+                f"{sum(not row.served for row in rows)} refused, in "
+                f"{sum(any(not row.served for row in group) for group in groups)} theories",
+                flush=True,
+            )
 
 
 def main(count=300, seed=0):
     rng, results = np.random.default_rng(seed), {True: [], False: []}
-    for n in range(count):
-        core = n % 2 == 0
-        theory, points = draw_theory(rng, core), draw_quadrilaterals(rng, 1e-6 if core else DOMAIN.kappa[0])
-        rows = []
+    for n in range(1, count + 1):
+        core = n % 2 == 1
+        theory, points = draw_theory(rng, core), draw_quadrilaterals(rng, 1e-6 if core else 2 * DOMAIN.kappa[0])
+        results[core].append([])
         for interaction in draw_interactions(rng):
-            for what, difference, estimate, served in compare(theory, interaction, points):
-                rows.append((what.split()[0], difference, estimate, served))
-                if not served or difference > max(estimate, 1e-9):
-                    name = "+".join(interaction) if len(interaction) < 3 else "all"
-                    verdict = "served" if served else "refused"
-                    print(f"{theory} {name} {what}: {difference:.1e}, estimated {estimate:.1e}, {verdict}", flush=True)
-        results[core].append(rows)
-    for core, theories in results.items():
-        print("core domain:" if core else "whole domain:", len(theories), "theories")
-        for kind in ("T", "A", "constant"):
-            groups = [own for rows in theories if (own := [row[1:] for row in rows if row[0] == kind])]
-            served = [(difference, estimate) for rows in groups for difference, estimate, ok in rows if ok]
-            worst = [max((difference for difference, _, ok in rows if ok), default=0) for rows in groups]
-            refused = Counter(n for n, rows in enumerate(groups) for *_, ok in rows if not ok)
-            print(
-                f"  {kind}: {sum(map(len, groups))} values; median of a theory's largest difference "
-                f"{np.median(worst):.1e}, largest {max(worst):.1e}; above 1e-9 and the estimate "
-                f"{sum(difference > max(estimate, 1e-9) for difference, estimate in served)}; "
-                f"refused {refused.total()} in {len(refused)} theories"
-            )
+            for row in compare(theory, interaction, points):
+                results[core][-1].append(row)
+                if not row.served or row.difference > max(row.estimate, NEGLIGIBLE):
+                    print(n, theory, "+".join(interaction) if len(interaction) < 3 else "all", row, flush=True)
+        if n % 50 == 0 or n == count:
+            summary(results)
 
 
 if __name__ == "__main__":

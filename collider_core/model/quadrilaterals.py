@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from collider_core.model.checks import real_array
 from collider_core.model.theory import DOMAIN
+from collider_core.model.units import in_one_unit
 
 NAMES = ("k1", "k2", "k3", "k4", "s", "t")
 # The sides that meet at each end of the diagonals s, t and u.
@@ -41,7 +42,8 @@ def quadrilaterals(*momenta: ArrayLike, exchange: bool = True) -> tuple[Quadrila
 
     Without `exchange` no line carries a diagonal, and it may be as short as it likes.
     """
-    arrays = [real_array(name, k, above=0.0) for name, k in zip(NAMES, momenta, strict=True)]
+    bare = in_one_unit(dict(zip(NAMES, momenta, strict=True)))
+    arrays = [real_array(name, k, above=0.0) for name, k in zip(NAMES, bare, strict=True)]
     try:
         given = np.array(np.broadcast_arrays(*arrays))
     except ValueError:
@@ -76,10 +78,13 @@ def _u_squared(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _completed(lengths: np.ndarray) -> Quadrilaterals:
     total, lost = _u_squared(lengths)
-    u = np.sqrt(np.maximum(total + lost, 0))
+    k1, k2, k3, k4, _, _ = lengths
+    # Rounding in s and t must not take u out of its own two triangles.
+    found = np.sqrt(np.maximum(total + lost, 0))
+    u = np.clip(found, np.maximum(abs(k1 - k3), abs(k2 - k4)), np.minimum(k1 + k3, k2 + k4))
     square, remainder = _square(u)
     residuals = np.zeros((3, len(u)))
-    residuals[2] = (total - square) + (lost - remainder)
+    residuals[2] = np.where(u == found, (total - square) + (lost - remainder), 0)
     return Quadrilaterals(lengths[:4], np.array([*lengths[4:], u]), residuals)
 
 
@@ -116,7 +121,7 @@ def _faults(lengths: np.ndarray, exchange: bool) -> Iterator[tuple[np.ndarray, s
     )
     if exchange:
         yield (
-            u2 < _ROUNDING * longest**2,
+            np.minimum(u2, np.minimum(k1 + k3, k2 + k4) ** 2) < _ROUNDING * longest**2,
             "is too collapsed: the third diagonal, u² = k1² + k2² + k3² + k4² − s² − t², is zero to rounding, and an "
             "exchange has no limit there. To go below u = 1e-7, reorder the momenta so that this diagonal is s",
         )

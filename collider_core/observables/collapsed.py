@@ -68,7 +68,7 @@ def collapsed_constant(
     A light field raises NoSignalError.
 
     >>> round(collapsed_constant(Theory(m2=1.25, mu_eff=3), "pidot3", 1.3), 4)
-    1.7
+    1.7806
     """
     asked = _heavy(four_point(theory, interaction, normalize, power))
     points, layout = quadrilaterals(1, 1, 1, 1, _VANISHING, real_array("t", t), exchange=asked.has_exchange)
