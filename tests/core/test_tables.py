@@ -139,6 +139,7 @@ def test_prose_is_no_header(head, delimiter):
         "# S kappa\n0.9,0.01\n0.8,0.02",
         "# mine,kappa\n0.9,0.01\n0.8,0.02",
         "# mine kappa\n-0.9 0.01\n0.8 0.02",
+        "# small kappa\nS,x\n0.9,0.01\n0.8,0.02",
         "mine kappa\n0.9 0.01\n0.8 0.02",
         "My run\n# pidot3 kappa\n0.9 0.01\n0.8 0.02",
         "S,kappa\n[1],[1]\n0.9,0.01\n0.8,0.02",

@@ -10,7 +10,7 @@ import numpy as np
 
 from collider_core.tools.files import read_text
 from collider_core.tools.tables import text
-from collider_core.tools.tables.header import KAPPA_RANGE, find_header, is_kappa
+from collider_core.tools.tables.header import KAPPA_RANGE, find_header, is_kappa, is_shape
 from collider_core.tools.tables.lists import unlisted, without_block_comments
 from collider_core.tools.tables.write import check_version
 
@@ -112,6 +112,8 @@ def _named(values: np.ndarray, header: list[str] | None, line_numbers: list[int]
             f"the table has {len(used)} columns, and it is ambiguous which is κ: keep only κ and S, or add a "
             "header that names one column kappa (with decimal commas, separate the columns by semicolons)"
         )
+    if header and not named and is_shape(header[used[0]]) and not is_shape(header[used[1]]):
+        named = [used[1]]
     first = named[0] if named else used[0]
     others = [i for i in used if i != first]
     if header:  # an unnamed column of whole numbers is a row index

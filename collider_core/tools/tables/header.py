@@ -31,6 +31,10 @@ def is_kappa(name: str) -> bool:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).lower()) in _KAPPA_NAMES
 
 
+def is_shape(name: str) -> bool:
+    return re.fullmatch(r"(S|[Ss]hape)(\(.*\))?", name) is not None
+
+
 def _split(line: str, separator: str | None, width: int) -> list[str] | None:
     """`line` as `width` names, if it has that many."""
     # A name such as S(1,1,κ) holds commas of its own.
