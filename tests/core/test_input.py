@@ -76,7 +76,7 @@ def test_a_theory_is_still_a_plain_dataclass():
     ("name", "value", "edge"),
     [
         ("cs", np.arange(0.05, 1.01, 0.05)[-1] + 2e-16, 1),
-        ("cs", sum([0.1] * 10), 1),
+        ("cs", np.cumsum([0.1] * 10)[-1], 1),
         ("cs", np.arange(1, 0.049, -0.001)[-1], 0.05),
         ("cs", np.float32(1) + np.finfo(np.float32).eps, 1),
         ("rho", 0.3 - 0.1 - 0.2, 0),

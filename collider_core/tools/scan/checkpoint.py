@@ -93,7 +93,7 @@ class Checkpoint:
 
     def _open(self, locks: bool) -> None:
         name = self._path.absolute() if locks else f"{self._path.absolute().as_uri()}?nolock=1"
-        self._database = sqlite3.connect(name, _LOCK_SECONDS, uri=not locks)
+        self._database = sqlite3.connect(name, timeout=_LOCK_SECONDS, uri=not locks)
         try:
             self._claim(asdict(self._plan))
         except BaseException:
