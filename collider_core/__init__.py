@@ -1,6 +1,6 @@
 """The cosmological collider at strong mixing: shapes, f_NL and collider signals, in milliseconds.
 
-The public names are those below, and those of `collider_core.linear` and `collider_core.series`.
+The public names are those below, and those of `collider_core.linear`, `collider_core.series` and `collider_core.files`.
 """
 
 from collider_core import aliases
@@ -24,8 +24,9 @@ from collider_core.observations.templates import (
     template,
     template_cosines,
 )
-from collider_core.tools.scan.files import format_scan, load_scan, save_scan
-from collider_core.tools.scan.plan import QUANTITIES
+from collider_core.tools.scan.files import load_scan, save_scan
+from collider_core.tools.scan.quantities import QUANTITIES
+from collider_core.tools.scan.rows import format_scan
 from collider_core.tools.scan.run import scan
 from collider_core.tools.tables.curves import Curves, read_curves
 from collider_core.tools.tables.write import format_table

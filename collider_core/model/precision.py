@@ -15,8 +15,6 @@ import gmpy2
 import mpmath
 import numpy as np
 
-from collider_core.model.digits import to_mpmath as to_mpmath
-
 DOUBLE = 53
 
 _local = threading.local()

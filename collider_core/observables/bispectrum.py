@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from collider_core.methods.lattice import evaluate as lattice
 from collider_core.methods.series import evaluate as series
 from collider_core.model.checks import whole_number
+from collider_core.model.digits import to_mpmath
 from collider_core.model.operators import Spec
-from collider_core.model.precision import to_mpmath
+from collider_core.model.precision import isolated
 from collider_core.model.request import ACCURACY, POWER, checked_power
 from collider_core.model.theory import Theory, provide
-from collider_core.model.triangles import exact_triangles, triangles
+from collider_core.model.triangles import triangles
+from collider_core.observables.batches import Progress, check_count, series_parts
 from collider_core.observables.method import check_method, choose
 from collider_core.observables.perturbativity import warn_if_too_large
 from collider_core.observables.symmetry import request_for
@@ -37,14 +39,18 @@ _Values = TypeVar("_Values")
 # fmt: off
 @overload
 def shape(theory: Theory, interaction: Spec, k1: float, k2: float, k3: float, *,
-          normalize: bool = ..., power: float = ..., method: str = ..., digits: None = ...) -> float: ...
+          normalize: bool = ..., power: float = ..., method: str = ..., digits: None = ...,
+          progress: Progress | None = ...) -> float: ...
 @overload
 def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
-          normalize: bool = ..., power: float = ..., method: str = ..., digits: None = ...) -> Floats: ...
+          normalize: bool = ..., power: float = ..., method: str = ..., digits: None = ...,
+          progress: Progress | None = ...) -> Floats: ...
 @overload
 def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
-          normalize: bool = ..., power: float = ..., method: str = ..., digits: int) -> Precise: ...
+          normalize: bool = ..., power: float = ..., method: str = ..., digits: int,
+          progress: Progress | None = ...) -> Precise: ...
 # fmt: on
+@isolated
 def shape(
     theory: Theory,
     interaction: Spec,
@@ -56,6 +62,7 @@ def shape(
     power: float = POWER,
     method: str = "auto",
     digits: int | None = None,
+    progress: Progress | None = None,
 ) -> float | Floats | Precise:
     """S(k₁,k₂,k₃)/S(1,1,1), or with `normalize=False` S·Δζ per unit coupling.
 
@@ -67,7 +74,9 @@ def shape(
         normalize: whether to divide by S(1,1,1).
         power: the measured Δζ². It serves only "symmetry", which is `symmetry_couplings(theory, power)`.
         method: "auto", "lattice" or "series".
-        digits: how many digits to compute, by the series; None for double precision.
+        digits: how many digits to compute, by the series; None for double precision. One call takes up to 100,000
+            triangles at 100 digits, and more at fewer.
+        progress: called with how many triangles are done and how many there are: first, last, and as the series goes.
 
     Returns:
         A float, or an array of the momenta's shape, good to 1e-8 of the shape's local envelope. With `digits`,
@@ -86,7 +95,11 @@ def shape(
     check_method(method, digits)
     asked = request_for(theory, interaction, normalize, power, digits)
     sides, layout = triangles(k1, k2, k3)
+    count = len(sides.k1)
+    check_count(count, digits)
     warn_if_too_large(asked, interaction)
+    if progress:
+        progress(0, count)
 
     def on_lattice() -> tuple[np.ndarray, float]:
         solved = lattice.Lattice(asked, sides.smallest)
@@ -98,9 +111,12 @@ def shape(
             raw = lattice.Lattice(asked._replace(normalize=False), sides.smallest)
             if raw.error <= ACCURACY / 2:
                 return raw.shape(sides) / series.equilateral(asked)
-        return series.parts(asked, sides if digits is None else exact_triangles(k1, k2, k3), digits)[0]
+        return series_parts(asked, sides, (k1, k2, k3), digits, progress)[0]
 
-    return _presented(choose(theory, method, digits, on_lattice, by_series), layout, digits)
+    values = _presented(choose(theory, method, digits, on_lattice, by_series), layout, digits)
+    if progress:
+        progress(count, count)
+    return values
 
 
 # fmt: off
@@ -111,6 +127,7 @@ def fnl(theory: Theory, interaction: Spec, power: float = ..., *,
 def fnl(theory: Theory, interaction: Spec, power: float = ..., *,
         method: str = ..., digits: int) -> Real: ...
 # fmt: on
+@isolated
 def fnl(
     theory: Theory,
     interaction: Spec,
@@ -170,6 +187,7 @@ def split_shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike,
                 normalize: bool = ..., power: float = ..., orders: int | None = ...,
                 digits: int) -> Split[Precise]: ...
 # fmt: on
+@isolated
 def split_shape(
     theory: Theory,
     interaction: Spec,
@@ -197,6 +215,7 @@ def split_shape(
     check_method("series", digits)
     asked = request_for(theory, interaction, normalize, power, digits)
     sides, layout = triangles(k1, k2, k3)
+    check_count(len(sides.k1), digits)
     warn_if_too_large(asked, interaction)
     if orders is not None:
         orders = whole_number("orders", orders, 0, _MAX_ORDERS)
@@ -205,7 +224,7 @@ def split_shape(
             f"nu_eff = {theory.nu_eff:.10g} has no split: at 1/2 the non-analytic powers are integers too, "
             "and each part diverges while their sum stays finite"
         )
-    parts = series.parts(asked, sides if digits is None else exact_triangles(k1, k2, k3), digits, True, orders)
+    parts = series_parts(asked, sides, (k1, k2, k3), digits, split=True, orders=orders)
     return Split(*(_presented(part, layout, digits) for part in parts))
 
 
@@ -214,6 +233,7 @@ def _presented(values: np.ndarray, layout: tuple[int, ...], digits: int | None) 
     return values.reshape(layout) if layout else values.item()
 
 
+@isolated
 def _amplification(theory: Theory) -> float:
     return lattice.amplification(theory) if theory.rho else 1.0
 

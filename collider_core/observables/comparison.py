@@ -10,6 +10,7 @@ from collider_core.methods.lattice import evaluate as lattice
 from collider_core.methods.linear.quantities import amplification
 from collider_core.methods.series import evaluate as series
 from collider_core.model.operators import INTERACTIONS, Spec, selection
+from collider_core.model.precision import isolated
 from collider_core.model.request import Request
 from collider_core.model.theory import Theory
 from collider_core.model.triangles import Triangles
@@ -41,6 +42,7 @@ class Comparison:
         return int(-math.log10(max(self.difference, 1e-16))) if self.difference < 1 else 0
 
 
+@isolated
 def compare_methods(theory: Theory, interactions: Spec | Iterable[Spec] = INTERACTIONS) -> Comparison:
     """Compute R, sixteen triangles and the signal twice, for each of `interactions`.
 

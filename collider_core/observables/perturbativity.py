@@ -10,6 +10,7 @@ import numpy as np
 
 from collider_core.methods.lattice.evaluate import Lattice
 from collider_core.model.operators import Spec
+from collider_core.model.precision import isolated
 from collider_core.model.request import POWER, Request
 from collider_core.model.theory import Theory
 from collider_core.model.triangles import Triangles
@@ -46,6 +47,7 @@ class Perturbativity:
         return self.perturbative
 
 
+@isolated
 def perturbativity(theory: Theory, interaction: Spec, power: float = POWER) -> Perturbativity:
     """The largest |S|·Δζ over all triangles with k_min/k_max ≥ 1e-3, to a few percent.
 
@@ -94,4 +96,4 @@ def warn_if_too_large(asked: Request, interaction: Spec) -> None:
             f"the couplings of {' + '.join(asked.couplings)} make |S|·Δζ reach 1, so the tree level cannot be "
             "trusted; perturbativity(theory, couplings) says by how much"
         )
-        warnings.warn(message, PerturbativityWarning, stacklevel=3)
+        warnings.warn(message, PerturbativityWarning, stacklevel=4)  # past that function and its `isolated`

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from collider_core.methods.lattice import evaluate as lattice
 from collider_core.methods.series import evaluate as series
 from collider_core.model.checks import real_array
+from collider_core.model.digits import to_mpmath
 from collider_core.model.errors import NoSignalError
 from collider_core.model.operators import Spec
-from collider_core.model.precision import to_mpmath
+from collider_core.model.precision import isolated
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
 from collider_core.observables.method import check_method, choose
@@ -55,6 +56,7 @@ def collider_signal(theory: Theory, interaction: Spec, *,
                     normalize: bool = ..., power: float = ..., method: str = ...,
                     digits: int) -> Signal[Real]: ...
 # fmt: on
+@isolated
 def collider_signal(
     theory: Theory,
     interaction: Spec,

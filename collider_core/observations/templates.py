@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from collider_core.model.checks import one_of, real_array, real_number
 from collider_core.model.operators import Spec
 from collider_core.model.precision import isolated
+from collider_core.model.request import POWER
 from collider_core.model.theory import DOMAIN, Theory
 from collider_core.model.triangles import TRIANGLE_SLACK, momenta, triangles
 from collider_core.model.units import in_one_unit
@@ -42,10 +43,11 @@ def standard_template(name: str, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) ->
     return values.reshape(layout)[()]
 
 
-def template(theory: Theory, interaction: Spec, *, normalize: bool = True) -> _Shape:
-    """`shape` as a function of the three momenta alone. Bad input is refused at once."""
-    shape(theory, interaction, 1, 1, 1, normalize=normalize)
-    return partial(shape, theory, interaction, normalize=normalize)
+def template(theory: Theory, interaction: Spec, *, normalize: bool = True, power: float = POWER) -> _Shape:
+    """`shape` as a function of the three momenta alone. The arguments are its own; bad ones are refused at once."""
+    function = partial(shape, theory, interaction, normalize=normalize, power=power)
+    function(1, 1, 1)
+    return function
 
 
 def _function(given: str | _Shape) -> _Shape:
@@ -104,10 +106,13 @@ def cosine(first: str | _Shape, second: str | _Shape, *, kappa_min: float = KAPP
 
 
 def template_cosines(
-    theory: Theory, interaction: Spec, *, normalize: bool = True, kappa_min: float = KAPPA_MIN
+    theory: Theory, interaction: Spec, *, normalize: bool = True, power: float = POWER, kappa_min: float = KAPPA_MIN
 ) -> dict[str, float]:
-    """`cosine` of the shape with each of TEMPLATES. Normalising flips the signs where S(1,1,1) < 0."""
-    function = template(theory, interaction, normalize=normalize)
+    """`cosine` of the shape with each of TEMPLATES. Normalising flips the signs where S(1,1,1) < 0.
+
+    `kappa_min` is as for `cosine`, and the other arguments are those of `shape`.
+    """
+    function = template(theory, interaction, normalize=normalize, power=power)
     k2, k3, weight = _nodes(_cut_off(kappa_min), _frequency(theory))
     values = function(1, k2, k3)
     return {name: _cosine(values, standard_template(name, 1, k2, k3), weight) for name in TEMPLATES}
@@ -117,12 +122,15 @@ def template_cosines(
 _REFINEMENTS = 6
 
 
-def peak(theory: Theory, interaction: Spec, *, normalize: bool = True, kappa_min: float = KAPPA_MIN) -> float:
+def peak(
+    theory: Theory, interaction: Spec, *, normalize: bool = True, power: float = POWER, kappa_min: float = KAPPA_MIN
+) -> float:
     """The largest |S/S(1,1,1)| of `interaction` in `theory`, over all triangles with k_min/k_max ≥ `kappa_min`.
 
     With `normalize=False` it is the largest |S·Δζ| per unit coupling, which exists where S(1,1,1) = 0 too.
+    `power` is the measured Δζ², for the couplings of "symmetry".
     """
-    function = template(theory, interaction, normalize=normalize)
+    function = template(theory, interaction, normalize=normalize, power=power)
     lowest, fold = math.log(_cut_off(kappa_min)), math.log(0.5)
 
     def size(log_k3: np.ndarray, along: np.ndarray) -> np.ndarray:

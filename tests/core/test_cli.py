@@ -19,7 +19,7 @@ from collider_core import (
     shape,
     symmetry_couplings,
 )
-from collider_core.cli import main
+from collider_core.cli import main, output
 from collider_core.cli.commands import check
 
 
@@ -81,6 +81,7 @@ def test_the_example_in_each_help_runs(command, capsys, tmp_path, monkeypatch):
         ("shape --m2 1 --rho 1 -i sigma3=x", "not a sum"),
         ("shape --m2 1 --rho 1 --kappa 0:1:5:log", "cannot reach zero"),
         ("shape --m2 1 --mu_eff 1 -o x.png", "writes CSV"),
+        ("shape --m2 1 --rho 1 --kappa 1e-3:1:4000000 --digits 100", "4,000,000 triangles"),
         ("signal --m2 1 --rho 0.5", "light field"),
         ("signal --m2 4 --rho 1 -o no/such/folder.csv", "folder does not exist"),
         ("scan --m2 1:2 --rho 1", "LOW:HIGH:COUNT"),
@@ -140,3 +141,10 @@ def test_the_commands_power_reaches_the_couplings_of_symmetry(capsys):
         (row,) = run(capsys, f"signal {flags} {digits}")
         assert float(row["amplitude"]) == pytest.approx(collider_signal(PAPER, couplings, normalize=False).amplitude)
         assert float(row["fnl"]) == pytest.approx(-1.3876, abs=1e-4)
+
+
+def test_long_work_at_high_precision_shows_progress(capsys, monkeypatch):
+    monkeypatch.setattr(output, "_QUIET_SECONDS", 0.001)
+    monkeypatch.setattr(output, "_LOG_SECONDS", 0)
+    assert main(shlex.split("shape --m2 1.25 --mu-eff 3 -i pidot3 --kappa 1e-3:1:2100:log --digits 12")) == 0
+    assert len(set(re.findall(r"(\d+)/2100", capsys.readouterr().err)) - {"0", "2100"}) >= 2

@@ -19,14 +19,17 @@ from collider_core import (
     Theory,
     cmb_best,
     collider_signal,
+    compare_methods,
     cosine,
     fnl,
     linear,
     scan,
     series,
     shape,
+    split_shape,
     standard_template,
 )
+from collider_core.observables import batches
 
 
 @pytest.fixture
@@ -175,7 +178,13 @@ def test_long_results_reach_another_process(long_results):
 @pytest.mark.parametrize(
     "call",
     [
+        lambda theory: shape(theory, "pidot3", 1, 1, 0.3, digits=12),
         lambda theory: shape(theory, "sigma3", 1, 1, [1e-12, 0.3]).tolist(),
+        lambda theory: fnl(theory, "symmetry", digits=12),
+        lambda theory: collider_signal(theory, "pidot3", digits=12),
+        lambda theory: collider_signal(theory, "pidot3", method="series"),
+        lambda theory: split_shape(theory, "pidot3", 1, 1, 0.3),
+        lambda theory: compare_methods(theory, "pidot3").digits > 8,
         lambda theory: theory.amplification,
         lambda theory: linear.mode_functions(theory, 1, -2.0),
         lambda theory: series.hard_leg(theory, 1, -1, 5.0),
@@ -194,6 +203,8 @@ def test_the_callers_traps_and_precision_do_not_reach_our_sums(call, request):
     "call",
     [
         lambda many: linear.mode_functions(PAPER, 1, -many),
+        lambda many: shape(PAPER, "pidot3", 3, 3, many, digits=100),
+        lambda many: split_shape(PAPER, "pidot3", 3, 3, many, digits=10),
         lambda many: linear.kernel(PAPER, 1, many),
         lambda many: series.soft_leg(PAPER, 1, 2, many),
         lambda many: series.hard_leg(PAPER, 1, 1, many),
@@ -202,3 +213,12 @@ def test_the_callers_traps_and_precision_do_not_reach_our_sums(call, request):
 def test_too_many_points_for_long_arithmetic_are_refused_at_once(call):
     with pytest.raises(ValueError, match=r"4,000,000 .* too many"):
         call(np.broadcast_to(3.0, 4_000_000))
+
+
+def test_many_triangles_go_in_batches_and_tell_their_progress(monkeypatch):
+    monkeypatch.setattr(batches, "_LONG_BATCH", (3, 1))
+    k2, k3, counts = np.array([[0.9], [1.0]]), np.linspace(0.2, 0.8, 4), []
+    values = shape(PAPER, "pidot3", 1, k2, k3, digits=10, progress=lambda *count: counts.append(count))
+    np.testing.assert_allclose(values.astype(float), shape(PAPER, "pidot3", 1, k2, k3), rtol=1e-8)
+    assert counts == [(done, 8) for done in (0, 3, 4, 7, 8)]
+    assert shape(PAPER, "pidot3", 1, 1, [], digits=10).shape == (0,)

@@ -9,7 +9,6 @@ from collider_core.cli import arguments
 from collider_core.cli.output import check_output, emit, progress_bar
 from collider_core.model.operators import SYMMETRY
 from collider_core.observables.bispectrum import shape
-from collider_core.observables.symmetry import expand_symmetry
 from collider_core.tools.tables.write import format_table
 
 
@@ -41,13 +40,15 @@ def run(options: Namespace) -> int:
         columns = {"kappa": np.atleast_1d(options.kappa)}
         sides = [1, 1, columns["kappa"]]
     count, finished = len(sides[-1]), 0
-    settings = {"normalize": not options.raw, **arguments.method(options)}
+    settings = {"normalize": not options.raw, "power": options.power, **arguments.method(options)}
     with progress_bar("value") as advance:
-        advance(0, count * len(interactions))
+
+        def progress(done: int, _: int) -> None:
+            advance(finished + done, count * len(interactions))
+
         for label, couplings in interactions.items():
-            columns[label] = shape(theory, expand_symmetry(theory, couplings, options.power), *sides, **settings)
+            columns[label] = shape(theory, couplings, *sides, progress=progress, **settings)
             finished += count
-            advance(finished, count * len(interactions))
     notes = {"normalized": not options.raw}
     if any(SYMMETRY in couplings for couplings in interactions.values()):
         notes["power"] = options.power

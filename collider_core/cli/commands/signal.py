@@ -7,7 +7,6 @@ from collider_core.cli import arguments
 from collider_core.cli.output import check_output, columns_of, emit, progress_bar
 from collider_core.observables.bispectrum import fnl
 from collider_core.observables.signal import collider_signal
-from collider_core.observables.symmetry import expand_symmetry
 from collider_core.tools.tables.write import format_table
 
 
@@ -27,12 +26,7 @@ def run(options: Namespace) -> int:
     with progress_bar("signal") as advance:
         advance(0, len(interactions))
         for label, couplings in interactions.items():
-            found = collider_signal(
-                theory,
-                expand_symmetry(theory, couplings, options.power),
-                normalize=not options.raw,
-                **arguments.method(options),
-            )
+            found = collider_signal(theory, couplings, normalize=not options.raw, **settings)
             row = {"interaction": label, "amplitude": found.amplitude, "phase": found.phase}
             rows.append(row | {"fnl": fnl(theory, couplings, **settings), "amplification": theory.amplification})
             advance(len(rows), len(interactions))

@@ -10,7 +10,6 @@ from collider_core.model.errors import AccuracyError, NormalizationError, NoSign
 from collider_core.model.theory import Theory
 from collider_core.observables.bispectrum import fnl
 from collider_core.observables.signal import Signal, collider_signal
-from collider_core.observables.symmetry import expand_symmetry
 from collider_core.observations.templates import KAPPA_MIN, TEMPLATES, peak, template_cosines
 
 
@@ -20,11 +19,6 @@ class Point(NamedTuple):
     theory: Theory
     interaction: dict[str, float]
     power: float
-
-    @property
-    def couplings(self) -> dict[str, float]:
-        """`interaction` with "symmetry" worked out at `power`, for a function that takes no power."""
-        return expand_symmetry(self.theory, self.interaction, self.power)
 
 
 class Quantity(NamedTuple):
@@ -37,11 +31,11 @@ class Quantity(NamedTuple):
 
 
 def _signal(at: Point) -> Signal:
-    return collider_signal(at.theory, at.couplings)
+    return collider_signal(at.theory, at.interaction, power=at.power)
 
 
 def _cosines(at: Point) -> dict[str, float]:
-    return template_cosines(at.theory, at.couplings)
+    return template_cosines(at.theory, at.interaction, power=at.power)
 
 
 _TABLE = (
@@ -52,7 +46,7 @@ _TABLE = (
     Quantity(
         "peak",
         f"largest |S|/|S(equilateral)| over triangles with k3/k1 >= {KAPPA_MIN:g}",
-        lambda at: peak(at.theory, at.couplings),
+        lambda at: peak(at.theory, at.interaction, power=at.power),
     ),
     *(
         Quantity(
