@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from collider_core.model.checks import one_of, real_array, real_number
-from collider_core.model.operators import Spec
+from collider_core.model.operators import SYMMETRY, Spec, couplings_of
 from collider_core.model.precision import isolated
-from collider_core.model.request import POWER
-from collider_core.model.theory import DOMAIN, Theory
+from collider_core.model.request import POWER, checked_power
+from collider_core.model.theory import DOMAIN, Theory, require_theory
 from collider_core.model.triangles import TRIANGLE_SLACK, momenta, triangles
 from collider_core.model.units import in_one_unit
 from collider_core.observables.bispectrum import shape
+from collider_core.observables.symmetry import expand_symmetry
 
 __all__ = ["TEMPLATES", "cmb_best", "cosine", "peak", "standard_template", "template", "template_cosines"]
 
@@ -45,7 +46,9 @@ def standard_template(name: str, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) ->
 
 def template(theory: Theory, interaction: Spec, *, normalize: bool = True, power: float = POWER) -> _Shape:
     """`shape` as a function of the three momenta alone. The arguments are its own; bad ones are refused at once."""
-    function = partial(shape, theory, interaction, normalize=normalize, power=power)
+    if checked_power(power) != POWER and SYMMETRY in (couplings := couplings_of(interaction)):
+        interaction = expand_symmetry(require_theory(theory), couplings, power)
+    function = partial(shape, theory, interaction, normalize=normalize)  # forecasts and fits know it by this form
     function(1, 1, 1)
     return function
 
