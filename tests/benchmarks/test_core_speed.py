@@ -1,19 +1,23 @@
 """Every timed call is for a theory not seen before, on one core unless it says otherwise."""
 
+import io
 import itertools
 import statistics
 import subprocess
 import sys
+import tarfile
 import time
+from contextlib import ExitStack
+from pathlib import Path
 
 import as_printed
 import numpy as np
 import pytest
-from support import KEYS, close
+from support import KEYS, ROOT, close
 from threadpoolctl import threadpool_limits
 
-from collider_core import Theory, scan, shape
-from dashboard.plots.amplitude import Path, amplitudes
+from collider_core import OPERATORS, Theory, scan, shape
+from dashboard.plots import amplitude
 
 pytestmark = pytest.mark.benchmark
 
@@ -69,7 +73,7 @@ def test_curves_in_hard_corners(report, where):
 
 
 def test_amplitude_curve(report):
-    seconds, (mu, values) = timed(lambda: amplitudes(Path("m2", fresh().m2, 1, 8)), 7)
+    seconds, (mu, values) = timed(lambda: amplitude.amplitudes(amplitude.Path("m2", fresh().m2, 1, 8)), 7)
     assert np.isfinite(values["pidot3"]).all()
     report(f"Amplitude curve: {len(mu)} theories, six interactions", ms(seconds), "250 ms")
 
@@ -118,3 +122,72 @@ def test_scan(report, plane):
     seconds, result = timed(lambda: scan(**axes, workers=2), 3)
     assert np.isfinite(result.fnl).all()
     report(f"50 × 50 scan on two cores, {' and '.join(plane)}", ms(seconds), "4 s", f"to {max(max(plane.values()))}")
+
+
+RELEASE = "893b3af"
+# Answers each line of its input, a case and a number, with the processor time of that case at a new theory.
+WORKER = """
+import sys, time, numpy as np, threadpoolctl
+import collider_core
+from collider_core import INTERACTIONS, Theory, collider_signal, fnl, shape
+threadpoolctl.threadpool_limits(1)
+kappa = np.geomspace(1e-3, 1, 400)
+k2 = 1 - np.minimum(kappa, 1 - kappa) / 2
+cases = {
+    "curves": lambda theory, key: shape(theory, key, 1, 1, kappa)[200],
+    "scan cell": lambda theory, key: fnl(theory, key) * collider_signal(theory, key).amplitude,
+    "scalene": lambda theory, key: shape(theory, key, 1, k2, kappa)[200],
+    "series": lambda theory, key: shape(theory, key, 1, 1, kappa, method="series")[200],
+}
+print(collider_core.__file__, flush=True)
+for line in sys.stdin:
+    case, m2, mu_eff = line.split(",")
+    start = time.process_time()
+    theory = Theory(m2=float(m2), mu_eff=float(mu_eff))
+    values = [cases[case](theory, key) for key in INTERACTIONS]
+    print(time.process_time() - start, *values, flush=True)
+"""
+
+
+@pytest.fixture(scope="module")
+def workers(tmp_path_factory):
+    """One process on the first release's core, and one on this."""
+    try:
+        archive = subprocess.run(
+            ["git", "archive", RELEASE, "collider_core"], cwd=ROOT, capture_output=True, check=True
+        )
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip(f"needs git, and commit {RELEASE} in the history")
+    released = tmp_path_factory.mktemp("released")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+        tar.extractall(released, filter="data")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with ExitStack() as stack:
+        started = []
+        for root in (released, ROOT):
+            started.append(stack.enter_context(subprocess.Popen([sys.executable, "-c", WORKER], cwd=root, **pipes)))
+            assert Path(started[-1].stdout.readline().strip()).resolve().is_relative_to(root.resolve())
+        yield started
+
+
+@pytest.mark.parametrize(
+    ("case", "mu_eff", "repeats"),
+    [("curves", 3, 300), ("curves", 30, 60), ("scan cell", 3, 300), ("scalene", 3, 60), ("series", 3, 20)],
+)
+def test_the_six_beside_the_first_release(report, workers, case, mu_eff, repeats):
+    def ask(worker, m2):
+        print(case, m2, mu_eff, sep=",", file=worker.stdin, flush=True)
+        return np.array(worker.stdout.readline().split(), float)
+
+    # The two take turns, so that the machine's load falls on both alike.
+    results = np.array([[ask(worker, m2) for worker in workers] for m2 in (fresh().m2 for _ in range(repeats))])
+    np.testing.assert_allclose(results[:, 1, 1:], results[:, 0, 1:], rtol=1e-9)
+    before, now = np.median(results[:, :, 0], axis=0)
+    report(f"The six at mu_eff = {mu_eff}, {case}: time over {RELEASE}'s", f"{now / before:.2f}", "1", ms(now))
+
+
+def test_the_further_operators(report):
+    further = [key for key in OPERATORS if key not in KEYS]
+    (six, _), (seconds, values) = (timed(lambda: curves(fresh(), keys), 40) for keys in (KEYS, further))  # noqa: B023
+    assert np.isfinite(values).all()
+    report("New theory and the thirteen further curves", ms(seconds), remark=f"{seconds / six:.2g} × the six")

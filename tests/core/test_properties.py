@@ -175,8 +175,8 @@ def test_threads_get_the_answers_of_one_thread():
 
     In the first round they race to build a theory's objects, and in the second they share them.
     """
-    keys = ["sigma3", "gradpi2_sigma", "pidot_sigmadot2", "gradpi_gradsigma_sigma"]
-    jobs = [(Theory(m2=-3.1, rho=2), {}), (PAPER, {}), (PAPER, {"method": "series"}), (PAPER, {"digits": 3})]
+    keys = ["pidot2_sigmadot", "pidot_sigmadot2", "gradpi2_sigma", "gradsigma2_sigma"]  # tables of one size
+    jobs = [(Theory(m2=m2, rho=2), {}) for m2 in range(-2, 3)] + [(PAPER, {"method": "series"}), (PAPER, {"digits": 3})]
 
     def work(n, wait=lambda: None):
         values = []

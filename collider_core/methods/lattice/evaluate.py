@@ -24,10 +24,10 @@ _DEPTHS = tuple(decades * math.log(10) + 1e-9 for decades in (0, 2, 3, 4, 6, 9, 
 _TERM_ERROR = 1e-13
 # Interpolating the fastest oscillation that a step allows.
 _INTERPOLATION_ERROR = 3e-10
-# An operator whose estimated error is above this is tried on a steeper ray too.
-_DOUBTFUL = 3e-10
-# A signal whose estimated error is above this is tried on a shallower one.
-_DOUBTFUL_SIGNAL = 3e-9
+# A result whose estimated error is above this is tried on another ray too.
+_DOUBTFUL = 3e-9
+# Beyond the six, integrands grow as up to η⁵. The ray's end then costs folded triangles several times the estimate.
+_DOUBTFUL_BEYOND_THE_SIX = 5e-11
 # Below this κ the gradients' two parts are interpolated apart.
 _SQUEEZED = 0.05
 # A sum that stays within this many times its rounding error along the whole table vanishes identically, as a
@@ -82,7 +82,7 @@ def _line(grid: Grid, blocks: int, key: str) -> _Line:
 def _best_line(grid: Grid, blocks: int, key: str) -> _Line:
     """One operator's table, from the ray on which it cancels less. The signal never gains from the steeper one."""
     line = _line(grid, blocks, key)
-    if line.worst > _DOUBTFUL:
+    if line.worst > (_DOUBTFUL if key in INTERACTIONS else _DOUBTFUL_BEYOND_THE_SIX):
         steep = _line(steeper(grid), blocks, key)
         if steep.worst < line.worst:
             return steep._replace(signal=line.signal, signal_error=line.signal_error)
@@ -162,7 +162,7 @@ class Lattice:
     def signal(self) -> tuple[complex, float]:
         """Z in S → Re(Z κ^{1/2+iμ}), and its relative error."""
         signal, error = self._scale * self._line.signal, _signal_error(self._line)
-        if error > _DOUBTFUL_SIGNAL:
+        if error > _DOUBTFUL:
             grid = grid_for(self._theory, self._variant, shallow=True)
             line, _ = _added([(weight, _line(grid, 0, key)) for key, weight in self._weights.items()])
             if line.signal and _signal_error(line) < error:
