@@ -26,6 +26,8 @@ def couplings_of(interaction: Spec, *, quartic: bool = False) -> dict[str, float
     The keys are those of OPERATORS, SYMMETRY, and if `quartic` those of QUARTIC_OPERATORS. A user's own Interaction
     becomes a multiple of the operator with its legs. If every coupling is zero, all are kept.
     """
+    if type(interaction) is str and interaction in OPERATORS:  # the usual case, kept quick
+        return {interaction: 1.0}
     terms = interaction.items() if isinstance(interaction, Mapping) else [(interaction, 1.0)]
     couplings: dict[str, float] = {}
     for name, value in terms:

@@ -90,8 +90,12 @@ class Interaction:
     @property
     def assignments(self) -> tuple[Assignment, ...]:
         """The vertex is Σ weight × (each leg's mode, at its momentum) × (−kᵢ·kⱼ η² for a pair of gradients)."""
-        orders, coefficient = Counter(permutations(self.fields)), self.coefficient
-        return tuple(Assignment(legs, count * coefficient) for legs, count in orders.items())
+        return _assignments(self.fields, self.coefficient)
+
+
+@lru_cache(maxsize=256)
+def _assignments(fields: tuple[Leg, ...], coefficient: float) -> tuple[Assignment, ...]:
+    return tuple(Assignment(legs, count * coefficient) for legs, count in Counter(permutations(fields)).items())
 
 
 class _Structure(NamedTuple):

@@ -61,11 +61,12 @@ def grid_for(theory: Theory, variant: int = 0, shallow: bool = False) -> Grid:
 
     A `shallow` lattice has half the angle and step, and so loses half the digits to the growth of x^{iω} on the ray.
     """
-    return _grid(theory.m2, theory.rho, theory.m_eff2, (theory.nu_eff**2).real, theory.cs, variant, shallow)
+    return _grid(theory.m2, theory.rho, theory.m_eff2, theory.nu_eff, theory.cs, variant, shallow)
 
 
 @lru_cache(maxsize=256)
-def _grid(m2: float, rho: float, m_eff2: float, nu2: float, cs: float, variant: int, shallow: bool) -> Grid:
+def _grid(m2: float, rho: float, m_eff2: float, nu: complex, cs: float, variant: int, shallow: bool) -> Grid:
+    nu2 = (nu * nu).real
     # At m² < 0 the real part of a leg outgrows its imaginary part by the factor R, inside x = |m|. Only on
     # the real axis can the two be kept apart, so the pivot lies beyond the instability. Past that it moves
     # towards the horizon of the slow mode, but not so far that the lattice misses the fast one.

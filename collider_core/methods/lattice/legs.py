@@ -8,10 +8,12 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import lapack
 
 from collider_core.methods.lattice.frobenius import exact_oscillation, frobenius
 from collider_core.methods.lattice.grid import HALF_STENCIL, HEAVY, Grid
 from collider_core.methods.lattice.transfer import Transfer
+from collider_core.model.errors import AccuracyError
 
 # The modes that a vertex can hold, in the order of the legs' first axis. σ and σ̇ are divided by ρ.
 FIELDS = ("pi", "sigma", "pidot", "sigmadot")
@@ -71,8 +73,8 @@ class Legs:
         """
         at_pivot, on_ray = self._transfer.decaying()
         response, fields, momenta = at_pivot[2:], imaginary[:2], imaginary[2:]
-        whole = np.linalg.solve(response.imag, momenta - response.real @ fields) + 1j * fields
-        return (at_pivot @ whole).real, on_ray @ whole
+        whole = _solved(response.imag, momenta - response.real @ fields) + 1j * fields
+        return (at_pivot @ whole).real, (on_ray.reshape(-1, 2) @ whole).reshape(-1, 4)
 
     def _frozen_value(self, real: np.ndarray, commutator: np.ndarray) -> float:
         """g₀, from the conserved Wronskian of the leg's two parts at the node `series_end`."""
@@ -83,7 +85,7 @@ class Legs:
         """Write the leg's real part as g₀·frozen + b·commutator + 2 Re(c·wave)."""
         frozen, wave = self._series(_FROZEN), self._series(self.exponent)
         basis = np.array([frozen, self._commutator, 2 * wave.real, -2 * wave.imag]).sum(1)
-        _, b, real, imaginary = np.linalg.solve(basis.T, value)
+        _, b, real, imaginary = _solved(basis.T, value)
         c = complex(real, imaginary)
         if abs(c) * self._x**1.5 < _READABLE * abs(value[1]):
             c = exact_oscillation(self.grid)
@@ -127,6 +129,14 @@ class Legs:
         real, ray = total[:, :fields], total[:, fields:]
         real.imag = cube * commutator[:, :fields].imag  # with none of the waves' rounding error
         return real, ray
+
+
+def _solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """A small real system, without the checks that take most of `numpy.linalg.solve`'s time."""
+    _, _, solution, info = lapack.dgesv(matrix, right)
+    if info:
+        raise AccuracyError("the lattice's matching conditions are singular")
+    return solution
 
 
 def _even_powers(log_x: np.ndarray) -> np.ndarray:

@@ -19,8 +19,14 @@ from collider_core.model.triangles import TRIANGLE_SLACK
 
 # Rows are multiplied in blocks of this many, which keeps the shifted copies of a leg in cache.
 _BLOCK = 64
+# Along the isosceles line, the shifts below this are made on the hard legs. It divides STENCIL.
+_FINE = 8
 # With gradients the integrand ends as η², or faster: the commutator's η³, their η², and η⁻³.
 _GRADIENT_LATE_POWER = 2.0
+# glibc gives freed memory back to the system unless it has once freed a block of half that size. Freeing this one,
+# which is never touched, spares every table the page faults of its work arrays: a third of a triangle map's time.
+_WORK_BYTES = 16 * 2**20
+np.empty(_WORK_BYTES, np.uint8)
 
 
 class Integrand(NamedTuple):
@@ -68,15 +74,18 @@ class Quadrature:
             weight[0] /= -math.expm1(-power * grid.step)
         return weights
 
-    def _shifted(self, fields: Sequence[int], start: int, count: int, stride: int = 1) -> np.ndarray:
-        """The legs `fields` at k = e⁻ʲʰ for j = start, start + stride, …; shape (field, j, node)."""
+    def _shifted(self, fields: Sequence[int], start: int, count: int, stride: int = 1, lead: int = 0) -> np.ndarray:
+        """The legs `fields` at k = e⁻ʲʰ for j = start, start + stride, …; shape (field, j, node).
+
+        Each contour begins `lead` nodes early.
+        """
         views = []
         for leg, (offset, length) in zip(self._legs, self._spans, strict=True):
-            rows = leg[list(fields)]
-            # Entry (f, j, n) is rows[f, offset − start − j·stride + n]. The constructor checks that it is in bounds.
+            rows, first = leg.take(fields, 0), start + lead
+            # Entry (f, j, n) is rows[f, offset − first − j·stride + n]. The constructor checks that it is in bounds.
             strides = rows.strides[0], -stride * rows.itemsize, rows.itemsize
             views.append(
-                np.ndarray((len(rows), count, length), complex, rows, (offset - start) * rows.itemsize, strides)
+                np.ndarray((len(rows), count, length + lead), complex, rows, (offset - first) * rows.itemsize, strides)
             )
         return np.concatenate(views, axis=2)
 
@@ -107,11 +116,23 @@ class Quadrature:
                 result[group, :columns, start : start + count] = block.transpose(1, 0, 2)
         return result
 
+    def isosceles_integrals(self, integrands: Sequence[Integrand], hard: np.ndarray, rows: int) -> np.ndarray:
+        """`integrals` for one k₂, from a third as many shifted copies; shape (integrand, k₃).
+
+        With j = J + r and r < _FINE, Σₙ hard[n] soft[n − j] = Σₙ hard[n + r] soft[n − J].
+        """
+        gap, split = np.zeros((len(hard), _FINE - 1)), self._real_nodes
+        padded = _swapped(np.concatenate([gap, hard[:, 0, :split], gap, hard[:, 0, split:], gap], axis=1))
+        soft = self._shifted(range(len(self._legs[0])), 1 - HALF_STENCIL, rows // _FINE, _FINE, _FINE - 1).view(float)
+        fine = np.stack([padded[:, 2 * r : 2 * r + soft.shape[2]] for r in range(_FINE)], axis=1)  # two floats a node
+        return np.array([soft[one.soft] @ fine[n].T for n, one in enumerate(integrands)]).reshape(len(hard), rows)
+
     def magnitudes(self, integrands: Sequence[Integrand], hard: np.ndarray, count: int) -> np.ndarray:
         """Σ |terms| of the isosceles integrals at every STENCIL-th k₃ from k₁ down; shape (integrand, k₃)."""
-        soft = np.abs(self._shifted(range(len(self._legs[0])), 0, count, STENCIL).view(float))
+        fields = sorted({one.soft for one in integrands})
+        soft = np.abs(self._shifted(fields, 0, count, STENCIL).view(float))
         with_every_soft_leg = soft @ np.abs(_swapped(hard[:, 0])).T
-        return with_every_soft_leg[[one.soft for one in integrands], :, range(len(integrands))]
+        return with_every_soft_leg[[fields.index(one.soft) for one in integrands], :, range(len(integrands))]
 
     def mellin(self, hard: np.ndarray, exponent: complex) -> tuple[np.ndarray, np.ndarray]:
         """∫ η^`exponent` Im(hard legs), and Σ |terms|, for `hard` of shape (integrand, node).

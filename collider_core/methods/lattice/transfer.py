@@ -114,7 +114,7 @@ class Transfer:
         right[:_SIZE] = value
         solve = lapack.ztbtrs if band.dtype == complex else lapack.dtbtrs
         solution, _ = solve(band.reshape(-1, _MARCH_WIDTH).T, right, uplo="L", diag="U", overwrite_b=True)
-        return solution.reshape(-1, _SIZE)[nodes]
+        return solution.reshape(-1, _SIZE).take(nodes, 0)
 
     def decaying(self) -> tuple[np.ndarray, np.ndarray]:
         """The two solutions that decay along the ray, with (π, σ/ρ) the unit matrix at the real pivot.
@@ -135,7 +135,7 @@ class Transfer:
         if info:
             raise AccuracyError("the lattice's boundary-value problem is singular")
         solution = solution.reshape(-1, _SIZE, _FIXED)
-        return solution[0], solution[len(arc) + nodes]
+        return solution[0], solution.take(len(arc) + nodes, 0)
 
 
 def _band(matrices: np.ndarray, width: int, offset: int) -> np.ndarray:

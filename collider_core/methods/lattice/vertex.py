@@ -79,7 +79,7 @@ def isosceles(grid: Grid, blocks: int, keys: tuple[str, ...]) -> Isosceles:
     integrands, combinations = _isosceles_combinations(keys)
     quadrature = _quadrature(grid, rows, integrands)
     hard = quadrature.hard(integrands, 0, 1)
-    integrals = quadrature.integrals(integrands, hard, rows)[:, 0]
+    integrals = quadrature.isosceles_integrals(integrands, hard, rows)
     magnitudes = quadrature.magnitudes(integrands, hard, blocks + 1)
     signal, signal_magnitudes = _signals(quadrature, integrands, hard[:, 0])
 

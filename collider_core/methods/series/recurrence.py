@@ -85,7 +85,7 @@ class HardLegs:
 
         Components that diverge at t = 0 like a logarithm come out non-finite, and spoil only those below them.
         """
-        squares = k1 * k1, k2 * k2
+        squares = np.array([k1 * k1, k2 * k2], self._arithmetic.dtype)
         h, kept = self._seed(k1, k2), []
         for n in reversed(range(self.levels)):
             h = self._inverted(_source(h, squares, n), n)
@@ -129,13 +129,13 @@ def _series_product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return both
 
 
-def _source(above: np.ndarray, squares: tuple[np.ndarray, np.ndarray], n: int) -> np.ndarray:
+def _source(above: np.ndarray, squares: np.ndarray, n: int) -> np.ndarray:
     """(k₁²M₂ ⊕ k₂²M₂) on level n + 1, with the factorial of level n. M₂ takes π to −P, and σ to U."""
-    result = np.zeros_like(above)
-    for leg, square in enumerate(squares):
-        source, target, factor = above.swapaxes(0, leg), result.swapaxes(0, leg), (2 * n + 1) * (2 * n + 2) * square
-        target[P] -= factor * source[PI]
-        target[U] += factor * source[SIGMA]
+    first, second = (2 * n + 1) * (2 * n + 2) * squares
+    result = np.zeros(above.shape, above.dtype)
+    result[P], result[U] = -first * above[PI], first * above[SIGMA]
+    result[:, P] -= second * above[:, PI]
+    result[:, U] += second * above[:, SIGMA]
     return result
 
 
