@@ -91,16 +91,14 @@ def _best_line(grid: Grid, blocks: int, key: str) -> _Line:
 
 def _added(terms: list[tuple[float, _Line]]) -> tuple[_Line, bool]:
     """Σ weight × line, and whether its terms cancel identically. It is then zero, to a fraction of the terms."""
-    weights = np.array([weight for weight, _ in terms])
-    values, envelopes, errors, signals, signal_errors = map(
-        np.array, zip(*(line[:5] for _, line in terms), strict=True)
-    )
-    grid = terms[0][1].grid
-    total, errors, sizes = weights @ values, np.abs(weights) @ errors, np.abs(weights) @ envelopes
-    envelopes = _envelopes(total)
+    total = np.sum([weight * line.values for weight, line in terms], 0)
+    errors = np.sum([abs(weight) * line.errors for weight, line in terms], 0)
+    sizes = np.sum([abs(weight) * line.envelopes for weight, line in terms], 0)
+    envelopes, grid = _envelopes(total), terms[0][1].grid
     if sizes.any() and (envelopes <= _CANCELLED * errors).all():
         return _Line(np.zeros_like(total), 0 * sizes, errors, 0j, 0.0, float(_worst(errors, sizes)), grid), True
-    signal, signal_error = complex(weights @ signals), float(np.abs(weights) @ signal_errors)
+    signal = sum(weight * line.signal for weight, line in terms)
+    signal_error = sum(abs(weight) * line.signal_error for weight, line in terms)
     return _Line(total, envelopes, errors, signal, signal_error, float(_worst(errors, envelopes)), grid), False
 
 
