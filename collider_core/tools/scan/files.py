@@ -46,9 +46,11 @@ def _as_netcdf(scan: "xarray.Dataset") -> bytes:
     import h5netcdf
     from xarray.backends import H5NetCDFStore
 
-    buffer = io.BytesIO()
+    scan, buffer = scan.assign_attrs(written_by=RELEASE).compute(), io.BytesIO()
+    for name in {"reason", "interaction"} & set(scan.variables):
+        scan.variables[name].encoding = {"dtype": str}  # beside pandas 3, xarray 2024 cannot tell that they are text
     with h5netcdf.File(buffer, "w") as file:
-        scan.assign_attrs(written_by=RELEASE).compute().dump_to_store(H5NetCDFStore(file, mode="w"))
+        scan.dump_to_store(H5NetCDFStore(file, mode="w"))
     return buffer.getvalue()
 
 
