@@ -1,12 +1,13 @@
 """Forecasts from the shipped tables."""
 
+import csv
 import math
 import pickle
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from support import PAPER
+from support import DATA, PAPER
 from survey_check import PUBLISHED, SHAPES, oscillation
 
 from collider_core import (
@@ -26,6 +27,13 @@ from collider_core.observations.survey import SURVEYS, ResolutionError
 
 def combination(**weights):
     return lambda *k: sum(weight * standard_template(name, *k) for name, weight in weights.items())
+
+
+@pytest.mark.parametrize("name", SURVEYS)
+def test_tables_agree_with_the_direct_sums(name):
+    with (DATA / "direct_sums.csv").open() as file:
+        direct = {row["shape"]: float(row["sigma"]) for row in csv.DictReader(file) if row["survey"] == name}
+    assert {label: forecast(shape, name) for label, shape in SHAPES.items()} == pytest.approx(direct, rel=0.02)
 
 
 def test_planck_is_near_the_published_errors():
