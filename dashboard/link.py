@@ -1,22 +1,31 @@
 """The state as a URL's query, and back. The tour's steps use the same keys."""
 
+import hashlib
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import param
 
-from collider_core import DOMAIN, INTERACTIONS, Theory
-from dashboard.plots.shapes import Overlay
+from collider_core import DOMAIN, INTERACTIONS, OPERATORS, Theory
+from dashboard.plots.choices import CHOICES
+from dashboard.plots.overlay import Overlay
 from dashboard.plots.spec import PARAMETER_AXES
-from dashboard.state import LARGEST_INPUT, LINKED, MAX_PINS, State
+from dashboard.state import FLEETING, LARGEST_INPUT, LINKED, MAX_PINS, State
 
-VERSION = "1"
-# A larger uploaded table would make the link too long for servers and mail programs.
-MAX_LINKED_VALUES = 240
+# In version 1, `vertex` and `focus` were π̇³ unless given. Now they follow the last of `interactions`.
+VERSION = "2"
+_FOLLOWERS = ("vertex", "focus")
+# A longer value would make the link too long for servers and mail programs. This holds 240 numbers of any length.
+_LONGEST_VALUE = 6200
+_MAX_PROBLEMS = 5
 
-SETTINGS = tuple(name for name in State.param if name not in ("name", "theory", "message"))
+# Values too long for a link, by the tags that stand for them in it. The browser keeps them while it is open.
+Baggage = dict[str, str]
+
+SETTINGS = tuple(name for name in State.param if name not in ("name", "theory", *FLEETING))
 # Keys that Bokeh, Panel and link trackers add.
 _FOREIGN = ("bokeh-", "utm_", "fbclid", "gclid", "_")
 _BOOLEANS = {"1": True, "true": True, "0": False, "false": False}
@@ -44,6 +53,14 @@ def _choice(text: str, allowed: Any) -> str:
     return text
 
 
+def _interaction(text: str, allowed: Any) -> str:
+    """As `_choice`, but an operator's factors in the wrong order get the right spelling."""
+    for key in allowed if text not in allowed else ():
+        if sorted(key.split("_")) == sorted(text.split("_")):
+            raise ValueError(f"it is spelt {key}")
+    return _choice(text, allowed)
+
+
 def read_number(text: str) -> float:
     return _number(text, -LARGEST_INPUT, LARGEST_INPUT)
 
@@ -51,7 +68,10 @@ def read_number(text: str) -> float:
 def _pairs(text: str, allowed: Any) -> dict[str, float]:
     """name:number,name:number"""
     parts = [part.partition(":") for part in text.split(",") if part]
-    return {_choice(name, allowed): read_number(value) for name, _, value in parts}
+    return {
+        (_interaction if allowed is OPERATORS else _choice)(name, allowed): read_number(value)
+        for name, _, value in parts
+    }
 
 
 def _write_pairs(values: Mapping[str, float]) -> str:
@@ -65,14 +85,9 @@ def _read_pins(text: str) -> list[Theory]:
     return pins
 
 
-def fits_link(overlay: Overlay) -> bool:
-    return len(overlay.kappa) * (1 + len(overlay.columns)) <= MAX_LINKED_VALUES
-
-
-def _write_overlay(overlay: Overlay | None) -> str:
-    """κ,κ,…~key,S,S,…~name, with the name last since it may hold anything."""
-    if overlay is None or not fits_link(overlay):
-        return ""
+@lru_cache(maxsize=16)
+def _write_overlay(overlay: Overlay) -> str:
+    """κ,κ,…~title,S,S,…!title,S,S,…~name, with the name last since it may hold anything."""
     columns = "!".join(",".join([key, *map(_text, values)]) for key, values in overlay.columns)
     return f"{','.join(map(_text, overlay.kappa))}~{columns}~{overlay.name}"
 
@@ -85,7 +100,7 @@ def _read_overlay(text: str) -> Overlay | None:
     points, table, name = text.split("~", 2)
     kappa = tuple(_number(value, DOMAIN.kappa[0], 2) for value in points.split(","))
     columns = {
-        _choice(key, INTERACTIONS): tuple(math.nan if value == "nan" else _number(value) for value in values)
+        key: tuple(math.nan if value == "nan" else _number(value) for value in values)
         for key, *values in (column.split(",") for column in table.split("!"))
     }
     return Overlay.of(name, kappa, columns)
@@ -94,10 +109,10 @@ def _read_overlay(text: str) -> Overlay | None:
 _SPECIAL: dict[str, tuple[Callable[[Any], str], Callable[[str], Any]]] = {
     "interactions": (
         ",".join,
-        lambda text: [_choice(key, INTERACTIONS) for key in dict.fromkeys(text.split(",")) if key],
+        lambda text: [_interaction(key, CHOICES) for key in dict.fromkeys(text.split(",")) if key],
     ),
     "pins": (lambda pins: "~".join(_write_pairs(pin.parameters) for pin in pins), _read_pins),
-    "couplings": (_write_pairs, lambda text: dict.fromkeys(INTERACTIONS, 0.0) | _pairs(text, INTERACTIONS)),
+    "couplings": (_write_pairs, lambda text: dict.fromkeys(INTERACTIONS, 0.0) | _pairs(text, OPERATORS)),
     "overlay": (_write_overlay, _read_overlay),
 }
 
@@ -116,7 +131,7 @@ def read_setting(name: str, text: str) -> Any:
     if isinstance(kind, param.Boolean):
         return _BOOLEANS[_choice(text.lower(), _BOOLEANS)]
     if isinstance(kind, param.Selector):
-        return _choice(text, kind.objects)
+        return _interaction(text, kind.objects)
     value = _number(text, kind.bounds[0], kind.bounds[1] or LARGEST_INPUT)
     if not isinstance(kind, param.Integer):
         return value
@@ -125,13 +140,32 @@ def read_setting(name: str, text: str) -> Any:
     return int(value)
 
 
-def query(state: State) -> str:
-    """The version, the theory, and every setting that differs from its default."""
+def fits(name: str, value: Any) -> bool:
+    """Whether a setting travels in a link."""
+    return len(_write(name, value)) <= _LONGEST_VALUE
+
+
+def defaults() -> dict[str, Any]:
+    return {name: State.param[name].default for name in ("theory", *SETTINGS)}
+
+
+def _following(values: Mapping[str, Any]) -> dict[str, Any]:
+    keys = values.get("interactions")
+    return dict.fromkeys(_FOLLOWERS, keys[-1]) if keys else {}
+
+
+def query(state: State, baggage: Baggage | None = None) -> str:
+    """The version, the theory, and every setting that differs from its default. What is too long goes in `baggage`."""
+    usual = defaults() | _following({"interactions": state.interactions})
     values = {"v": VERSION, **{name: _text(value) for name, value in state.theory.parameters.items()}}
     for name in SETTINGS:
-        if getattr(state, name) != State.param[name].default:
-            values[name] = _write(name, getattr(state, name))
-    return "?" + urlencode(values, safe=",:!")
+        if getattr(state, name) != usual[name]:
+            values[name] = text = _write(name, getattr(state, name))
+            if len(text) > _LONGEST_VALUE:
+                values[name] = "@" + hashlib.sha256(text.encode()).hexdigest()[:12]
+                if baggage is not None:
+                    baggage[values[name]] = text
+    return "?" + urlencode(values, safe=",:!@")
 
 
 def _read_theory(given: dict[str, float]) -> tuple[Theory, list[str]]:
@@ -157,7 +191,7 @@ def _read_theory(given: dict[str, float]) -> tuple[Theory, list[str]]:
     return Theory(**default.parameters | {"cs": cs}), problems or [f"no theory has {_write_pairs(given)}"] * bool(given)
 
 
-def settings(arguments: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
+def settings(arguments: Mapping[str, str], baggage: Baggage | None = None) -> tuple[dict[str, Any], list[str]]:
     """The State parameters in `arguments`, and what was wrong with the rest. One bad value spoils no other."""
     values: dict[str, Any] = {}
     given: dict[str, float] = {}
@@ -167,8 +201,10 @@ def settings(arguments: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
             if name in (*LINKED, "cs"):
                 given[name] = _number(text, *getattr(DOMAIN, name))
             elif name in SETTINGS:
-                values[name] = read_setting(name, text)
-            elif name == "v" and text != VERSION:
+                if text.startswith("@") and text not in (baggage or {}):
+                    raise ValueError("the file is too long to travel in a link; upload it again")
+                values[name] = read_setting(name, (baggage or {}).get(text, text))
+            elif name == "v" and text not in ("1", VERSION):
                 raise ValueError(f"this release writes version {VERSION}, and read the link as that")
             elif name != "v" and not name.startswith(_FOREIGN):
                 raise ValueError("there is no such setting")
@@ -177,4 +213,14 @@ def settings(arguments: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
     if given:
         values["theory"], more = _read_theory(given)
         problems += more
-    return values, problems
+    return (values if arguments.get("v") == "1" else _following(values) | values), problems
+
+
+def arguments_of(address: str) -> dict[str, str]:
+    """The keys and values of a link, or of its query alone."""
+    return dict(parse_qsl(address.split("?", 1)[-1], keep_blank_values=True))
+
+
+def complaint(problems: list[str]) -> str:
+    more = f"; and {len(problems) - _MAX_PROBLEMS} more" if len(problems) > _MAX_PROBLEMS else ""
+    return f"Part of this link was not used: {'; '.join(problems[:_MAX_PROBLEMS])}{more}." if problems else ""

@@ -1,5 +1,5 @@
 """What `panel serve dashboard` runs for each visitor."""
 
-from dashboard.app import page
+from dashboard.app import serve_page
 
-page().servable(title="Cosmological collider")
+serve_page()

@@ -1,16 +1,19 @@
-"""Everything that one visitor has chosen. Views read it and never each other."""
+"""Everything that one visitor has chosen. The whole page is drawn from it, and from nothing else."""
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import param
 
-from collider_core import INTERACTIONS, QUANTITIES, Theory
-from dashboard.plots.plane import DEFAULT_RANGES
-from dashboard.plots.shapes import Overlay, ShapeOptions
+from collider_core import INTERACTIONS, Theory
+from dashboard.plots.choices import BOOST_INVARIANT, CHOICES, Choice
+from dashboard.plots.norms import NORMS
+from dashboard.plots.overlay import Comparison, Overlay
+from dashboard.plots.plane import DEFAULT_RANGES, QUANTITY_AXES
+from dashboard.plots.shapes import ShapeOptions
 from dashboard.plots.spec import PARAMETER_AXES
-from dashboard.plots.triangles import BOOST_INVARIANT
 from dashboard.plots.words import in_symbols
 
 __all__ = ["State"]
@@ -19,6 +22,13 @@ TABS = ("shapes", "boltzmann", "triangles", "scan", "anatomy")
 LINKED = ("m2", "rho", "mu_eff")
 MAX_PINS = 4
 LARGEST_INPUT = 1e6
+# Parameters that last only as long as the visit, and are in no link.
+FLEETING = ("message", "playing", "pointer", "checked")
+
+# Where the sliders end until a typed value or a preset takes them further: (start, end, step).
+RANGES = {"m2": (-10.0, 30.0, 0.05), "rho": (0.0, 10.0, 0.02), "mu_eff": (0.0, 10.0, 0.02), "cs": (0.05, 1.0, 0.01)}
+# Frames for one pass of Play along a slider: about fifteen seconds.
+_FRAMES = 125
 
 PRESETS = {
     "The paper's figure": Theory(m2=1.25, mu_eff=3),
@@ -43,14 +53,24 @@ class State(param.Parameterized):
 
     theory = param.ClassSelector(class_=Theory, default=PRESETS["The paper's figure"], instantiate=False)
     hold = _choice("m2", LINKED, doc="Which of m², ρ and μ_eff stays fixed while another moves.")
-    interactions = param.ListSelector(default=list(INTERACTIONS)[:4], objects=list(INTERACTIONS))
+    interactions = param.ListSelector(default=list(INTERACTIONS)[:4], objects=list(CHOICES))
+    couplings = param.Dict(dict.fromkeys(INTERACTIONS, 0.0) | BOOST_INVARIANT, doc='Those of the interaction "sum".')
+    # `choose` keeps these two on the interaction chosen last. A program or a link may still set them apart.
+    vertex = _choice("pidot3", CHOICES, doc="The interaction that Triangles draws.")
+    focus = _choice("pidot3", CHOICES, doc="The interaction on any other tab that draws one alone.")
+    norm = _choice("equilateral", NORMS, doc="How shapes and amplitudes are normalised.")
     tab = _choice("shapes", TABS)
 
     decades = param.Integer(3, bounds=(1, 12), doc="The shapes reach down to κ = 10^−decades.")
     plain = param.Boolean(False, doc="Draw S itself, not S/√κ.")
+    alone = param.Boolean(False, doc="Draw the squeezed limit's oscillation without its background.")
     asymptote = param.Boolean(False)
     divide = param.Boolean(True, doc="Divide π̇³ by five, as the paper does.")
     overlay = param.ClassSelector(class_=Overlay, default=None, instantiate=False)
+    column = param.Integer(
+        1, bounds=(1, None), doc="Which column of the overlay is drawn, if none names its interaction."
+    )
+    against = _choice("best", ["best", *CHOICES], doc="The interaction that this column is compared with.")
 
     pins = param.List([], item_type=Theory, bounds=(0, MAX_PINS))
     hold_axes = param.Boolean(False)
@@ -58,18 +78,15 @@ class State(param.Parameterized):
 
     weak_rho = param.Number(0.5, bounds=(0.01, 3), doc="ρ on the Boltzmann tab's weak path.")
 
-    vertex = _choice("pidot3", [*INTERACTIONS, "boost", "sum"])
-    couplings = param.Dict(dict.fromkeys(INTERACTIONS, 0.0) | BOOST_INVARIANT)
     log = param.Boolean(False, doc="A log axis for the squeezed side of the triangle map.")
 
     x = _choice("m2", PARAMETER_AXES)
     y = _choice("rho", PARAMETER_AXES)
     x_from, x_to = map(_range_end, DEFAULT_RANGES["m2"])
     y_from, y_to = map(_range_end, DEFAULT_RANGES["rho"])
-    quantity = _choice("amplitude", QUANTITIES)
+    quantity = _choice("amplitude", QUANTITY_AXES)
     points = param.Integer(48, bounds=(2, int(LARGEST_INPUT)))
 
-    focus = _choice("pidot3", INTERACTIONS, doc="The interaction in Scan and Anatomy.")
     orders = param.Integer(6, bounds=(2, 50))
 
     step = param.Integer(0, bounds=(0, None), doc="The tour's step, or 0 outside the tour.")
@@ -78,6 +95,9 @@ class State(param.Parameterized):
     theme = _choice("default", ["default", "dark"])
 
     message = param.String("", doc="Why the latest input was not taken.")
+    playing = param.Integer(0, bounds=(-1, 1), doc="The direction in which Play moves the sweep, or 0.")
+    pointer = param.Tuple(default=None, length=2, doc="The point of a map of theories that the pointer is on.")
+    checked = param.ClassSelector(class_=Theory, default=None, doc="The theory that both methods were asked for.")
 
     def move(self, name: str, value: float, stop_at_edge: bool = False) -> None:
         """Change one parameter of the theory, with the held one fixed.
@@ -124,9 +144,30 @@ class State(param.Parameterized):
     def refuse(self, cause: str) -> None:
         self.message = f"The theory was not changed: {cause}."
 
+    def advance(self) -> None:
+        """One frame of Play. The sweep turns round at the slider's ends and at the domain's edge."""
+        start, end, _ = RANGES[self.sweep]
+        value = getattr(self.theory, self.sweep) or 0.0
+        for direction in (self.playing, -self.playing) if self.playing else ():
+            target = round(value + direction * (end - start) / _FRAMES, 4)
+            if target <= end if direction > 0 else target >= start:
+                with suppress(ValueError):
+                    self.param.update(theory=self._moved(self.sweep, target), playing=direction)
+                    return
+        self.playing = 0
+
     def pin(self) -> None:
-        if self.theory not in self.pins:
+        if self.theory not in self.pins and len(self.pins) < MAX_PINS:
             self.pins = [*self.pins, self.theory]
+
+    def choose(self, key: str, chosen: bool = True) -> None:
+        """Add an interaction or take it away. A tab that draws one alone takes the last one chosen."""
+        keys = [other for other in self.interactions if other != key] + [key] * chosen
+        last = keys[-1] if keys else self.focus
+        self.param.update(interactions=keys, vertex=last, focus=last)
+
+    def snapshot(self) -> "State":
+        return State(**{name: value for name, value in self.param.values().items() if name != "name"})
 
     @property
     def dark(self) -> bool:
@@ -135,10 +176,27 @@ class State(param.Parameterized):
     @property
     def keys(self) -> tuple[str, ...]:
         """The chosen interactions, in the table's order."""
-        return tuple(key for key in INTERACTIONS if key in self.interactions)
+        return tuple(key for key in CHOICES if key in self.interactions)
+
+    def choice(self, key: str) -> Choice:
+        return Choice.of(key, self.couplings)
+
+    @property
+    def choices(self) -> tuple[Choice, ...]:
+        return tuple(map(self.choice, self.keys))
+
+    @property
+    def comparison(self) -> Comparison | None:
+        """The uploaded table's columns that are in use, each with what it is compared with."""
+        if (table := self.overlay) is None:
+            return None
+        if table.named:
+            return Comparison(table.name, table.kappa, tuple((self.choice(key), S) for key, S in table.columns))
+        values = table.columns[min(self.column, len(table.columns)) - 1][1]
+        choice = None if self.against == "best" else self.choice(self.against)
+        return Comparison(table.name, table.kappa, ((choice, values),))
 
     @property
     def shape_options(self) -> ShapeOptions:
-        return ShapeOptions(
-            self.keys, self.decades, self.plain, self.asymptote, self.divide, tuple(self.pins), self.overlay
-        )
+        options = {name: getattr(self, name) for name in ("norm", "decades", "plain", "alone", "asymptote", "divide")}
+        return ShapeOptions(self.choices, pins=tuple(self.pins), table=self.comparison, **options)

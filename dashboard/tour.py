@@ -10,17 +10,24 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from collider_core import INTERACTIONS, AccuracyError, Theory, collider_signal, fnl, peak, shape, suppression
+from collider_core.files import read_text
+
+from collider_core import OPERATORS, AccuracyError, Theory, collider_signal, fnl, peak, shape, suppression
 from dashboard import link
 from dashboard.files import asset
 from dashboard.plots.words import number
 from dashboard.state import State
+from dashboard.tabs import TABS
 
-VERSION = 1
+# A file's settings are read as those of a link with the same version.
+VERSIONS = (1, 2)
+# A hundred times the built-in tour.
+_MAX_BYTES = 1_000_000
 ENVIRONMENT_VARIABLE = "COLLIDER_TOUR"
 
 # What a step leaves as the visitor has it.
 KEPT = ("theme", "projector", "step", "revealed")
+_UPLOADED = ("overlay", "column", "against")
 
 _OF_THEORY: dict[str, Callable[[Theory], float | None]] = {
     "m2": lambda theory: theory.m2,
@@ -59,6 +66,10 @@ class Step:
     before: dict[str, Any]  # State parameters while the question is open
     after: dict[str, Any]  # and once the answer is shown
     claims: tuple[str, ...]
+    plots: tuple[str, str]  # the one on the stage, before and after; without one, the tab's first screen
+
+    def settings(self, revealed: bool) -> dict[str, Any]:
+        return self.after if revealed else self.before
 
 
 def _fact(name: str, before: Theory, after: Theory) -> float:
@@ -68,7 +79,7 @@ def _fact(name: str, before: Theory, after: Theory) -> float:
         ratio = _fact(f"after.{what}", before, after) / _fact(f"before.{what}", before, after)
         return ratio if when == "rise" else 1 / ratio
     theory, (quantity, _, key) = before if when == "before" else after, what.partition(".")
-    if when in ("before", "after") and quantity in _OF_INTERACTION and key in INTERACTIONS:
+    if when in ("before", "after") and quantity in _OF_INTERACTION and key in (*OPERATORS, "symmetry"):
         return _OF_INTERACTION[quantity](theory, key)
     if when in ("before", "after") and what in _OF_THEORY and (value := _OF_THEORY[what](theory)) is not None:
         return value
@@ -87,31 +98,37 @@ def holds(claim: str, step: Step) -> bool:
     return all(_COMPARISONS[sign](a, b) for sign, a, b in zip(words[1::2], values, values[1:], strict=False))
 
 
-def _settings(table: Any) -> dict[str, Any]:
+def _settings(table: Any, version: int) -> dict[str, Any]:
     if not isinstance(table, dict):
         raise ValueError("before and after must be tables of settings")
     texts = {
         name: ",".join(map(str, value)) if isinstance(value, list) else str(value) for name, value in table.items()
     }
-    values, problems = link.settings(texts)
+    texts.pop("plot", None)
+    values, problems = link.settings({"v": str(version)} | texts)
     if problems:
         raise ValueError("; ".join(problems))
     return {name: value for name, value in values.items() if name not in KEPT}
 
 
-def _step(entry: dict[str, Any]) -> Step:
+def _plot(name: Any, settings: dict[str, Any]) -> str:
+    names = [chart.name for chart in TABS[settings["tab"]].charts(State(**settings))]
+    if name and name not in names:
+        raise ValueError(f"the {settings['tab']} tab has no plot {name!r}: use one of {', '.join(names)}")
+    return str(name)
+
+
+def _step(entry: dict[str, Any], version: int) -> Step:
     words = ("title", "text", "question", "answer")
     if missing := [name for name in words if not isinstance(entry.get(name), str)]:
         raise ValueError(f"it needs a {missing[0]} in quotes")
     if unknown := set(entry) - {*words, "before", "after", "claims", "pin"}:
         raise ValueError(f"it has the unknown key {min(unknown)!r}")
     # An uploaded table is the visitor's own work, and no step throws it away.
-    defaults = {
-        name: State.param[name].default for name in ("theory", *link.SETTINGS) if name not in (*KEPT, "overlay")
-    }
-    before = defaults | _settings(entry.get("before", {}))
+    defaults = {name: value for name, value in link.defaults().items() if name not in (*KEPT, *_UPLOADED)}
+    before = defaults | _settings(entry.get("before", {}), version)
     after: dict[str, Any] = (
-        before | ({"pins": [before["theory"]]} if entry.get("pin") else {}) | _settings(entry.get("after", {}))
+        before | ({"pins": [before["theory"]]} if entry.get("pin") else {}) | _settings(entry.get("after", {}), version)
     )
 
     def filled(match: re.Match[str]) -> str:
@@ -119,9 +136,10 @@ def _step(entry: dict[str, Any]) -> Step:
 
     title, text, question, answer = (_PLACEHOLDER.sub(filled, " ".join(entry[name].split())) for name in words)
     claims = entry.get("claims", [])
-    step = Step(
-        title, text, question, answer, before, after, tuple(map(str, claims if isinstance(claims, list) else [claims]))
-    )
+    claims = tuple(map(str, claims if isinstance(claims, list) else [claims]))
+    first = _plot(entry.get("before", {}).get("plot", ""), before)
+    second = _plot(entry.get("after", {}).get("plot", first if before["tab"] == after["tab"] else ""), after)
+    step = Step(title, text, question, answer, before, after, claims, (first, second))
     for claim in step.claims:
         if not holds(claim, step):
             raise ValueError(f"the claim {claim!r} is false at its settings")
@@ -129,18 +147,17 @@ def _step(entry: dict[str, Any]) -> Step:
 
 
 @lru_cache(maxsize=4)
-def _parsed(data: bytes) -> tuple[Step, ...]:
-    utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-    document = tomllib.loads(data.decode("utf-16" if utf16 else "utf-8-sig"))
+def _parsed(text: str) -> tuple[Step, ...]:
+    document = tomllib.loads(text)
     entries = document.get("step")
-    if document.get("version") != VERSION:
-        raise ValueError(f"it must begin with version = {VERSION}")
+    if document.get("version") not in VERSIONS:
+        raise ValueError(f"it must begin with version = {' or '.join(map(str, VERSIONS))}")
     if not (isinstance(entries, list) and entries and all(isinstance(entry, dict) for entry in entries)):
         raise ValueError("it has no [[step]]")
     steps = []
     for index, entry in enumerate(entries, 1):
         try:
-            steps.append(_step(entry))
+            steps.append(_step(entry, int(document["version"])))
         except (ValueError, AccuracyError, ZeroDivisionError) as error:
             raise ValueError(f"step {index}: {error}") from None
     return tuple(steps)
@@ -150,7 +167,37 @@ def load(path: Path | None = None) -> tuple[Step, ...]:
     """The steps in `path`, or in the file that COLLIDER_TOUR names, or the built-in ones."""
     path = path or Path(os.environ.get(ENVIRONMENT_VARIABLE) or asset("tour.toml"))
     try:
-        return _parsed(path.read_bytes())
+        return _parsed(read_text(path, _MAX_BYTES))
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise ValueError(f"The tour in {path.name} cannot be used: {cause}") from None
+
+
+def go(state: State, step: int, revealed: bool = False) -> None:
+    """Set the stage for a step. Play stops, or it would move the step's theory."""
+    state.param.update(load()[step - 1].settings(revealed), step=step, revealed=revealed, playing=0, pointer=None)
+
+
+def turn(state: State, by: int) -> None:
+    """Move on or back by a question or an answer. Past the last answer the tour ends."""
+    if state.step:
+        step, revealed = divmod(max(2 * state.step + state.revealed + by, 2), 2)
+        if step > len(load()):
+            state.param.update(step=0, revealed=False)
+        else:
+            go(state, step, bool(revealed))
+
+
+def current(state: State) -> Step | None:
+    """The step that is on. If it cannot be had, the tour ends and the state says why."""
+    if not state.step:
+        return None
+    try:
+        steps = load()
+        if state.step <= len(steps):
+            return steps[state.step - 1]
+        cause = f"The tour has {len(steps)} steps, so there is no step {state.step}."
+    except ValueError as error:
+        cause = str(error)
+    state.param.update(message=cause, step=0, revealed=False)
+    return None

@@ -4,17 +4,18 @@ import gc
 import importlib
 import logging
 import os
+import warnings
+from contextlib import suppress
 
-from bokeh.document import Document
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
-from dashboard.app import App
+from collider_core import PerturbativityWarning
+from dashboard import tour
+from dashboard.page.shell import whole_page
+from dashboard.session import Session
 from dashboard.state import State
-from dashboard.work import forget, pool
-
-# Building a page makes objects by the ten thousand; by default Python would collect every 700 or so.
-_GC_ALLOCATIONS = 50_000
+from dashboard.work import Desk, pool
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
@@ -26,12 +27,13 @@ def warm_up() -> None:
     pool.submit(os.getpid)
     logging.getLogger("asyncio").addFilter(_worth_logging)
     importlib.import_module("xarray")
-    # Building a page in advance composes its figures, and fills Panel's and Bokeh's own caches.
-    page, document = App(State()).page, Document()
-    page._cleanup(page.get_root(document))
-    forget()  # what visitors see is computed when they ask
+    importlib.import_module("dashboard.app")
+    # Drawing the opening page once sets the workers to its slower plot, which every visitor then shares.
+    Session(State(), whole_page, Desk(lambda: None, lambda: True)).frame()
+    with suppress(ValueError):  # the page says what is wrong with a tour when it is opened
+        tour.load()
     # The server's own matrices are small, and BLAS threads would only take cores from the workers.
     threadpool_limits(1)
+    warnings.simplefilter("ignore", PerturbativityWarning)  # the readouts say it
     # Bokeh collects garbage whenever a visitor leaves; sparing it the libraries keeps that pause short.
     gc.freeze()
-    gc.set_threshold(_GC_ALLOCATIONS)

@@ -3,23 +3,24 @@
 import logging
 import os
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import suppress
-from functools import partial
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any
+from weakref import WeakSet
 
 import loky
-import panel as pn
 
 from collider_core import AccuracyError
+from dashboard.plots.later import Assistant, Pending, Task
 from dashboard.plots.worker import prepare
 
 log = logging.getLogger("dashboard")
 
 # Results kept for all visitors: a class that follows one lecturer asks for the same things.
-_KEPT = 48
+_KEPT = 64
+_PROGRESS_SECONDS = 0.25
 
 
 class _Pool(Executor):
@@ -43,75 +44,122 @@ class _Pool(Executor):
 
 
 pool = _Pool()
-_results: OrderedDict[Any, Future[Any]] = OrderedDict()
 
 
-def forget() -> None:
-    """Drop the kept results."""
-    _results.clear()
+class _Job:
+    """One task under way, and the desks that wait for it. A spread task stops once none does."""
 
+    def __init__(self, task: Task, desk: "Desk") -> None:
+        self.share: float | None = 0.0 if task.spread else None
+        self._desks, self._lock, self._reported = WeakSet([desk]), threading.Lock(), time.monotonic()
+        if task.spread:
+            self.future: Future[Any] = Future()
+            threading.Thread(target=self._spread, args=(task,), daemon=True).start()
+        else:
+            self.future = pool.submit(task.function, *task.args)
+        self.future.add_done_callback(lambda _: self._wake())
 
-class Visit:
-    """A visitor's stay. Outside a server, in a notebook or a test, there is none and work is done in place."""
-
-    def __init__(self) -> None:
-        document = pn.state.curdoc
-        self._context = document.session_context if document else None
-        self._document = document if self._context and self._context.server_context else None
-        # Panel drops changes made while a page is still loading, so calls wait here until it has.
-        self._early: list[Callable[[], None]] | None = None
-        self._lock = threading.Lock()
-        if self.served and not pn.state.loaded:
-            self._early = []
-            pn.state.onload(self._arrive)
-
-    def _arrive(self) -> None:
-        # An update is many small frames, which TCP would hold back for 40 ms at a time.
-        for connection in getattr(getattr(self._context, "session", None), "_subscribed_connections", ()):
-            with suppress(AttributeError, AssertionError):  # another kind of socket, or one already closed
-                connection._socket.set_nodelay(True)
+    def watch(self, desk: "Desk", watching: bool = True) -> None:
         with self._lock:
-            early, self._early = self._early or [], None
-        for call in early:
-            self.call(call)
+            (self._desks.add if watching else self._desks.discard)(desk)
 
-    @property
-    def served(self) -> bool:
-        return self._document is not None
-
-    @property
-    def over(self) -> bool:
-        """True as soon as the page is closed, well before the server discards its session."""
-        session = getattr(self._context, "session", None)
-        if session is None:
-            return False
-        return bool(session.destroyed or (self._early is None and not session.connection_count))
-
-    def call(self, function: Callable[..., None], *args: Any) -> None:
-        """Run `function` where it may change the page. Any thread may ask."""
-
-        def held() -> None:
-            with pn.io.hold(self._document):
-                function(*args)
-
+    def _watchers(self) -> list["Desk"]:
         with self._lock:
-            if self._early is not None:
-                self._early.append(partial(function, *args))
-                return
-        if self._document is None:
-            function(*args)
-        elif self._context is not None and not self._context.destroyed:
-            self._document.add_next_tick_callback(held)
+            return [desk for desk in self._desks if desk.present()]
 
-    def submit(self, function: Callable[..., Any], *args: Any) -> Future[Any]:
-        if self.served:
-            return pool.submit(function, *args)
-        future: Future[Any] = Future()
+    def _wake(self) -> None:
+        for desk in self._watchers():
+            desk.wake()
+
+    def _progress(self, done: int, total: int) -> None:
+        if not self._watchers():
+            raise CancelledError
+        self.share = done / total
+        if time.monotonic() - self._reported > _PROGRESS_SECONDS:
+            self._reported = time.monotonic()
+            self._wake()
+
+    def _spread(self, task: Task) -> None:
+        """This thread only waits for the workers. Few tasks are in flight, so that other visitors get their turn."""
         try:
-            future.set_result(function(*args))
-        except Exception as error:
-            future.set_exception(error)
-        return future
+            sharing = {"executor": pool, "workers": (pool.size + 1) // 2, "progress": self._progress}
+            self.future.set_result(task.function(*task.args, **sharing))
+        except (Exception, CancelledError) as error:
+            self.future.set_exception(error)
+
+    @property
+    def failure(self) -> BaseException | None:
+        return self.future.exception() if self.future.done() else None
+
+
+_jobs: OrderedDict[Task, _Job] = OrderedDict()
+
+
+class Desk:
+    """One visitor's work. A slot has one short task under way at most, so a drag queues only its latest value.
+
+    `wake` is called, from any thread, when there is news. `present` says whether the visitor still is.
+    """
+
+    def __init__(self, wake: Callable[[], None], present: Callable[[], bool]) -> None:
+        self.wake, self.present = wake, present
+        self._held: dict[Task, _Job] = {}
+        self._used: dict[str, set[Task]] = {}
+        self._running: dict[str, Task] = {}
+        self._stopped: set[Task] = set()
+
+    def busy(self, slot: str) -> bool:
+        job = self._held.get(self._running[slot]) if slot in self._running else None
+        return job is not None and not job.future.done()
+
+    def assistant(self, slot: str, start: bool = True, stoppable: bool = True) -> Assistant:
+        """What serves `need` for `slot`. Without `start` it gives finished results only."""
+        used = self._used[slot] = set()
+
+        def serve(task: Task, reason: str) -> Any:
+            used.add(task)
+            job = self._held.get(task) or _jobs.get(task)
+            # A failure is remembered only while it is on show, and a job that everyone had left starts afresh.
+            if job and job.failure and (task not in self._held or isinstance(job.failure, CancelledError)):
+                job = None
+            if not (job and job.future.done()) and task in self._stopped and stoppable:
+                raise Pending("Cancelled", stopped=True)
+            if job is None:
+                if not start or self.busy(slot):
+                    raise Pending(reason)
+                job = _jobs[task] = _Job(task, self)
+                if not task.spread:
+                    self._running[slot] = task
+                while len(_jobs) > _KEPT:
+                    _jobs.popitem(last=False)
+            self._held[task] = job
+            job.watch(self)
+            if not job.future.done():
+                raise Pending(reason, job.share)
+            return job.future.result()
+
+        return serve
+
+    def tidy(self, slots: set[str]) -> None:
+        """Let go of all that the latest calls in `slots` did not ask for."""
+        self._used = {slot: tasks for slot, tasks in self._used.items() if slot in slots}
+        used = set[Task]().union(*self._used.values())
+        # A task that cannot be stopped holds its slot until it ends, and the page is then woken to start the next.
+        self._running = {slot: task for slot, task in self._running.items() if self.busy(slot)}
+        for task in set(self._held) - used - set(self._running.values()):
+            self._held.pop(task).watch(self, False)
+        self._stopped &= used
+
+    def cancel(self, spared: Callable[[str], bool]) -> None:
+        """Stop the spread tasks, other than those that a `spared` slot waits for."""
+        kept = set[Task]().union(*(tasks for slot, tasks in self._used.items() if spared(slot)))
+        for task, job in list(self._held.items()):
+            if task.spread and not job.future.done() and task not in kept:
+                self._stopped.add(task)
+                self._held.pop(task).watch(self, False)
+
+    def resume(self) -> None:
+        self._stopped.clear()
 
 
 def explained(error: BaseException) -> str:
@@ -120,71 +168,3 @@ def explained(error: BaseException) -> str:
         return str(error)
     log.error("a computation failed", exc_info=error)
     return f"This could not be computed ({type(error).__name__})."
-
-
-class Job:
-    """Keeps one result up to date. While one computation runs, only the latest request waits behind it.
-
-    `waiting(reason)` is told when the page is out of date, and with None when it no longer is.
-    """
-
-    def __init__(self, waiting: Callable[[str | None], None], failed: Callable[[str], None]) -> None:
-        self._waiting, self._failed = waiting, failed
-        self._visit = Visit()
-        self._wanted: tuple[tuple[Any, ...], Callable[[Any], None], str] | None = None
-        self._latest: tuple[tuple[Any, ...], Future[Any]] | None = None
-        self._running = False
-
-    def want(
-        self, show: Callable[[Any], None], function: Callable[..., Any], *args: Any, reason: str = "Computing…"
-    ) -> None:
-        """Call `show(function(*args))`, now if the result is known, and otherwise when a worker has it."""
-        key = (function, *args)
-        self._wanted = key, show, reason
-        future = self._latest[1] if self._latest and self._latest[0] == key else _results.get(key)
-        if future is not None and future.done():
-            self._wanted, self._latest = None, (key, future)
-            self._deliver(show, future)
-            self._waiting(None)
-            return
-        self._waiting(reason)
-        if not self._running:
-            self._running = True
-            if future is None:
-                future = _results[key] = self._visit.submit(function, *args)
-                while len(_results) > _KEPT:
-                    _results.popitem(last=False)
-            # A future keeps its callbacks, and a kept result must not keep a page alive.
-            once = [partial(self._visit.call, self._finished, key, show)]
-            future.add_done_callback(lambda done: once.pop()(done))
-
-    def want_now(self, show: Callable[[Any], None], function: Callable[..., Any], *args: Any) -> None:
-        """As `want`, for work of milliseconds: the lattice is tried in place, and only the series is sent away."""
-        try:
-            result = function(*args, method="lattice")
-        except AccuracyError:
-            self.want(
-                show, function, *args, reason="The lattice falls short here: summing the series at higher precision…"
-            )
-        else:
-            self._wanted = None
-            show(result)
-            self._waiting(None)
-
-    def _finished(self, key: tuple[Any, ...], show: Callable[[Any], None], future: Future[Any]) -> None:
-        self._running, self._latest = False, (key, future)
-        if self._wanted is None:
-            return
-        wanted, newest, reason = self._wanted
-        if wanted != key and not future.exception():
-            show(future.result())  # still marked as out of date, but it lets a drag be followed
-        self.want(newest, *wanted, reason=reason)
-
-    def _deliver(self, show: Callable[[Any], None], future: Future[Any]) -> None:
-        if (error := future.exception()) is None:
-            show(future.result())
-            return
-        if self._latest:  # a failure is not kept, so asking again tries again
-            _results.pop(self._latest[0], None)
-            self._latest = None
-        self._failed(explained(error))

@@ -1,6 +1,7 @@
 import hypothesis
 import pytest
 import serving
+from relay import Relay
 
 # Derandomised, so every run tries the same examples.
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -26,12 +27,18 @@ def context(browser):
 
 
 @pytest.fixture
+def relay(server):
+    with Relay(server.spare, server.port) as instance:
+        yield instance
+
+
+@pytest.fixture
 def visit(browser, context, server):
     """Opens pages. Afterwards none may have raised, in the browser or on the server, or reached outside."""
     visitors, logged = [], len(server.log.read_text())
 
-    def open_page(query="", **options):
-        visitors.append(serving.Visitor(browser.new_context(**options) if options else context, server.url + query))
+    def open_page(query="", url=server.url, wait=True, **options):
+        visitors.append(serving.Visitor(browser.new_context(**options) if options else context, url + query, wait))
         return visitors[-1]
 
     yield open_page

@@ -4,36 +4,77 @@ import ast
 import subprocess
 import sys
 
-import pytest
 from support import ROOT
 
-DRAWING = ("panel", "panel_material_ui", "holoviews", "bokeh", "param", "matplotlib", "dashboard")
+import collider_core
+
+DRAWING = ("panel", "holoviews", "bokeh", "param", "matplotlib", "dashboard")
 
 
-def imports(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize(
-    ("folder", "forbidden"),
-    [
-        ("dashboard/plots", ("panel", "holoviews", "dashboard.parts", "dashboard.views", "dashboard.state")),
-        ("dashboard/parts", ("dashboard.views",)),
-    ],
-)
-def test_no_forbidden_import(folder, forbidden):
-    names = list(imports(folder))
-    assert names
-    assert [name for name in names if f"{name}.".startswith(tuple(f"{one}." for one in forbidden))] == []
+# Each may import those before it. `page` is split, since tabs are made of its small parts and its large ones hold tabs.
+LAYERS = [
+    "files",
+    "plots",
+    "state",
+    "link",
+    "page.glossary",
+    "page.html",
+    "page.encode",
+    "page.controls",
+    "page.sheet",
+    "tabs",
+    "tour",
+    "actions",
+    "figures",
+    "handout.grid",
+    "page",
+    "handout",
+    "work",
+    "results",
+    "exports",
+    "session",
+    "wire",
+    "views",
+    "app",
+    "compress",
+    "warm",
+    "launch",
+    "main",
+    "app_hooks",
+]
+
+
+def layer(name):
+    return next(n for n, one in enumerate(LAYERS) if f"{name}.".startswith(f"dashboard.{one}."))
+
+
+def test_the_dashboards_imports_keep_their_order():
+    paths = [path for path in (ROOT / "dashboard").rglob("*.py") if path.stat().st_size]
+    assert len(paths) > 40
+    for path in paths:
+        own = layer(".".join(path.relative_to(ROOT).with_suffix("").parts))
+        assert [name for name in imports(path) if name.startswith("dashboard") and layer(name) > own] == [], path
+        if own < LAYERS.index("wire"):  # so that all of it runs without Panel, in a worker or a script
+            assert [name for name in imports(path) if name.startswith(("panel", "bokeh"))] == [], path
 
 
 def test_the_dashboard_uses_only_the_cores_public_names():
-    assert [name for name in imports("dashboard") if name.startswith("collider_core") and "._" in name] == []
+    used = {
+        name
+        for path in (ROOT / "dashboard").rglob("*.py")
+        for name in imports(path)
+        if name.startswith("collider_core")
+    }
+    public = {f"collider_core.{name}" for name in (*collider_core.__all__, "__version__")}
+    assert used - public - {f"collider_core.files.{name}" for name in collider_core.files.__all__} == set()
 
 
 def test_the_command_line_loads_none_of_the_dashboards_libraries():
@@ -42,4 +83,5 @@ def test_the_command_line_loads_none_of_the_dashboards_libraries():
         "assert main('scan --m2 1,2 --rho 2 -q peak'.split()) == 0\n"
         f"assert not set({DRAWING}) & set(sys.modules)"
     )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr == ""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -5,19 +5,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from collider_core import INTERACTIONS, NormalizationError, Theory, linear, shape, split_shape
-from dashboard.plots.shapes import point_count
-from dashboard.plots.spec import DASHED, DOTTED, INK, KAPPA, MUTED, STYLES, Axis, Dash, Mark, Plot, Trace, guide, limits
+from collider_core import NormalizationError, Theory, linear, split_shape
+from dashboard.plots.attempt import why_zero
+from dashboard.plots.choices import Choice
+from dashboard.plots.later import need
+from dashboard.plots.norms import NORMS, divisor, scaled_shape
+from dashboard.plots.shapes import kappa_grid
+from dashboard.plots.spec import (
+    DASHED,
+    DOTTED,
+    INK,
+    KAPPA,
+    MUTED,
+    OLIVE,
+    VIOLET,
+    Axis,
+    Dash,
+    Mark,
+    Plot,
+    Trace,
+    guide,
+    limits,
+)
 from dashboard.plots.words import number
 
-# Colours that no interaction has.
-_PLUS, _MINUS = "#8a63d2", "#7f9a1f"
+_PLUS, _MINUS = VIOLET, OLIVE
 
 _DECADES = 3
 _ORDERS = np.arange(2, 52, 2)
 _KAPPAS = ((1.0, ()), (0.3, DASHED), (0.03, DOTTED))
 # Differences below this are the lattice's rounding, not the series' remainder.
 _FLOOR = 1e-12
+_CONVERGED = 1e-3
 # A step in m² that takes the series clear of its pole at ν_eff = 1/2.
 _OFF_POLE = 0.01
 
@@ -49,12 +68,14 @@ def kernel_plot(theory: Theory) -> Plot:
     except ValueError:
         notes.append(f"At ν_eff = {number(abs(theory.nu_eff))} the two tails merge into a logarithm, so none is drawn.")
     power = r"\sqrt{\lambda}" if theory.mu_eff is not None else r"\lambda^{1/2-\nu_{\mathrm{eff}}}"
+    factor = "√λ" if theory.mu_eff is not None else "λ^{½−ν}"
     return Plot(
         "kernel",
         "The kernel and its two tails",
-        "Every mode is a sum of plane waves weighted by this kernel; its tails at large λ are the particles produced.",
-        Axis("lambda", "λ", r"\lambda", log=True),
-        Axis("kernel", "scaled Re B₊", power + r"\;\mathrm{Re}\,B_+(\lambda)"),
+        "Every mode is a sum of plane waves weighted by this kernel, whose tails at large λ "
+        + ("are the particles produced." if theory.mu_eff else "set the light field's late-time powers."),
+        Axis("lambda", "λ", r"\lambda", log=True, label="Laplace frequency λ"),
+        Axis("kernel", "scaled Re B₊", power + r"\;\mathrm{Re}\,B_+(\lambda)", label=f"{factor} Re B₊(λ)"),
         (1.0, end),
         limits(trace.y for trace in traces),
         tuple(traces),
@@ -79,41 +100,49 @@ def mode_plot(theory: Theory) -> Plot:
     return Plot(
         "modes",
         "The two channels through horizon crossing",
-        f"Mixing amplifies π₊ and suppresses π₋; together they make the power spectrum "
-        f"R = {number(theory.amplification)} times its unmixed value."
+        f"Mixing leaves π₊ {number(math.exp(math.pi * theory.rho / 2))} times as large as π₋; together they make the "
+        f"power spectrum R = {number(theory.amplification)} times its unmixed value."
         if theory.rho
         else "Without mixing the two channels are alike, and R = 1.",
-        Axis("efolds", "e-folds", r"\text{e-folds after horizon crossing, }\ln(aH/k)"),
-        Axis("size", "size", r"|\pi_\pm|,\ |\sigma_\pm|", log=True),
+        Axis(
+            "efolds",
+            "e-folds",
+            r"\text{e-folds after horizon crossing, }\ln(aH/k)",
+            label="E-folds after horizon crossing",
+        ),
+        Axis("size", "size", r"|\pi_\pm|,\ |\sigma_\pm|", log=True, label="Size of the mode functions"),
         (float(start), 4.0),
         y_limits,
         (guide("", (0, 0), y_limits, ()), *traces, guide("√(R/2)", (start, 4), (level, level), DOTTED)),
-        (Mark(0.06, y_limits[0] * 1.2, "horizon", "left"),),
+        (Mark(0, y_limits[0], "horizon", "left"),),
         theory=theory,
         settings={"values": "absolute values at k = H = 1"},
     )
 
 
-def _normalizable(theory: Theory, key: str) -> tuple[bool, tuple[str, ...]]:
+def _usable(theory: Theory, choice: Choice, norm: str) -> tuple[str, tuple[str, ...]]:
+    """`norm` if the shape can be normalised so, and otherwise "none" with the reason."""
     try:
-        shape(theory, key, 1, 1, 1)
+        scaled_shape(theory, choice, norm, 1, 1, 1)
     except NormalizationError:
-        cause = "S(1,1,1) changes sign here" if theory.rho else "At ρ = 0 this shape is zero"
-        return False, (f"{cause}, so it is shown without normalising.",)
-    return True, ()
+        cause = why_zero(theory, choice) or "This is a pole: S(1,1,1) changes sign here"
+        return "none", (f"{cause}, so it is shown without normalising.",)
+    return norm, ()
 
 
-def split_plot(theory: Theory, key: str, orders: int) -> Plot:
-    kappa = np.logspace(-_DECADES, 0, point_count((theory,), _DECADES))
-    normalize, notes = _normalizable(theory, key)
-    total = shape(theory, key, 1, 1, kappa, normalize=normalize) / np.sqrt(kappa)
-    traces = [Trace(f"{INTERACTIONS[key].label}, whole", kappa, total, *STYLES[key], column="shape")]
+def _parts(theory: Theory, choice: Choice, norm: str, kappa: np.ndarray, orders: int | None) -> np.ndarray:
+    parts = np.array(split_shape(theory, choice.spec, 1, 1, kappa, normalize=norm == "equilateral", orders=orders))
+    return parts / divisor(theory, choice, norm) if norm == "peak" else parts
+
+
+def split_plot(theory: Theory, choice: Choice, norm: str, orders: int) -> Plot:
+    kappa = kappa_grid((theory,), _DECADES)
+    norm, notes = _usable(theory, choice, norm)
+    total = scaled_shape(theory, choice, norm, 1, 1, kappa) / np.sqrt(kappa)
+    traces = [replace(choice.trace(kappa, total, ", whole"), column="shape")]
     y_limits = limits([total])
     try:
-        parts, partial = (
-            np.array(split_shape(theory, key, 1, 1, kappa, normalize=normalize, orders=cut)) / np.sqrt(kappa)
-            for cut in (None, orders)
-        )
+        parts, partial = (_parts(theory, choice, norm, kappa, cut) / np.sqrt(kappa) for cut in (None, orders))
         traces += [
             Trace("background", kappa, parts[0], _MINUS, DASHED, 0.7, column="background"),
             Trace(
@@ -133,53 +162,63 @@ def split_plot(theory: Theory, key: str, orders: int) -> Plot:
         notes += ("At ν_eff = ½ the two parts diverge while their sum stays finite, so there is no split.",)
     return Plot(
         "split",
-        "Background and oscillation",
+        f"Background and {'oscillation' if theory.mu_eff else 'powers'}, for {choice.formula}",
         "The soft leg's integer series gives the smooth part, and its two tails give the rest.",
         KAPPA,
-        Axis("S", "S/√κ", r"S(1,1,\kappa)\,/\sqrt{\kappa}"),
+        NORMS[norm].axis("S", "S/√κ", r"S(1,1,\kappa)\,/\sqrt{\kappa}"),
         (kappa[0], 1.0),
         y_limits,
         (guide("", kappa[[0, -1]], (0, 0), ()), *traces),
         notes=notes,
         theory=theory,
-        settings={"interaction": key, "normalized": normalize, "values": "S/sqrt(kappa)", "orders": orders},
+        settings={"interaction": choice.key, **choice.settings, **NORMS[norm].settings}
+        | {"values": "S/sqrt(kappa)", "orders": orders},
     )
 
 
-def convergence_plot(theory: Theory, key: str) -> Plot:
+def _convergence(theory: Theory, choice: Choice) -> Plot:
     kappa = np.array([value for value, _ in _KAPPAS])
-    normalize, notes = _normalizable(theory, key)
-    whole, traces = shape(theory, key, 1, 1, kappa, normalize=normalize), []
+    norm, notes = _usable(theory, choice, "equilateral")
+    whole, traces = scaled_shape(theory, choice, norm, 1, 1, kappa), []
     try:
-        sums = np.array(
-            [sum(split_shape(theory, key, 1, 1, kappa, normalize=normalize, orders=int(n))) for n in _ORDERS]
-        )
+        sums = np.array([_parts(theory, choice, norm, kappa, int(n)).sum(0) for n in _ORDERS])
         errors = np.abs(sums - whole) / (np.abs(whole).max() or 1)
         for (value, dash), error in zip(_KAPPAS, errors.T, strict=True):
             shown = np.where(error > _FLOOR / 10, error, np.nan)
             traces.append(
-                Trace(f"κ = {value:g}", _ORDERS.astype(float), shown, STYLES[key][0], dash, column=f"kappa_{value:g}")
+                Trace(f"κ = {value:g}", _ORDERS.astype(float), shown, choice.color, dash, column=f"kappa_{value:g}")
             )
     except ValueError:
         nearby = Theory(m2=theory.m2 + _OFF_POLE, rho=theory.rho)
         note = (
             f"At ν_eff = ½ the terms have poles that cancel only in the sum, so this is at m² = {number(nearby.m2, 6)}."
         )
-        return replace(convergence_plot(nearby, key), notes=(*notes, note))
+        return replace(_convergence(nearby, choice), notes=(*notes, note))
+    if not whole.any():
+        caption = "The shape is zero, so there is no error to draw."
+    elif errors[-1, 0] < _CONVERGED:
+        caption = "In the end each order shrinks the error by about κ/2, so the equilateral triangle is the slowest."
+    else:
+        caption = f"For this theory the equilateral triangle needs more than {_ORDERS[-1]} orders."
     return Plot(
         "convergence",
-        f"The series converging, for {INTERACTIONS[key].label}",
-        "Each order shrinks the error by about κ/2, so the equilateral triangle is the slowest.",
-        Axis("orders", "orders", r"\text{highest power of }k_3"),
-        Axis("error", "error", r"\text{relative error}", log=True),
+        f"The series converging, for {choice.formula}",
+        caption,
+        Axis("orders", "orders", r"\text{highest power of }k_3", label="Highest power of k₃"),
+        Axis("error", "error", r"\text{relative error}", log=True, label="Relative error"),
         (0.0, float(_ORDERS[-1])),
         (_FLOOR, limits([np.ones(1), *(trace.y for trace in traces)], log=True)[1]),
         tuple(traces),
         notes=notes,
         theory=theory,
-        settings={"interaction": key, "values": "|partial sum - shape| over the largest of the three shapes"},
+        settings={
+            "interaction": choice.key,
+            **choice.settings,
+            "values": "|partial sum - shape| over the largest of the three shapes",
+        },
     )
 
 
-def with_orders(plot: Plot, orders: int) -> Plot:
+def convergence_plot(theory: Theory, choice: Choice, orders: int) -> Plot:
+    plot = need(_convergence, theory, choice)
     return replace(plot, traces=(*plot.traces, guide("the slider's order", (orders, orders), plot.y_limits)))

@@ -5,7 +5,7 @@ import math
 import contourpy
 import numpy as np
 
-from dashboard.plots.spec import Axis, Limits, Map
+from dashboard.plots.spec import Axis, Limits, Map, Trace
 from dashboard.plots.words import number
 
 
@@ -61,3 +61,13 @@ def zero_contour(x: np.ndarray, y: np.ndarray, values: np.ndarray) -> tuple[np.n
     lines = contourpy.contour_generator(x, y, np.ma.masked_invalid(values), line_type="ChunkCombinedNan").lines(0.0)
     points = np.empty((0, 2)) if lines[0][0] is None else np.asarray(lines[0][0])
     return points[:, 0], points[:, 1]
+
+
+def contours(shaded: Map) -> Trace:
+    """A thin line at each tick of the colour bar."""
+    levels = [shaded.shades - tick for tick in shaded.ticks]
+    if shaded.palette == "cyclic":  # an angle's jump by 2π is no crossing
+        levels = [np.where(np.cos(level) > 0, np.sin(level), np.nan) for level in levels[1:]]
+    lines = [np.append(zero_contour(shaded.x, shaded.y, level), [[np.nan], [np.nan]], axis=1) for level in levels]
+    x, y = np.concatenate([np.empty((2, 0)), *lines], axis=1)
+    return Trace("", x, y, weight=0.3, alpha=0.55, legend=False)

@@ -1,17 +1,14 @@
-"""Colours that depend on the theme, and the maps' colour scales."""
-
-from bokeh.palettes import RdBu11, Viridis256, interp_palette
-
-from dashboard.plots.spec import INK, MUTED
+"""The maps' colour scales, as stops between which the screen and the exports both interpolate."""
 
 PALETTES = {
-    "sequential": Viridis256,
-    "diverging": interp_palette(RdBu11, 255),
-    "cyclic": interp_palette(("#3b1f4a", "#4f7fbd", "#eeeeee", "#c2603f", "#3b1f4a"), 255),
-}
-
-_THEMED = {INK: ("#1c2330", "#e8eaed"), MUTED: ("#6b7280", "#a3aab5")}
-
-
-def color(name: str, dark: bool) -> str:
-    return _THEMED[name][dark] if name in _THEMED else name
+    # Viridis (van der Walt and Smith, CC0) and ColorBrewer's RdBu (Brewer, Apache 2.0).
+    "sequential": (
+        "#440154", "#482475", "#414487", "#355f8d", "#2a788e", "#21918c",
+        "#22a884", "#44bf70", "#7ad151", "#bddf26", "#fde725",
+    ),
+    "diverging": (
+        "#053061", "#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7",
+        "#fddbc7", "#f4a582", "#d6604d", "#b2182b", "#67001f",
+    ),
+    "cyclic": ("#3b1f4a", "#4f7fbd", "#eeeeee", "#c2603f", "#3b1f4a"),
+}  # fmt: skip

@@ -2,15 +2,37 @@
 
 from typing import NamedTuple
 
-from collider_core import Signal, Theory, collider_signal, fnl
+from collider_core import Signal, Theory, fnl, perturbativity
 from dashboard.plots.attempt import Attempts
+from dashboard.plots.choices import Choice
+from dashboard.plots.later import need, quickly
+from dashboard.plots.norms import scaled_signal
+from dashboard.plots.words import number
 
 
 class Readouts(NamedTuple):
     theory: Theory
-    rows: dict[str, tuple[float | None, Signal | None]]
+    norm: str
+    rows: dict[Choice, tuple[float | None, Signal | None]]
+    guaranteed: float | None  # the f_NL of the couplings that symmetry fixes
+    warnings: list[str]
 
 
-def readouts(theory: Theory, keys: tuple[str, ...], method: str = "auto") -> Readouts:
+def _fnl(theory: Theory, choice: Choice, method: str) -> float:
+    return float(fnl(theory, choice.spec, method=method))
+
+
+def _readouts(theory: Theory, choices: tuple[Choice, ...], norm: str, method: str = "auto") -> Readouts:
     attempts = Attempts(theory, method)
-    return Readouts(theory, {key: (attempts.of(key, fnl), attempts.of(key, collider_signal)) for key in keys})
+    rows = {choice: (attempts.of(_fnl, choice), attempts.of(scaled_signal, choice, norm)) for choice in choices}
+    # A single operator is a template, whose size means nothing. These sums have couplings of their own.
+    warnings = [
+        f"For {choice}, |S|·Δζ reaches {number(found.largest, 2)}: above 1 the tree level cannot be trusted."
+        for choice in choices
+        if choice.key in ("sum", "symmetry") and not (found := perturbativity(theory, choice.spec))
+    ]
+    return Readouts(theory, norm, rows, attempts.of(_fnl, Choice("symmetry")), warnings)
+
+
+def readouts(theory: Theory, choices: tuple[Choice, ...], norm: str) -> Readouts:
+    return (need if norm == "peak" else quickly)(_readouts, theory, choices, norm)

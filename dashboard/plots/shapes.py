@@ -1,197 +1,195 @@
 """The left panel of the paper's figure, with pinned references and an uploaded table."""
 
 import math
-from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from collider_core import INTERACTIONS, Theory, collider_signal, shape
+from collider_core import NormalizationError, Signal, Theory
 from dashboard.plots.attempt import Attempts
-from dashboard.plots.spec import DOTTED, KAPPA, STYLES, Axis, Mark, Plot, Trace, guide, interaction_trace, limits
-from dashboard.plots.words import described, number
+from dashboard.plots.choices import Choice
+from dashboard.plots.later import need, quickly
+from dashboard.plots.norms import NORMS, divisor, near_pole, scaled_shape, scaled_signal
+from dashboard.plots.overlay import Comparison
+from dashboard.plots.spec import KAPPA, Axis, Mark, Plot, Trace, guide, limits, swings
+from dashboard.plots.words import TRY_ALONE, TRY_PEAK, described, listed, number
 
 # The paper divides π̇³ by five to fit the panel.
 DIVIDED, DIVISOR = "pidot3", 5
-_POINTS = 400
+POINTS = 400
 _POINTS_PER_PERIOD = 16
-# Fainter oscillations are invisible at any κ in the domain, and need no extra points.
+# Fainter oscillations are invisible beside the background at any κ in the domain, and need no extra points.
 _FASTEST_VISIBLE = 25.0
-_LARGEST_VALUE = 1e100
-_NAME_LENGTH = 48
-
-
-@dataclass(frozen=True)
-class Overlay:
-    """A user's table: its name, κ, and the values that it gives for some interactions."""
-
-    name: str
-    kappa: tuple[float, ...]
-    columns: tuple[tuple[str, tuple[float, ...]], ...]
-
-    @classmethod
-    def of(cls, name: str, kappa: Sequence[float], columns: Mapping[str, Sequence[float]]) -> "Overlay":
-        for values in columns.values():
-            if len(values) != len(kappa) or np.isnan(values).all():
-                raise ValueError("each κ needs one value of S")
-            if np.nanmax(np.abs(values)) > _LARGEST_VALUE:
-                raise ValueError(f"a value of S is above {_LARGEST_VALUE:g}, too large to draw")
-        name = "".join(letter for letter in name if letter.isprintable())
-        short = name if len(name) <= _NAME_LENGTH else name[: _NAME_LENGTH - 1] + "…"
-        return cls(short, tuple(kappa), tuple((key, tuple(values)) for key, values in columns.items()))
+# A wiggle of this share of the plot's height, about four pixels, can be seen.
+_VISIBLE = 0.01
+_PIN_ALPHA, _PIN_WEIGHT = 0.55, 0.6
 
 
 @dataclass(frozen=True)
 class ShapeOptions:
-    interactions: tuple[str, ...]
+    choices: tuple[Choice, ...]
+    norm: str = "equilateral"
     decades: int = 3
     plain: bool = False
+    alone: bool = False  # the oscillation without its background
     asymptote: bool = False
     divide: bool = True
     pins: tuple[Theory, ...] = ()
-    overlay: Overlay | None = None
+    table: Comparison | None = None
+    points: int = POINTS
 
-    def divisor(self, key: str) -> int:
-        return DIVISOR if self.divide and key == DIVIDED else 1
+    def divisor(self, choice: Choice) -> int:
+        return DIVISOR if self.divide and choice.key == DIVIDED and self.norm == "equilateral" else 1
 
-    def drawn(self, key: str, kappa: np.ndarray, values: np.ndarray) -> np.ndarray:
-        return values / self.divisor(key) / (1 if self.plain else np.sqrt(kappa))
+    def drawn(self, choice: Choice, kappa: np.ndarray, values: np.ndarray) -> np.ndarray:
+        return values / self.divisor(choice) / (1 if self.plain else np.sqrt(kappa))
+
+    @property
+    def axis(self) -> Axis:
+        over, latex = ("", "") if self.plain else ("/√κ", r"\,/\sqrt{\kappa}")
+        if self.alone:
+            return NORMS[self.norm].axis("S", f"Oscillation of S{over}", r"S_{\mathrm{osc}}" + latex)
+        return NORMS[self.norm].axis("S", f"S{over}", r"S(1,1,\kappa)" + latex, name=f"S(1,1,κ){over}")
 
 
-def point_count(theories: tuple[Theory, ...], decades: int) -> int:
-    frequency = min(max(theory.mu_eff or 0 for theory in theories), _FASTEST_VISIBLE)
-    return max(_POINTS, math.ceil(_POINTS_PER_PERIOD * frequency * decades * math.log(10) / (2 * math.pi)))
+def kappa_grid(theories: tuple[Theory, ...], decades: int, points: int = POINTS, alone: bool = False) -> np.ndarray:
+    frequency = min(max(theory.mu_eff or 0 for theory in theories), math.inf if alone else _FASTEST_VISIBLE)
+    periods = frequency * decades * math.log(10) / (2 * math.pi)
+    return np.logspace(-decades, 0, max(points, math.ceil(_POINTS_PER_PERIOD * periods)))
 
 
-def _curves(theory: Theory, options: ShapeOptions, kappa: np.ndarray, attempts: Attempts) -> dict[str, Trace]:
+def _oscillation(theory: Theory, choice: Choice, norm: str, kappa: np.ndarray, method: str) -> np.ndarray:
+    return np.asarray(scaled_signal(theory, choice, norm, method).asymptote(kappa))
+
+
+def _curves(attempts: Attempts, options: ShapeOptions, kappa: np.ndarray) -> dict[Choice, Trace]:
+    compute, at = (_oscillation, (kappa,)) if options.alone else (scaled_shape, (1, 1, kappa))
     traces = {}
-    for key in options.interactions:
-        suffix, column = (f" ÷ {DIVISOR}" if options.divisor(key) > 1 else ""), key
-        values = attempts.of(key, shape, 1, 1, kappa)
-        if values is None:
-            values = attempts.of(key, shape, 1, 1, kappa, normalize=False)
-            suffix, column = suffix + " (S·Δζ, not normalised)", f"{key}_not_normalized"
-        if values is not None:
-            trace = interaction_trace(key, kappa, options.drawn(key, kappa, values), suffix)
-            traces[key] = replace(trace, column=f"{key}_as_drawn", more={column: values})
+    for choice in options.choices:
+        for norm in dict.fromkeys((options.norm, "none")):  # what cannot be normalised is drawn as it is
+            if (values := attempts.of(compute, choice, norm, *at)) is not None:
+                suffix = f" ÷ {DIVISOR}" * (options.divisor(choice) > 1) + " (not normalised)" * (norm != options.norm)
+                trace = choice.trace(kappa, options.drawn(choice, kappa, values), suffix)
+                column = choice.key + "_oscillation" * options.alone + NORMS[norm].suffix
+                traces[choice] = replace(trace, column=f"{choice.key}_as_drawn", more={column: values})
+                break
     return traces
 
 
-def _asymptotes(curves: dict[str, Trace], options: ShapeOptions, attempts: Attempts) -> list[Trace]:
+def _asymptotes(curves: dict[Choice, Trace], signals: dict[Choice, Signal], options: ShapeOptions) -> list[Trace]:
     traces = []
-    for key, curve in curves.items():
-        if signal := attempts.of(key, collider_signal):
-            y = options.drawn(key, curve.x, signal.asymptote(curve.x))
-            label = f"{curve.label}, asymptote"
-            traces.append(
-                Trace(label, curve.x, y, curve.color, (), 0.4, legend=False, column=f"{key}_asymptote_as_drawn")
-            )
-    return traces + ([guide("thin: squeezed asymptote", [], [], ())] if traces else [])
+    for choice, signal in signals.items():
+        curve, column = curves[choice], f"{choice.key}_asymptote_as_drawn"
+        y = options.drawn(choice, curve.x, signal.asymptote(curve.x))
+        traces.append(Trace(f"{curve.label}, asymptote", curve.x, y, curve.color, (), 0.4, legend=False, column=column))
+    return traces + ([replace(guide("thin: squeezed asymptote", [], []), footnote=True)] if traces else [])
 
 
-def _pinned(index: int, pin: Theory, options: ShapeOptions, kappa: np.ndarray, method: str) -> list[Trace]:
-    traces = [
-        replace(
-            trace,
-            label=f"{trace.label}, pin {index}",
-            alpha=0.3,
-            legend=False,
-            column=f"pin{index}_{trace.column}",
-            more={},
+def _pins(options: ShapeOptions, kappa: np.ndarray, method: str) -> tuple[list[Trace], list[Mark]]:
+    """The pinned theories' curves. Each pin is numbered on the crest of its tallest."""
+    traces, marks = [], []
+    for n, pin in enumerate(options.pins, 1):
+        look = {"alpha": _PIN_ALPHA, "weight": _PIN_WEIGHT}
+        own = [
+            replace(one, label=f"{one.label}, pin {n}", legend=False, column=f"pin{n}_{one.column}", more={}, **look)  # type: ignore[arg-type]
+            for one in _curves(Attempts(pin, method), options, kappa).values()
+        ]
+        if tallest := max(own, key=lambda trace: trace.y.max(), default=None):
+            marks.append(Mark(kappa[min(max(int(tallest.y.argmax()), 8), len(kappa) - 9)], tallest.y.max(), str(n)))
+        traces += [*own, replace(guide(f"pin {n}: {described(pin)}", [], []), footnote=True)]
+    return traces, marks
+
+
+def _table(theory: Theory, options: ShapeOptions, matched: list[tuple[Choice, np.ndarray]]) -> list[Trace]:
+    """The table's circles. It holds S/S(1,1,1), so another normalisation rescales it as it does our curve."""
+    traces = []
+    for choice, values in matched:
+        assert options.table
+        with suppress(NormalizationError):
+            if options.norm != "equilateral":
+                values = values * divisor(theory, choice, "equilateral") / divisor(theory, choice, options.norm)
+            traces.append(options.table.circles(choice, options.drawn(choice, np.array(options.table.kappa), values)))
+    return traces
+
+
+def _caption(
+    theory: Theory, options: ShapeOptions, curves: dict[Choice, Trace], signals: dict[Choice, Signal], height: float
+) -> str:
+    if not options.choices:
+        return "Choose an interaction in the sidebar."
+    if not theory.rho:
+        return "Without mixing the massive field leaves no trace, and nothing oscillates."
+    if not theory.mu_eff:
+        return (
+            "This field is too light to oscillate: squeeze the triangle (move left) and the shape follows a power of κ."
         )
-        for trace in _curves(pin, options, kappa, Attempts(pin, method)).values()
-    ]
-    return [*traces, replace(guide(f"pin {index}: {described(pin)}", [], [], ()), alpha=0.45, weight=1)]
+    if not any(signal.amplitude for signal in signals.values()):
+        return "There is no oscillation to draw for this choice of interactions."
+    loudest = max(signals, key=lambda choice: signals[choice].amplitude)
+    amplitude, frequency = number(signals[loudest].amplitude, 2), number(theory.mu_eff)
+    if options.alone:
+        return f"Without its background, the squeezed limit's oscillation for {loudest} has A = **{amplitude}**."
+    if seen := [choice for choice, curve in curves.items() if swings(curve.y, _VISIBLE * height) >= 2]:
+        which = "the shape oscillates" if len(seen) == len(curves) > 1 else f"the shape of {listed(seen)} oscillates"
+        return f"Squeeze the triangle (move left) and {which} at the particle's frequency, μ_eff = **{frequency}**."
+    period = 2 * math.pi / theory.mu_eff / math.log(10)
+    if period > options.decades / 1.5:
+        return f"One period of the oscillation spans **{number(period, 2)} decades** of κ, too slow to follow here."
+    if options.plain and signals[loudest].amplitude > _VISIBLE * height:
+        return "The oscillation fades like √κ as the triangle is squeezed, so it shows better in S/√κ."
+    return f"With A = **{amplitude}**, the oscillation of {loudest} is too faint to see{TRY_ALONE}."
 
 
-def _circles(overlay: Overlay, key: str, y: np.ndarray) -> Trace:
-    label = f"{overlay.name} ({INTERACTIONS[key].label})"
-    return Trace(
-        label,
-        np.array(overlay.kappa),
-        y,
-        STYLES[key][0],
-        weight=1.0 if len(y) < 80 else 0.55,
-        marker="circle",
-        column=f"uploaded_{key}",
-    )
-
-
-def shape_plot(theory: Theory, options: ShapeOptions, method: str = "auto") -> Plot:
-    kappa = np.logspace(-options.decades, 0, point_count((theory, *options.pins), options.decades))
+def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ...], method: str = "auto") -> Plot:
+    options = replace(options, choices=tuple(dict.fromkeys((*options.choices, *matched))))
+    kappa = kappa_grid((theory, *options.pins), options.decades, options.points, options.alone)
     attempts = Attempts(theory, method)
-    curves = _curves(theory, options, kappa, attempts)
-    pins = [_pinned(index, pin, options, kappa, method) for index, pin in enumerate(options.pins, 1)]
-    data = [trace for pin in pins for trace in pin[:-1]] + list(curves.values()) + [pin[-1] for pin in pins]
-    shown = [trace.y for trace in data]
-    if options.overlay:
-        at = np.array(options.overlay.kappa)
-        for key, values in options.overlay.columns:
-            data.append(_circles(options.overlay, key, options.drawn(key, at, np.array(values))))
-            shown.append(data[-1].y[at >= kappa[0]])
-    if options.asymptote:
-        data += _asymptotes(curves, options, attempts)
-    # Each pin is numbered on the crest of its tallest curve.
-    tallest = [max(pin[:-1], key=lambda trace: trace.y.max(), default=None) for pin in pins]
-    marks = [
-        Mark(min(max(trace.x[trace.y.argmax()], kappa[8]), kappa[-9]), trace.y.max(), str(index))
-        for index, trace in enumerate(tallest, 1)
-        if trace
-    ]
-
-    shown.append(np.array([1.12 * mark.y for mark in marks]))
+    curves = _curves(attempts, options, kappa)
+    signals = {one: found for one in curves if (found := attempts.of(scaled_signal, one, options.norm))}
+    pins, marks = _pins(options, kappa, method)
+    data = [*pins, *curves.values()]
+    if options.table and not options.alone:
+        values = (np.array(column) for _, column in options.table.columns)
+        data += _table(theory, options, list(zip(matched, values, strict=True)))
+    heights = np.array([1.12 * mark.y for mark in marks])
+    y_limits = limits([heights, *(trace.y[trace.x >= kappa[0]] for trace in data)])
+    if options.asymptote and not options.alone:
+        data += _asymptotes(curves, signals, options)
 
     notes = attempts.notes()
-    if not theory.rho:
-        caption = "Without mixing the massive field leaves no trace, and nothing oscillates."
-    elif theory.mu_eff:
-        caption = "Squeeze the triangle (move left) and the shape oscillates in ln κ, at the frequency μ_eff."
-    else:
-        caption = "Squeeze the triangle (move left) and the shape follows a power of κ, not a wave."
-        notes.append(
-            "A light field does not oscillate" + (", and has no oscillating asymptote." if options.asymptote else ".")
+    caption = _caption(theory, options, curves, signals, y_limits[1] - y_limits[0])
+    if inflated := [one for one in curves if attempts.of(near_pole, one, options.norm)]:
+        caption = (
+            f"The curve of {listed(inflated)} is large only because S(1,1,1), which divides it, is almost zero here."
         )
-    if not options.interactions:
-        notes.append("Choose an interaction in the sidebar.")
-    y = Axis("S", "S", r"S(1,1,\kappa)") if options.plain else Axis("S", "S/√κ", r"S(1,1,\kappa)\,/\sqrt{\kappa}")
+        notes.append(f"This is near a pole, not a resonance.{TRY_PEAK}")
+    if not theory.mu_eff:
+        notes.append("A light field does not oscillate.")
     settings: dict[str, object] = {
-        "normalized": True,
-        "as_drawn": ("S" if options.plain else "S/sqrt(kappa)") + (f" with {DIVIDED} over {DIVISOR}" * options.divide),
-        **{f"pin{index}": pin for index, pin in enumerate(options.pins, 1)},
+        **NORMS[options.norm].settings,
+        "as_drawn": ("the squeezed oscillation of " * options.alone + ("S" if options.plain else "S/sqrt(kappa)"))
+        + f" with {DIVIDED} over {DIVISOR}" * any(options.divisor(choice) > 1 for choice in curves),
+        **{name: value for choice in curves for name, value in choice.settings.items()},
+        **{f"pin{n}": pin for n, pin in enumerate(options.pins, 1)},
     }
     return Plot(
         "shapes",
-        "Shape of the bispectrum",
+        "The oscillation alone" if options.alone else "Shape of the bispectrum",
         caption,
         KAPPA,
-        y,
+        options.axis,
         (kappa[0], 1.0),
-        limits(shown),
-        (guide("", kappa[[0, -1]], [0, 0], ()), *data),
+        y_limits,
+        (guide("", kappa[[0, -1]], [0, 0]), *data),
         tuple(marks),
         notes=tuple(notes),
         theory=theory,
+        sketch="isosceles",
         settings=settings,
     )
 
 
-def residual_plot(theory: Theory, overlay: Overlay, method: str = "auto") -> Plot:
-    kappa, attempts, traces = np.array(overlay.kappa), Attempts(theory, method), []
-    for key, values in overlay.columns:
-        if (ours := attempts.of(key, shape, 1, 1, kappa)) is not None:
-            traces.append(_circles(overlay, key, np.array(values) - ours))
-    largest = max((np.nanmax(np.abs(trace.y)) for trace in traces), default=None)
-    x_limits = limits([kappa], log=True)[0], max(kappa.max(), 1) * 1.1
-    return Plot(
-        "residuals",
-        "Residuals of the uploaded table",
-        "The table's S minus ours" + ("." if largest is None else f": the largest difference is {number(largest, 2)}."),
-        KAPPA,
-        Axis("residual", "table − ours", r"S_{\mathrm{table}} - S"),
-        x_limits,
-        limits(trace.y for trace in traces),
-        (guide("", x_limits, [0, 0], DOTTED), *traces),
-        notes=tuple(attempts.notes()),
-        theory=theory,
-        settings={"values": "the uploaded S minus the normalized shape", "file": overlay.name},
-    )
+def shape_plot(theory: Theory, options: ShapeOptions) -> Plot:
+    matched = tuple(choice for choice, _ in options.table.matched(theory)) if options.table else ()
+    return (need if options.norm == "peak" else quickly)(_shape_plot, theory, options, matched)

@@ -7,10 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from collider_core import INTERACTIONS, Theory
+from collider_core import Theory
 
 # Okabe and Ito's palette, safe for colour-blind readers; its blue is lightened to show on a dark page too.
 BLUE, ORANGE, GREEN, VERMILLION, PURPLE, SKY = "#1480c4", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
+# Colours that no named interaction has.
+VIOLET, OLIVE, RED = "#8a63d2", "#7f9a1f", "#e8173d"
 # Two colours that follow the theme.
 INK, MUTED = "ink", "muted"
 
@@ -19,16 +21,9 @@ Dash = tuple[float, ...]
 DASHED: Dash = (4, 3)
 DOTTED: Dash = (1, 2)
 
-STYLES: dict[str, tuple[str, Dash]] = {
-    "sigma3": (BLUE, (7, 1.5)),
-    "pidot_sigma2": (GREEN, (3, 1.5)),
-    "pidot2_sigma": (ORANGE, (6, 1.5, 1.5, 1.5)),
-    "pidot3": (VERMILLION, ()),
-    "gradpi2_sigma": (PURPLE, (1.2, 1.2)),
-    "pidot_gradpi2": (SKY, (6, 1.2, 1.2, 1.2, 1.2, 1.2)),
-}
-
 Limits = tuple[float, float]
+# A coordinate beyond any plot's edge: a line to it runs off the plot, and a mark at it sits at the edge.
+BEYOND = 1e300
 
 
 @dataclass(frozen=True)
@@ -37,21 +32,22 @@ class Axis:
     text: str  # its name in a tooltip
     latex: str
     log: bool = False
+    label: str = ""  # its title on the screen, if `text` says too little
 
 
-KAPPA = Axis("kappa", "κ", r"\kappa = k_3/k_1", log=True)
+KAPPA = Axis("kappa", "κ", r"\kappa = k_3/k_1", log=True, label="← squeezed   κ = k₃/k₁   equilateral →")
 PARAMETER_AXES = {
-    "m2": Axis("m2", "m²", "m^2/H^2"),
-    "rho": Axis("rho", "ρ", r"\rho/H"),
-    "mu_eff": Axis("mu_eff", "μ_eff", r"\mu_{\mathrm{eff}}"),
-    "cs": Axis("cs", "c_s", "c_s"),
+    "m2": Axis("m2", "m²", "m^2/H^2", label="Mass m²"),
+    "rho": Axis("rho", "ρ", r"\rho/H", label="Mixing ρ"),
+    "mu_eff": Axis("mu_eff", "μ_eff", r"\mu_{\mathrm{eff}}", label="Frequency μ_eff"),
+    "cs": Axis("cs", "c_s", "c_s", label="Sound speed c_s"),
 }
 MU = PARAMETER_AXES["mu_eff"]
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A line, or a set of markers."""
+    """A line, a set of markers, a shaded area, or a bracket between two points."""
 
     label: str
     x: np.ndarray
@@ -60,17 +56,13 @@ class Trace:
     dash: Dash = ()
     weight: float = 1.0
     alpha: float = 1.0
-    marker: Literal["", "dot", "circle"] = ""
+    marker: Literal["", "dot", "circle", "area", "bracket"] = ""
     legend: bool = True
+    verbatim: bool = False  # the label holds a user's words, which are never typeset
+    footnote: bool = False  # listed under the legend, which then keeps its size
     latex: str = ""  # the label for typeset exports
     column: str = ""  # its name in a CSV file; without one it is a mere guide, and is left out
     more: dict[str, np.ndarray] = field(default_factory=dict)  # further columns for a CSV file
-
-
-def interaction_trace(key: str, x: np.ndarray, y: np.ndarray, suffix: str = "") -> Trace:
-    """A line in the interaction's own colour and dash."""
-    entry = INTERACTIONS[key]
-    return Trace(entry.label + suffix, x, y, *STYLES[key], latex=f"${entry.latex}${suffix}", column=key)
 
 
 def guide(label: str, x: Iterable[float], y: Iterable[float], dash: Dash = (), latex: str = "") -> Trace:
@@ -95,6 +87,8 @@ class Mark:
     text: str
     align: Literal["left", "center", "right"] = "center"
     baseline: Literal["top", "middle", "bottom"] = "bottom"
+    color: str = INK
+    bold: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,13 +103,14 @@ class Map:
     limits: Limits
     ticks: dict[float, str]
     palette: Literal["sequential", "diverging", "cyclic"]
+    reasons: np.ndarray | None = None  # why each blank cell is blank
 
 
 @dataclass(frozen=True, eq=False)
 class Plot:
     name: str  # of its exported files
     title: str
-    caption: str  # one sentence that says what to look at
+    caption: str  # one sentence, chosen from the numbers, that says what to look at; **so** is bold
     x: Axis
     y: Axis
     x_limits: Limits
@@ -126,6 +121,7 @@ class Plot:
     _: KW_ONLY
     notes: tuple[str, ...] = ()  # what is missing or changed, and why
     theory: Theory | None = None
+    sketch: str = ""  # the drawing that follows the pointer, by its name in assets/js/sketches.js
     subtitle: str = ""  # what an exported picture needs to stand alone, if not the theory
     settings: dict[str, object] = field(default_factory=dict)  # for the head of a CSV file
 
@@ -151,3 +147,10 @@ def edges(centres: np.ndarray, log: bool) -> Limits:
     ends = np.log(centres[[0, -1]]) if log else centres[[0, -1]]
     low, high = ends + np.array([-0.5, 0.5]) * (ends[1] - ends[0]) / (len(centres) - 1)
     return (math.exp(low), math.exp(high)) if log else (float(low), float(high))
+
+
+def swings(values: np.ndarray, least: float) -> int:
+    """How many times a curve rises or falls by more than `least` between two turning points."""
+    values = values[np.isfinite(values)]
+    turns = values[1:-1][np.diff(values)[:-1] * np.diff(values)[1:] < 0]
+    return int((np.abs(np.diff(turns)) > least).sum())

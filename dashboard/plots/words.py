@@ -3,7 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from collider_core import INTERACTIONS, Theory
+from collider_core import Theory
+
+# Advice that names a control, and so is left out of a handout.
+TRY_PEAK = " Normalise by the peak to avoid that."
+TRY_ALONE = "; choose “Oscillation alone”"
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -21,13 +25,15 @@ def number(value: float, digits: int = 3) -> str:
 
 def in_symbols(message: str) -> str:
     """One of the core's messages with the page's symbols and short numbers. What is mere rounding becomes zero."""
-    names = {"m_eff² = ": "", "m2": "m²", "rho": "ρ", "mu_eff": "μ", "cs": "cₛ"}
-    message = re.sub("|".join(rf"\b{name}" for name in names), lambda match: names[match[0]], message)
-    return re.sub(r"(?<= )-?\d[\d.]*(e[+-]\d+)?(?![\d/])", lambda match: number(round(float(match[0]), 10), 4), message)
+    names = {"m_eff² = m2": "m²", "m2": "m²", "rho": "ρ", "mu_eff": "μ_eff", "cs": "c_s"}
+    message = re.sub("|".join(rf"\b{name}\b" for name in names), lambda match: names[match[0]], message)
+    return re.sub(
+        r"(?<= )-?\d+(\.\d+)?(e[+-]\d+)?(?![\d/])", lambda match: number(round(float(match[0]), 10), 4), message
+    )
 
 
-def listed(keys: Iterable[str]) -> str:
-    *most, last = (INTERACTIONS[key].label for key in keys)
+def listed(names: Iterable[object]) -> str:
+    *most, last = map(str, names)
     return f"{', '.join(most)} and {last}" if most else last
 
 
@@ -36,12 +42,16 @@ def described(theory: Theory) -> str:
     return ", ".join(f"{name} = {number(value)}" for name, value in values.items() if value is not None)
 
 
+def strongly_mixed(theory: Theory) -> bool:
+    return theory.rho > 0 and theory.rho**2 >= theory.m2
+
+
 def regime(theory: Theory) -> list[str]:
     """The regime, a phrase for each of its traits."""
     if not theory.rho:
         phrases = ["No mixing"]
     else:
-        phrases = ["Strong mixing (ρ ≥ m)" if theory.rho**2 >= theory.m2 else "Weak mixing (ρ < m)"]
+        phrases = ["Strong mixing (ρ ≥ m)" if strongly_mixed(theory) else "Weak mixing (ρ < m)"]
     if not theory.mu_eff:
         phrases.append(f"light field (ν_eff = {number(abs(theory.nu_eff))})")
     if theory.m2 < 0:

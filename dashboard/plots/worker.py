@@ -3,10 +3,12 @@
 import importlib
 import os
 import signal
-import threading
-import time
+import warnings
 
+from collider_core.files import leave_with_parent
 from threadpoolctl import threadpool_limits
+
+from collider_core import PerturbativityWarning
 
 # Workers yield to the server, so that sliders stay quick however much is queued.
 _NICENESS = 10
@@ -16,13 +18,7 @@ def prepare(server: int) -> None:
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server
-    threading.Thread(target=_leave_with, args=(server,), daemon=True).start()
-    importlib.import_module("dashboard.plots.amplitude")
+    leave_with_parent(server)
+    importlib.import_module("dashboard.plots.boltzmann")
     threadpool_limits(1)
-
-
-def _leave_with(server: int) -> None:
-    """Exit once the server has gone, even if it was killed."""
-    while os.getppid() == server or os.name == "nt":
-        time.sleep(1)
-    os._exit(0)
+    warnings.simplefilter("ignore", PerturbativityWarning)  # the readouts say it

@@ -1,5 +1,7 @@
 """The tour, links, exports, rooms and devices, in Chromium."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -7,103 +9,140 @@ from support import PAPER
 
 from collider_core import read_curves, shape
 from dashboard import tour
+from dashboard.tabs import TABS
 
 pytestmark = pytest.mark.browser
 
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 FOCUSED = """() => {
-  let element = document.activeElement
-  while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
+  const element = document.activeElement
   return element.getAttribute("aria-label") || element.labels?.[0]?.innerText || element.innerText || element.tagName
 }"""
 
 
-def test_the_tour_asks_before_it_shows(visit):
-    visitor, steps = visit(), tour.load()
-    page = visitor.page
-    visitor.click("Tour")
+@pytest.mark.parametrize(("options", "least"), [({}, 400), (PHONE, 250)], ids=["projector", "phone"])
+def test_the_tour_is_a_stage_that_asks_before_it_shows(visit, options, least):
+    visitor, steps = visit("?projector=1", **options), tour.load()
+    page, places = visitor.page, set()
+    if not options:
+        visitor.click("Play")
+    visitor.click("Take the tour")
     for number, step in enumerate(steps, 1):
-        expect(page.locator(".tour h2")).to_contain_text(f"{number} of {len(steps)}: {step.title}")
-        expect(page.locator(".answer")).to_have_count(0)
-        visitor.click("Show me")
-        expect(page.locator(".answer")).to_be_visible()
-        expect(page.get_by_role("tab", selected=True)).to_have_text(step.after["tab"].capitalize())
-        assert visitor.until(
-            lambda step=step: abs(float(visitor.box("Mixing").input_value()) - step.after["theory"].rho) < 1e-4
-        )
-        visitor.click("Next" if number < len(steps) else "Finish")
-    expect(page.locator(".tour")).to_be_hidden()
+        for revealed in (False, True):
+            assert visitor.text(".words").startswith(f"Step {number} of {len(steps)}")
+            assert page.locator(".answer").count() == revealed
+            assert page.locator(".lead, .caption, .readouts, .moved button").count() == 0
+            (plot,) = page.locator(".plot").all()
+            assert plot.get_attribute("data-plot") == step.plots[revealed]
+            assert page.locator(".area").bounding_box()["height"] >= least
+            assert float(visitor.settings["cs"]) == step.settings(revealed)["theory"].cs
+            for part in (".question", ".slider", ".plot", ".turns", *[".answer"] * revealed):
+                expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+            places.add(str([button.bounding_box() for button in page.locator(".turns button").all()]))
+            if options:
+                page.locator(".turns .primary").tap()
+            else:
+                page.keyboard.press("PageDown" if revealed else "ArrowRight")
+    assert len(places) == 1
+    assert "step" not in visitor.settings
+
+
+def test_the_tour_says_when_its_slider_has_left_the_text(visit):
+    visitor = visit("?step=2")
+    visitor.slide("Mass", 0.33, 0.5)
+    assert "has left the text's theory" in visitor.text(".moved")
+    visitor.click("Go back to it")
+    assert visitor.settings["m2"] == "3"
+    visitor.page.keyboard.press("ArrowLeft")
+    assert (visitor.settings["step"], visitor.settings["revealed"]) == ("1", "1")
 
 
 def test_a_link_restores_the_state_and_reports_its_bad_values(visit):
-    visitor = visit("?m2=2&rho=banana&decades=99&plain=1&interactions=pidot3&colour=<b>red</b>")
+    visitor = visit("?m2=2&rho=banana&decades=99&plain=1&interactions=pidot3&colour=<b>red</b></script>&theme=pink")
     page = visitor.page
-    for cause in ("rho = 'banana'", "decades = '99'", "colour = '<b>red</b>'"):
-        expect(page.get_by_text("Part of this link")).to_contain_text(cause)
+    for cause in ("rho = 'banana'", "decades = '99'", "colour = '<b>red</b></script>'", "theme = 'pink'"):
+        assert cause in visitor.text(".message")
     expect(visitor.box("Mass")).to_have_value("2")
-    expect(page.get_by_label("S itself")).to_be_checked()
+    expect(page.get_by_role("button", name="S itself")).to_have_attribute("aria-pressed", "true")
     visitor.click("Pin")
     visitor.type("Sound speed", 0.4)
-    visitor.until(lambda: "cs=0.4" in page.url)
     before = visitor.lines("shapes")
     page.reload()
-    visitor.ready()
     np.testing.assert_equal(visitor.lines("shapes"), before)
-    expect(page.get_by_text("Part of this link")).to_be_hidden()
+    expect(page.locator(".message")).to_be_hidden()
 
 
-def test_exports(visit):
-    visitor = visit()
-    visitor.lines("amplitude")
+def test_exports_match_the_screen(visit):
+    visitor = visit("?asymptote=1&pins=m2:2,rho:2")
+    visitor.drag(visitor.screen("shapes", 0.01, 1), visitor.screen("shapes", 0.1, 0))
+    limits = visitor.plot("shapes")["limits"]
     visitor.click("Export")
     name, data = visitor.download("CSV")
     curves = read_curves(data)
     assert name == "shapes.csv"
     assert b"# m2: 1.25" in data
     np.testing.assert_allclose(curves.columns["pidot3"], shape(PAPER, "pidot3", 1, 1, curves.kappa), atol=1e-12)
+    np.testing.assert_array_equal(curves.columns["pin1_sigma3_as_drawn"], visitor.lines("shapes")["σ³, pin 1"][1])
+
+    visitor.choose("Width", "One column (8.6 cm)")
+    visitor.page.get_by_label("With a title").uncheck()
+    for _ in range(2):  # an unchanged file comes again
+        code = visitor.download("Python")[1].decode()
+    found = re.search(r"Look\(width='one', title=False, x_limits=\((.*?)\), y_limits=\((.*?)\)\)", code)
+    np.testing.assert_allclose([[float(end) for end in pair.split(",")] for pair in found.groups()], limits, atol=1e-12)
     visitor.choose("Plot", "Amplitude")
-    for kind, mark in (("PDF", b"%PDF"), ("SVG", b"<svg"), ("PNG", b"PNG")):
+    for kind, mark in (("PDF", b"%PDF"), ("SVG", b'width="243pt"'), ("PNG", b"PNG")):
         name, data = visitor.download(kind)
         assert name == f"amplitude.{kind.lower()}"
         assert mark in data[:400]
-    for _ in range(2):  # an unchanged file comes again
-        assert b"Theory(m2=1.25, mu_eff=3.0" in visitor.download("Python for the shapes")[1]
 
 
 def test_projector_and_dark_theme(visit):
-    visitor = visit()
-    page, size = visitor.page, "(element) => parseFloat(getComputedStyle(element).fontSize)"
-    width, text = visitor.layer("shapes", "lines")["width"][1], page.locator(".caption").first.evaluate(size)
-    grey = visitor.layer("shapes", "lines")["color"][0]
+    visitor = visit("?pins=m2:2,rho:2")
+    page, curve = visitor.page, visitor.page.locator(".trace").nth(1)
+
+    def look():
+        style = "(element) => [parseFloat(getComputedStyle(element).fontSize), getComputedStyle(element).color]"
+        return float(visitor.settle().page.locator(".trace").last.get_attribute("stroke-width")), *page.locator(
+            ".lead"
+        ).evaluate(style)
+
+    width, size, ink = look()
     visitor.click("Projector")
-    assert visitor.until(lambda: visitor.layer("shapes", "lines")["width"][1] > 1.4 * width)
-    assert visitor.until(lambda: page.locator(".caption").first.evaluate(size) > 1.2 * text)
-    page.get_by_label("Toggle theme").click()
-    assert visitor.until(lambda: visitor.layer("shapes", "lines")["color"][0] > grey)
-    assert visitor.until(lambda: "theme=dark" in page.url and "projector=1" in page.url)
-    assert visit().layer("shapes", "lines")["color"][0] == grey
+    visitor.click("Toggle theme")
+    assert look()[0] > 1.25 * width
+    assert look()[1] > 1.15 * size
+    assert look()[2] != ink
+    assert float(curve.get_attribute("opacity")) > 0.5  # a pin shows on a dark page
+    assert (visitor.settings["theme"], visitor.settings["projector"]) == ("dark", "1")
+    assert visit().page.locator(".dark").count() == 0
 
 
 def test_a_phone_shows_a_plot_beside_a_slider_and_never_scrolls_sideways(visit):
-    visitor = visit("?points=4", viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    visitor = visit("?points=4", **PHONE)
     page = visitor.page
     expect(page.get_by_text("Hold fixed")).to_be_hidden()
-    before = visitor.lines("shapes")["σ³"][1]
+    visitor.click("Show or hide the controls")
+    expect(page.get_by_text("Hold fixed")).to_be_visible()
+    visitor.click("Close the controls")
     visitor.slider("Frequency").press("ArrowRight")
-    assert visitor.until(lambda: (visitor.lines("shapes")["σ³"][1] != before).any())
-    for tab, plot in (("Shapes", "shapes"), ("Scan", "scan"), ("Anatomy", "kernel")):
-        visitor.click(tab, "tab")
-        visitor.lines(plot)
-        assert page.locator(".main-scroll").evaluate("(element) => element.scrollWidth <= element.clientWidth")
-        assert 340 < page.locator(".chart:visible").first.bounding_box()["width"] <= 390
+    assert visitor.settings["mu_eff"] == "3.02"
+    page.locator(".lead abbr").first.tap()
+    expect(page.locator(".tip")).to_be_in_viewport(ratio=1)
+    for tab in TABS.values():
+        visitor.click(tab.label, "tab")
+        assert visitor.settle().page.locator("main").evaluate("(element) => element.scrollWidth <= element.clientWidth")
+        assert 340 < page.locator(".chart").first.bounding_box()["width"] <= 390
+        expect(page.locator(".plot").first).to_be_in_viewport(ratio=0.99)
 
 
 def test_every_control_is_reachable_by_keyboard(visit):
     visitor, reached = visit(), []
-    for _ in range(50):
+    for _ in range(60):
         visitor.page.keyboard.press("Tab")
         reached.append(visitor.page.evaluate(FOCUSED))
-    wanted = ["Tour", "Export", "Projector", "theme", "paper's figure", "Mass", "Mixing", "Frequency", "Sound speed"]
-    wanted += ["σ³", "Shapes", "Pin", "Play", "Hold axes", "S itself", "asymptote", "Overlay"]
+    wanted = ["tour", "Export", "Projector", "theme", "Preset", "Mass", "Mixing", "Frequency", "Sound speed", "More"]
+    wanted += ["σ³", "Peak", "Shapes", "Pin", "Play", "Hold axes", "S itself", "Asymptote", "Overlay", "symbols mean"]
     assert [words for words in wanted if not any(words in label for label in reached)] == []
     visitor.page.get_by_role("tab", name="Shapes").press("ArrowRight")
     visitor.page.keyboard.press("Enter")

@@ -5,12 +5,13 @@ import re
 from urllib.parse import parse_qsl
 
 import pytest
-from support import PAPER
+from support import DATA, PAPER
 
 from collider_core import Theory
 from dashboard import link, tour
+from dashboard.actions import ACTIONS
 from dashboard.files import asset
-from dashboard.plots.shapes import Overlay
+from dashboard.plots.overlay import Overlay
 from dashboard.state import State
 
 # Written by format version 1. Every release must open it just so.
@@ -30,11 +31,48 @@ def opened(query):
 def test_a_version_1_link_holds_every_setting():
     values, problems = opened(LINK_V1)
     assert problems == []
-    assert set(values) == {"theory", *link.SETTINGS}
+    assert set(values) == {"theory", *dict(parse_qsl(LINK_V1))} - {"?v", "rho", "mu_eff", "cs"}
     assert values["theory"] == Theory(rho=4, mu_eff=2.1, cs=0.5)
     assert values["pins"] == [PAPER, Theory(m2=-1, rho=2, cs=0.3)]
     assert values["overlay"] == Overlay.of("a & b~c.csv", [0.1, 1], {"pidot3": [-2.5, 1]})
-    assert link.query(State(**values)) == LINK_V1
+    written = dict(parse_qsl(link.query(State(**values))[1:]))
+    assert written == dict(parse_qsl(LINK_V1[1:])) | {"v": "2"}
+
+
+@pytest.mark.parametrize(("version", "drawn"), [("v=1&", "pidot3"), ("v=2&", "sigma3"), ("", "sigma3")])
+def test_a_tab_that_draws_one_interaction_takes_the_last_except_in_version_1(version, drawn):
+    state = State(**opened(f"{version}interactions=pidot2_sigma,sigma3")[0])
+    assert (state.vertex, state.focus) == (drawn, drawn)
+    assert State(**opened(link.query(state))[0]).vertex == drawn
+
+
+def test_a_link_holds_any_operator_or_sum_and_spells_a_wrong_one():
+    query = "?v=2&m2=1.25&mu_eff=3&cs=1&interactions=sigmadot3,symmetry,sum&couplings=gradsigma2_sigma:2&norm=peak"
+    state = State(**opened(query)[0])
+    assert [choice.spec for choice in state.choices] == ["sigmadot3", "symmetry", {"gradsigma2_sigma": 2}]
+    assert State(**opened(link.query(state))[0]).choices == state.choices
+    for key in ("interactions", "focus", "couplings"):
+        assert "it is spelt pidot_sigmadot2" in opened(f"{key}=sigmadot2_pidot{':1' * (key == 'couplings')}")[1][0]
+
+
+def test_a_long_table_stays_out_of_the_link_but_is_not_lost():
+    state, baggage = State(overlay=Overlay.of("t", [n / 997 for n in range(1, 900)], {"S, ~raw!": [0.1] * 899})), {}
+    query = link.query(state, baggage)
+    assert len(query) < 100
+    assert link.settings(link.arguments_of(query), baggage)[0]["overlay"] == state.overlay
+    assert "too long to travel in a link" in opened(query)[1][0]
+
+
+def test_play_turns_round_at_an_edge_and_stops_for_the_tour():
+    state = State(theory=Theory(m2=1.25, mu_eff=9.9), playing=1)
+    seen = []
+    for _ in range(3):
+        state.advance()
+        seen.append(state.theory.mu_eff)
+    assert seen == [9.98, 9.9, 9.82]
+    ACTIONS["tour"](state)
+    state.advance()
+    assert (state.playing, state.theory) == (0, tour.load()[0].before["theory"])
 
 
 @pytest.mark.parametrize(
@@ -99,7 +137,7 @@ def test_a_drag_stops_at_the_edge_of_the_domain_and_says_so():
     state = State(theory=Theory(m2=30, rho=3))
     state.move("mu_eff", 0, stop_at_edge=True)
     assert (state.theory.m2, state.theory.mu_eff) == (30, 5.27)
-    assert state.message.startswith("The slider stops at the edge of the domain: m² = 30 and μ = 0 give")
+    assert state.message.startswith("The slider stops at the edge of the domain: m² = 30 and μ_eff = 0 give")
 
 
 @pytest.mark.parametrize("step", tour.load(), ids=lambda step: step.title)
@@ -115,10 +153,11 @@ def test_each_step_of_the_tour_is_true_and_short(step):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("version = 1", "version = 2", "version = 1"),
+        ("version = 2", "version = 3", "version = 1 or 2"),
+        ('plot = "triangles"', 'plot = "shapes"', "step 7: the triangles tab has no plot 'shapes'"),
         ("after.peak.pidot3 > 4", "after.peak.pidot3 > 5", "step 7: the claim .* is false"),
         ("{after.peak.pidot3}", "{after.__class__}", "not a known number"),
-        ('vertex = "sigma3"', 'vertex = "sigma4"', "step 7: vertex"),
+        ('["sigma3"] }', '["sigma4"] }', "step 2: interactions"),
         ('title = "Where to look"', "title = Where", "line"),
         ("pin = true", "pinn = true", "unknown key 'pinn'"),
     ],
@@ -126,4 +165,21 @@ def test_each_step_of_the_tour_is_true_and_short(step):
 def test_a_lecturers_mistake_in_the_tour_is_named(tmp_path, old, new, cause):
     (tmp_path / "mine.toml").write_text(asset("tour.toml").read_text("utf-8").replace(old, new), "utf-8-sig")
     with pytest.raises(ValueError, match=cause):
+        tour.load(tmp_path / "mine.toml")
+
+
+def test_a_version_1_tour_opens_as_it_did():
+    steps = tour.load(DATA / "tour_v1.toml")
+    assert [step.plots for step in steps] == [("", "")] * 7
+    assert (steps[6].before["vertex"], steps[6].after["vertex"]) == ("sigma3", "pidot3")
+    assert steps[4].after["theory"] == Theory(m2=1.25, mu_eff=12)
+
+
+def test_a_tour_is_read_in_windows_1252_and_a_huge_file_is_refused_unread(tmp_path):
+    text = 'version = 2\n[[step]]\ntitle = "Café: m² ± ½"\ntext = "a"\nquestion = "b?"\nanswer = "c"\n'
+    (tmp_path / "mine.toml").write_text(text, "cp1252")
+    assert tour.load(tmp_path / "mine.toml")[0].title == "Café: m² ± ½"
+    with (tmp_path / "mine.toml").open("r+b") as file:
+        file.truncate(5 * 2**30)
+    with pytest.raises(ValueError, match="too large"):
         tour.load(tmp_path / "mine.toml")

@@ -1,12 +1,10 @@
 """The views as a notebook runs them: no server, and all work done in place."""
 
-import csv
-import gc
+import json
 import os
 import random
-import subprocess
-import sys
-import weakref
+import re
+from collections import Counter
 
 import numpy as np
 import panel as pn
@@ -15,68 +13,50 @@ from bokeh.document import Document
 from scipy.optimize import brentq
 from support import KEYS, PAPER
 
-from collider_core import QUANTITIES, Theory, fnl, read_curves
-from dashboard.app import App
-from dashboard.plots.export import exported, snippet
-from dashboard.plots.shapes import Overlay, shape_plot
-from dashboard.state import TABS, State
-from dashboard.views import AnatomyView, BoltzmannView, ScanView, ShapesView, Sidebar, TrianglesView
+from collider_core import Theory, fnl
+from dashboard import state as settings
+from dashboard import views
+from dashboard.files import script
+from dashboard.page.shell import whole_page
+from dashboard.plots.choices import CHOICES
+from dashboard.plots.norms import NORMS
+from dashboard.plots.plane import QUANTITY_AXES
+from dashboard.session import Session
+from dashboard.state import State
+from dashboard.tabs import TABS
+from dashboard.views import AnatomyView, ShapesView, Sidebar, TrianglesView
 
 VANISHING = Theory(
     m2=1.25, mu_eff=brentq(lambda mu: fnl(Theory(m2=1.25, mu_eff=mu), "pidot_sigma2"), 0.3, 0.9, xtol=1e-14)
 )
 
 
-@pytest.fixture(scope="module")
-def plots():
-    overlay = Overlay.of("$\\bad{$ _file.csv", [0.1, 0.1, 0.5], {"pidot3": [1, 2, np.nan]})
-    state = State(points=8, overlay=overlay, pins=[Theory(m2=1, rho=2)], asymptote=True)
-    return [
-        plot for view in (ShapesView, BoltzmannView, TrianglesView, ScanView, AnatomyView) for plot in view(state).plots
-    ]
+def test_every_tab_has_a_link_and_a_view():
+    assert tuple(TABS) == settings.TABS
+    assert {getattr(views, name)._tab for name in views.__all__ if name.endswith("View")} == set(TABS)
 
 
-def test_every_plot_exports_its_data_and_its_picture(plots):
-    assert len({plot.name for plot in plots}) == 13
-    for plot in plots:
-        text = exported(plot, "csv").decode()
-        assert "# conventions:" in text
-        assert "# cs:" in text
-        assert plot.settings
-        header, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
-        assert header[0] == plot.x.column
-        assert len(header) > 1
-        assert len(rows) > 2
-        assert exported(plot, "pdf").startswith(b"%PDF")
+@pytest.mark.parametrize("entry", ["live", "embedded", "handout"])
+def test_the_scripts_modules_share_one_scope_without_a_clash(entry):
+    source = script(entry)
+    names = Counter(re.findall(r"^(?:const|class|function\*?|async function) (\w+)", source, re.MULTILINE))
+    assert len(names) > 10
+    assert names.most_common(1)[0][1] == 1
+    assert not re.search("^(import|export) |</script", source, re.MULTILINE)
 
 
-def test_an_export_can_be_overlaid(plots):
-    curves = read_curves(exported(plots[0], "csv"))
-    assert set(KEYS[:4]) <= set(curves.columns)
-    assert curves.columns["pidot3"][-1] == pytest.approx(1)
-
-
-@pytest.mark.parametrize(
-    "settings", [{}, {"theory": Theory(m2=4, rho=0, cs=0.5), "plain": True, "divide": False, "decades": 9}]
-)
-def test_the_snippet_reproduces_the_curves(settings, tmp_path):
-    state = State(**settings)
-    code = snippet(state.theory, state.shape_options) + "np.save('curves', list(curves.values()))"
-    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | {"MPLBACKEND": "agg"}, check=True)
-    drawn = [trace.y for trace in shape_plot(state.theory, state.shape_options).traces if trace.column]
-    np.testing.assert_allclose(np.load(tmp_path / "curves.npy"), drawn, atol=1e-12)
-
-
-def test_views_render_in_a_notebook_and_follow_the_state(monkeypatch):
-    monkeypatch.setitem(sys.modules, "ipykernel", None)
-    state = State()
-    view = ShapesView(state)
-    model = pn.Row(Sidebar(state), view).get_root(Document(), comm=pn.state._comm_manager.get_server_comm())
+def test_views_render_in_a_notebook_and_follow_the_state_and_each_other():
+    state, sent = State(), []
+    sidebar, view = Sidebar(state), ShapesView(state)
+    pn.Row(sidebar, view).get_root(Document(), comm=pn.state._comm_manager.get_server_comm())
+    view.__panel__()._send_msg = lambda text: sent.append(json.loads(text))
+    view.__panel__()._handle_msg('{"hello": true}')
     state.move("mu_eff", 4)
-    (figure,) = model.select({"name": "shapes"})
-    np.testing.assert_array_equal(figure.renderers[0].data_source.data["ys"][1], view.plots[0].traces[1].y)
     assert view.plots[0].theory == Theory(m2=1.25, mu_eff=4)
-    assert figure.xaxis[0].axis_label == "κ"
+    assert view.plot_names == ["shapes", "amplitude"]
+    sidebar.__panel__()._handle_msg('{"hello": true, "inputs": [[1, "move", "m2", "2"]]}')
+    assert [frame["query"] for frame in sent][:2] == ["?v=2&m2=1.25&mu_eff=3&cs=1", "?v=2&m2=1.25&mu_eff=4&cs=1"]
+    assert "at m² = 2" in re.sub("<.*?>", "", sent[-1]["html"] or sent[-2]["html"])
 
 
 @pytest.mark.parametrize(
@@ -100,46 +80,48 @@ def random_settings(rng):
     x, y = rng.sample(["m2", "rho", "mu_eff", "cs"], 2)
     return {
         "theory": Theory(m2=m_eff2 - rho**2, rho=rho, cs=rng.choice([1, 1, 0.05, rng.uniform(0.05, 1)])),
-        "interactions": rng.sample(KEYS, rng.randint(0, 6)),
+        "interactions": rng.sample(CHOICES, rng.randint(0, 4)),
         "decades": rng.randint(1, 12),
-        "quantity": rng.choice(list(QUANTITIES)),
-        "vertex": rng.choice([*KEYS, "boost", "sum"]),
+        "quantity": rng.choice(list(QUANTITY_AXES)),
+        "vertex": rng.choice(CHOICES),
         "couplings": {key: rng.choice([0, 0, 1, -1e6]) for key in KEYS},
-        "focus": rng.choice(KEYS),
+        "focus": rng.choice(CHOICES),
+        "norm": rng.choice(list(NORMS)),
         "hold": rng.choice(["m2", "rho", "mu_eff"]),
-        "tab": rng.choice(TABS),
+        "tab": rng.choice(list(TABS)),
         "x": x,
         "y": y,
-        **{name: rng.random() < 0.5 for name in ("plain", "asymptote", "log", "projector")},
+        **{name: rng.random() < 0.5 for name in ("plain", "alone", "asymptote", "log", "projector")},
     }
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("COLLIDER_FUZZ", "6"))))
+@pytest.mark.filterwarnings("ignore::collider_core.PerturbativityWarning")
+@pytest.mark.parametrize("seed", range(int(os.environ.get("COLLIDER_FUZZ", "8"))))
 def test_random_settings_leave_no_failed_plot(seed):
-    app = App(State(**random_settings(random.Random(seed)), points=4))
-    (view,) = app._views.values()
-    assert len(view.plots) == {"shapes": 2, "boltzmann": 4, "triangles": 1, "scan": 1, "anatomy": 4}[app.state.tab]
-    for plot in view.plots:
-        assert np.isfinite([plot.x_limits, plot.y_limits]).all()
-        assert plot.y_limits[0] < plot.y_limits[1]
+    state = State(**random_settings(random.Random(seed)), points=4)
+    frame = json.loads(Session(state, whole_page).frame())
+    assert re.findall('role="alert">.*?</p>', frame["html"]) == []
+    assert list(frame["plots"]) == [chart.name for chart in TABS[state.tab].charts(state)]
+    for plot in frame["plots"].values():
+        assert all(low < high for low, high in (plot["x"]["limits"], plot["y"]["limits"]))
 
 
-def test_a_hidden_tab_does_no_work():
-    app = App(State())
-    app.state.tab = "triangles"
-    app.state.move("mu_eff", 4)
-    assert app._views["shapes"].plots[0].theory == PAPER
-    app.state.tab = "shapes"
-    assert app._views["shapes"].plots[0].theory == app.state.theory
+def test_a_frame_holds_only_the_open_tab_and_only_what_changed():
+    session = Session(State(), whole_page)
+    frames = []
+    for n, action in enumerate([("dismiss",), ("set", "decades", "5"), ("dismiss",), ("set", "tab", "triangles")], 1):
+        session.receive({"inputs": [[n, *action]]})
+        frames.append(json.loads(session.frame()))
+    assert [list(frame["plots"]) for frame in frames] == [["shapes", "amplitude"], ["shapes"], [], ["triangles"]]
+    assert [frame["html"] is None for frame in frames] == [False, False, True, False]
 
 
-def test_the_servers_busy_flag_neither_reaches_a_page_nor_keeps_it_alive():
-    page = App(State()).page
-    pn.state._add_busy_event("test")
-    seen = pn.state.busy, page.busy
-    pn.state._remove_busy_event("test")
-    assert seen == (True, False)
-    reference = weakref.ref(page)
-    del page
-    gc.collect()
-    assert reference() is None
+@pytest.mark.parametrize(
+    "action", [("explode",), ("set", "theory", "1"), ("move", "_nu2", "1"), ("export", {}), ("turn",)]
+)
+def test_a_malformed_input_is_answered_and_changes_nothing(action):
+    session = Session(State(), whole_page)
+    session.receive({"inputs": [[1, *action]]})
+    frame = json.loads(session.frame())
+    assert (frame["done"], session.state.theory) == (1, PAPER)
+    assert "could not be taken" in frame["html"]

@@ -1,0 +1,139 @@
+"""What each input does to the state. The browser names one of ACTIONS, and gives its arguments as JSON."""
+
+import base64
+import math
+from collections.abc import Callable, Mapping
+
+from collider_core import read_curves
+from dashboard import link, tour
+from dashboard.plots.amplitude import path_through
+from dashboard.plots.choices import CHOICES
+from dashboard.plots.later import need
+from dashboard.plots.overlay import Overlay
+from dashboard.plots.plane import DEFAULT_RANGES
+from dashboard.state import PRESETS, RANGES, State
+from dashboard.tabs import TABS
+from dashboard.tabs.scan import plane_of
+from dashboard.tabs.shapes import MAX_TABLE_BYTES
+
+# These neither answer a message nor take one away.
+QUIET = ("advance", "point", "export", "handout")
+
+
+def open_link(state: State, arguments: Mapping[str, str], baggage: link.Baggage | None = None) -> None:
+    """Take every setting from a link's `arguments`, or else its default."""
+    values, problems = link.settings(arguments, baggage)
+    state.param.update(link.defaults() | values, message=link.complaint(problems), playing=0, pointer=None)
+    if tour.current(state) and set(values) <= set(tour.KEPT):  # a link to a step alone brings its settings
+        tour.go(state, state.step, state.revealed)
+
+
+def _typed(text: str) -> str:
+    return text.strip().replace("−", "-")
+
+
+def _set(state: State, name: str, text: str) -> None:
+    if name not in link.SETTINGS:
+        raise KeyError(name)
+    try:
+        state.param.update({name: link.read_setting(name, _typed(text))}, pointer=None)
+    except ValueError as error:
+        raise ValueError(f"{text[:30]!r} was not used, since {error}.") from None
+
+
+def _move(state: State, name: str, text: str, dragged: bool = False) -> None:
+    if name not in RANGES:
+        raise KeyError(name)
+    state.playing = 0 if name == state.sweep else state.playing
+    try:
+        value = float(_typed(text))
+    except ValueError:
+        state.refuse(f"{text[:30]!r} is not a number like 2.5 or 1e-3")
+    else:
+        state.move(name, value, stop_at_edge=dragged and math.isfinite(value))
+
+
+def _choose(state: State, key: str) -> None:
+    """On a tab that draws one interaction, a click picks it. Elsewhere it adds or removes one."""
+    CHOICES.index(key)
+    state.choose(key, TABS[state.tab].alone(state) is not None or key not in state.interactions)
+
+
+def _couple(state: State, key: str, text: str) -> None:
+    try:
+        term = link.read_setting("couplings", f"{key}:{link.read_number(_typed(text) or '0')}")[key]
+    except ValueError as error:
+        raise ValueError(f"The coupling {text[:30]!r} was not used, since {error}.") from None
+    state.couplings = state.couplings | {key: term}
+
+
+def _view(state: State, view: str) -> None:
+    state.param.update(plain=view == "plain", alone=view == "alone")
+
+
+def _axis(state: State, axis: str, name: str) -> None:
+    """A scan's parameter brings its usual range along. Taking the other axis's swaps the two."""
+    other = {"x": "y", "y": "x"}[axis]
+    chosen = {axis: name} | ({other: getattr(state, axis)} if name == getattr(state, other) else {})
+    for which, parameter in chosen.items():
+        low, high = DEFAULT_RANGES[parameter]
+        state.param.update({which: parameter, f"{which}_from": low, f"{which}_to": high}, pointer=None)
+
+
+def _pick_frequency(state: State, mu_eff: float, _: float) -> None:
+    path = path_through(state.theory, state.hold)
+    state.playing = 0
+    state.set_theory(mu_eff=round(mu_eff, 2), cs=path.cs, **{path.fixed: path.value})
+
+
+def _pick_cell(state: State, x: float, y: float) -> None:
+    plane = plane_of(state)
+    state.playing = 0
+    state.set_theory(**{plane.x: float(f"{x:.4g}"), plane.y: float(f"{y:.4g}")}, **dict(plane.fixed))
+
+
+def _point(state: State, *at: float) -> None:
+    state.pointer = tuple(map(float, at)) or None
+
+
+def _read_table(name: str, content: str) -> Overlay:
+    curves = read_curves(base64.b64decode(content))
+    return Overlay.of(name, curves.kappa.tolist(), {title: S.tolist() for title, S in curves.columns.items()})
+
+
+def _upload_table(state: State, name: str, content: str | None) -> None:
+    """The browser sends no content for a file above the limit."""
+    try:
+        if content is None:
+            raise ValueError(f"the file is too large: the limit is {MAX_TABLE_BYTES / 1e6:g} MB")
+        state.param.update(overlay=need(_read_table, name, content), column=1, against="best")
+    except ValueError as error:
+        raise ValueError(f"{name[:60]} was not read: {error}.") from None
+
+
+ACTIONS: dict[str, Callable[..., object]] = {
+    "set": _set,
+    "move": _move,
+    "drag": lambda state, name, text: _move(state, name, text, dragged=True),
+    "preset": lambda state, name: state.param.update(theory=PRESETS[name], playing=0),
+    "choose": _choose,
+    "couple": _couple,
+    "view": _view,
+    "axis": _axis,
+    "pin": State.pin,
+    "check": lambda state: state.param.update(checked=state.theory),
+    "play": lambda state: state.param.update(playing=0 if state.playing else 1),
+    "advance": State.advance,
+    "pick_frequency": _pick_frequency,
+    "pick_cell": _pick_cell,
+    "point": _point,
+    "upload_table": _upload_table,
+    "remove_table": lambda state: state.param.update(overlay=None, column=1, against="best"),
+    "theme": lambda state: state.param.update(theme="default" if state.dark else "dark"),
+    "projector": lambda state: state.param.update(projector=not state.projector),
+    "tour": lambda state: tour.go(state, 1),
+    "turn": tour.turn,
+    "restage": lambda state: tour.turn(state, 0),
+    "leave": lambda state: state.param.update(step=0, revealed=False),
+    "dismiss": lambda state: None,
+}

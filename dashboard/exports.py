@@ -1,0 +1,92 @@
+"""What a click under Export writes. Each file is computed afresh from the settings at that click."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+from collider_core import __version__
+from dashboard import link
+from dashboard.handout.document import handout
+from dashboard.handout.grid import PAGE_LIMIT, Grid
+from dashboard.plots.export import FORMATS, table
+from dashboard.plots.later import need, need_spread
+from dashboard.plots.picture import WIDTHS, Look, picture
+from dashboard.plots.spec import Limits
+from dashboard.state import State
+from dashboard.tabs import TABS
+
+# Settings that change no plot.
+_LOOKS = ("tab", "step", "revealed", "projector", "theme", "sweep", "hold_axes")
+
+
+class Export(NamedTuple):
+    """`produce` raises Pending until the file is ready."""
+
+    filename: str
+    produce: Callable[[], bytes]
+
+
+def script(state: State, name: str, look: Look) -> str:
+    """Python that computes the plot `name` again, and draws it as its exported picture is drawn."""
+    usual = link.defaults() | {"theory": None, "pointer": None}
+    values = {key: getattr(state, key) for key in usual if key not in _LOOKS and getattr(state, key) != usual[key]}
+    settings = "".join(f"    {key}={value!r},\n" for key, value in values.items())
+    table_imports = ("from math import nan  # a table's missing values\n\n", "Overlay, ") if state.overlay else ("", "")
+    return f'''# Written by strong-mixing-collider {__version__}.
+{table_imports[0]}import matplotlib.pyplot as plt
+
+from collider_core import Theory
+from dashboard.figures import STYLE, Look, {table_imports[1]}State, draw, plot
+
+state = State(
+{settings})
+found = plot("{name}", state)  # the numbers are in found.traces (each has .label, .x and .y) and found.map
+
+plt.rcParams.update(STYLE)
+figure = draw(found, {look!r}, plt.figure())
+figure.savefig("{name}.pdf", dpi=300)
+plt.show()
+'''
+
+
+def _limits(pair: Any) -> Limits | None:
+    if pair is None:
+        return None
+    low, high = map(float, pair)
+    if not -math.inf < low < high < math.inf:
+        raise ValueError("The zoom cannot be exported: reset it first.")
+    return low, high
+
+
+def _handout(state: State, options: dict[str, Any]) -> Export:
+    ranges = [(options[f"parameter{n}"], options[f"range{n}"]) for n in (1, 2)]
+    try:
+        grid = Grid.of(ranges, state.theory, PAGE_LIMIT)
+    except ValueError as error:
+        raise ValueError(f"No handout was written: {error}.") from None
+    return Export("handout.html", lambda: need_spread(handout, grid).encode())
+
+
+def export_of(state: State, kind: str, options: dict[str, Any]) -> Export:
+    """The export that the browser's `options` ask for. `state` must not change afterwards."""
+    if kind == "handout":
+        return _handout(state, options)
+    if name := options.get("download"):
+        write = next(tab.downloads[name] for tab in TABS.values() if name in tab.downloads)
+        return Export(name, lambda: write(state).encode())
+    charts = TABS[state.tab].charts(state)
+    # The menu lists another tab's plots if the click came before the new tab did.
+    chart = next((chart for chart in charts if chart.name == options.get("plot")), charts[0])
+    suffix, width = options["format"], options.get("width", "two")
+    if suffix not in FORMATS or width not in WIDTHS:
+        raise KeyError(suffix, width)
+    x, y = options.get("limits") or (None, None) if chart.name == options.get("plot") else (None, None)
+    look, plot = Look(width, bool(options.get("title")), _limits(x), _limits(y)), cache(chart.plot)
+
+    def produce() -> bytes:
+        if suffix == "py":
+            return script(state, chart.name, look).encode()
+        return need(table, plot()).encode() if suffix == "csv" else need(picture, plot(), look, suffix)
+
+    return Export(f"{chart.name}.{suffix}", produce)

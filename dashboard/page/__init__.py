@@ -1,0 +1,1 @@
+"""The page as HTML, drawn afresh from the state for every frame."""

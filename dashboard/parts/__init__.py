@@ -1,1 +1,0 @@
-"""Pieces of the page that the views share or sit in."""

@@ -1,0 +1,118 @@
+"""An uploaded table of κ and S: which interaction it is compared with, and its residuals."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from collider_core import OPERATORS, AccuracyError, NormalizationError, Theory, shape
+from dashboard.plots.attempt import Attempts
+from dashboard.plots.choices import CHOICES, Choice
+from dashboard.plots.later import need
+from dashboard.plots.norms import scaled_shape
+from dashboard.plots.spec import DOTTED, KAPPA, Axis, Plot, Trace, guide, limits
+from dashboard.plots.words import listed, number
+
+_LARGEST_VALUE = 1e100
+_NAME_LENGTH = 48
+# Misfits this close are a tie, which goes to the named interactions.
+_TIE = 1e-7
+
+
+def _tidy(name: str) -> str:
+    name = "".join(letter for letter in name if letter.isprintable())
+    return name if len(name) <= _NAME_LENGTH else name[: _NAME_LENGTH - 1] + "…"
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """A user's table: its name, κ, and its columns of S/S(1,1,1) by their titles."""
+
+    name: str
+    kappa: tuple[float, ...]
+    columns: tuple[tuple[str, tuple[float, ...]], ...]
+
+    @classmethod
+    def of(cls, name: str, kappa: Sequence[float], columns: Mapping[str, Sequence[float]]) -> "Overlay":
+        """Columns that are named after interactions crowd out any others."""
+        columns = {key: values for key, values in columns.items() if key in CHOICES} or columns
+        for values in columns.values():
+            if len(values) != len(kappa) or np.isnan(values).all():
+                raise ValueError("each κ needs one value of S")
+            if np.nanmax(np.abs(values)) > _LARGEST_VALUE:
+                raise ValueError(f"a value of S is above {_LARGEST_VALUE:g}, too large to draw")
+        # A link separates columns by these marks.
+        titled = ((_tidy(re.sub("[,!~]", " ", title)), tuple(values)) for title, values in columns.items())
+        return cls(_tidy(name), tuple(kappa), tuple(titled))
+
+    @property
+    def named(self) -> bool:
+        """Whether the columns' titles say which interactions they are."""
+        return self.columns[0][0] in CHOICES
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A table, and for each column in use the interaction to compare it with; None asks for the best fit."""
+
+    name: str
+    kappa: tuple[float, ...]
+    columns: tuple[tuple[Choice | None, tuple[float, ...]], ...]
+
+    def matched(self, theory: Theory) -> list[tuple[Choice, np.ndarray]]:
+        return [
+            (choice or need(_best_fit, theory, self.kappa, values), np.array(values)) for choice, values in self.columns
+        ]
+
+    def circles(self, choice: Choice, y: np.ndarray) -> Trace:
+        trace = Trace(f"{self.name} ({choice})", np.array(self.kappa), y, choice.color, marker="circle", verbatim=True)
+        return replace(trace, weight=1.0 if len(y) < 80 else 0.55, column=f"uploaded_{choice.key}", footnote=True)
+
+
+@lru_cache(maxsize=8)
+def _best_fit(theory: Theory, kappa: tuple[float, ...], values: tuple[float, ...]) -> Choice:
+    """The operator with the least squared residual in S/√κ, which is what the plot shows."""
+    at, misfits = np.array(kappa), {}
+    for key in CHOICES:
+        if key in OPERATORS or key == "boost":
+            try:
+                ours = shape(theory, Choice.of(key).spec, 1, 1, at)
+            except (NormalizationError, AccuracyError):
+                continue
+            misfits[key] = float(np.sqrt(np.nanmean((np.array(values) - ours) ** 2 / at)))
+    least = min(misfits.values(), default=0.0)
+    return Choice.of(next((key for key, misfit in misfits.items() if misfit <= least * (1 + _TIE) + _TIE), "pidot3"))
+
+
+def residual_plot(theory: Theory, table: Comparison, method: str = "auto") -> Plot:
+    kappa, attempts, traces = np.array(table.kappa), Attempts(theory, method), []
+    matched = table.matched(theory)
+    for choice, values in matched:
+        if (ours := attempts.of(scaled_shape, choice, "equilateral", 1, 1, kappa)) is not None:
+            traces.append(replace(table.circles(choice, values - ours), footnote=False))
+    largest = max((np.nanmax(np.abs(trace.y)) for trace in traces), default=None)
+    x_limits = limits([kappa], log=True)[0], max(kappa.max(), 1) * 1.1
+    names = listed(choice for choice, _ in matched)
+    fitted = ", which fits it best" if table.columns[0][0] is None else ""
+    return Plot(
+        "residuals",
+        f"Residuals against {names}{fitted}",
+        f"The table cannot be compared with {names} here."
+        if largest is None
+        else f"The table differs from {names}{fitted}{',' * bool(fitted)} by at most **{number(largest, 2)}**.",
+        KAPPA,
+        Axis(
+            "residual",
+            "table − ours",
+            r"S_{\mathrm{table}} - S\quad(S(1,1,1)=1)",
+            label="The table's S minus ours  (with S(1,1,1) = 1)",
+        ),
+        x_limits,
+        limits(trace.y for trace in traces),
+        (guide("", x_limits, [0, 0], DOTTED), *traces),
+        notes=tuple(attempts.notes()),
+        theory=theory,
+        settings={"values": "the uploaded S minus the normalized shape", "file": table.name},
+    )

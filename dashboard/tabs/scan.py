@@ -1,0 +1,75 @@
+"""The Scan tab: a quantity over a plane of parameters, and the shape of the theory under the pointer."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from markupsafe import Markup
+
+from collider_core import Theory, format_scan
+from dashboard.page.controls import PARAMETERS, button, field, number_box, select, setting
+from dashboard.page.html import h
+from dashboard.page.sheet import Chart, Sheet
+from dashboard.plots.plane import QUANTITY_AXES, Plane, fixed_parameters, plane_plot, scanned
+from dashboard.plots.shapes import ShapeOptions, shape_plot
+from dashboard.plots.spec import Plot
+from dashboard.plots.words import described
+from dashboard.state import State
+from dashboard.tabs.base import Tab
+
+_QUANTITIES = {name: axis.text.replace("_", "") for name, axis in QUANTITY_AXES.items()}
+
+
+def plane_of(s: State) -> Plane:
+    fixed = fixed_parameters(s.x, s.y, s.theory, s.hold)
+    ranges = (s.x_from, s.x_to), (s.y_from, s.y_to)
+    return Plane(s.x, s.y, *ranges, fixed, s.quantity, s.choice(s.focus), s.norm, s.points)
+
+
+def _pointed_plot(theory: Theory, options: ShapeOptions, pointed: bool) -> Plot:
+    plot = shape_plot(theory, options)
+    title = f"{'Pointer' if pointed else 'This theory'}: {described(theory)}"
+    return replace(plot, name="pointed", title=title, sketch="", x=replace(plot.x, label="κ = k₃/k₁"))
+
+
+def charts(state: State) -> list[Chart]:
+    plane, theory = plane_of(state), state.theory
+    with suppress(ValueError):  # a cell outside the domain, which says so itself
+        theory = plane.at(*state.pointer) if state.pointer and plane.x != plane.y else theory
+    options = ShapeOptions((plane.choice,), state.norm, state.decades, divide=False)
+    return [
+        Chart("scan", "Scan", plane_plot, (plane, state.theory), click="pick_cell", point="point"),
+        Chart("pointed", "Shape", _pointed_plot, (theory, options, theory is not state.theory)),
+    ]
+
+
+def plane_controls(state: State) -> list[Markup]:
+    """The axes of a map of theories, and its number of points."""
+    axes = [
+        h(
+            "span.row",
+            field(label, select(label, PARAMETERS, getattr(state, axis), "axis", axis)),
+            number_box(state, f"{axis}_from", f"{label}, from"),
+            "to",
+            number_box(state, f"{axis}_to", f"{label}, to"),
+        )
+        for axis, label in (("x", "Across"), ("y", "Up"))
+    ]
+    return [*axes, field("Points", number_box(state, "points", "Points"))]
+
+
+def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup]:
+    options = h(
+        "div.options",
+        setting(sheet.state, "quantity", "Quantity", _QUANTITIES),
+        plane_controls(sheet.state),
+        button("Download", "export", {"download": "scan.csv"}, style="push", title="The scan, for load_scan"),
+    )
+    pair = h("div.pair.wide-left", sheet.chart(charts["scan"]), sheet.chart(charts["pointed"]))
+    return [sheet.lead(charts["scan"]), options, pair]
+
+
+def _csv(state: State) -> str:
+    return format_scan(scanned(plane_of(state)).result)
+
+
+TAB = Tab("Scan", "How does it vary?", charts, layout, follows="focus", downloads={"scan.csv": _csv})

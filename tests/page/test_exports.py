@@ -1,0 +1,95 @@
+"""What is exported is what is drawn."""
+
+import csv
+import re
+
+import matplotlib
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.colors import to_hex
+from support import KEYS
+
+from collider_core import Theory, __version__, read_curves
+from dashboard.exports import export_of
+from dashboard.figures import Overlay, State, plot
+from dashboard.plots.spec import BEYOND
+from dashboard.tabs import TABS
+
+OVERLAY = Overlay.of("$\\bad{$ _file\"'.csv", [0.1, 0.1, 0.5], {"pidot3": [1, 2, np.nan]})
+SETTINGS = {
+    "points": 8,
+    "overlay": OVERLAY,
+    "pins": [Theory(m2=1, rho=2)],
+    "asymptote": True,
+    "theory": Theory(m2=2, mu_eff=2.5),
+}
+CHARTS = [(tab, chart.name) for tab in TABS for chart in TABS[tab].charts(State(**SETTINGS))]
+
+
+def exported(tab, name, suffix, settings=SETTINGS, **options):
+    export = export_of(State(**settings, tab=tab), "export", {"plot": name, "format": suffix, **options})
+    assert export.filename == f"{name}.{suffix}"
+    return export.produce()
+
+
+@pytest.mark.parametrize(("tab", "name"), CHARTS)
+def test_the_csv_holds_the_numbers_that_are_drawn(tab, name):
+    drawn, text = plot(name, State(**SETTINGS)), exported(tab, name, "csv").decode()
+    assert all(words in text for words in ("# conventions:", "# cs:", __version__))
+    header, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
+    columns = dict(zip(header, np.array([[float(cell or "nan") for cell in row] for row in rows]).T, strict=True))
+    assert len(rows) > 2
+    if drawn.map:
+        np.testing.assert_array_equal(columns[drawn.map.axis.column], drawn.map.values[np.isfinite(drawn.map.values)])
+    else:
+        for trace in (trace for trace in drawn.traces if trace.column):
+            there, written = np.isfinite(trace.y), np.isfinite(columns[trace.column])
+            pairs = zip(columns[drawn.x.column][written], columns[trace.column][written], strict=True)
+            assert sorted(pairs) == sorted(zip(trace.x[there], trace.y[there], strict=True))
+
+
+@pytest.mark.parametrize(("tab", "name"), CHARTS)
+def test_the_python_redraws_the_same_figure(tab, name, tmp_path, monkeypatch):
+    matplotlib.use("agg")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(plt, "show", lambda: None)
+    drawn, names = plot(name, State(**SETTINGS)), {}
+    zoom = [[drawn.x_limits[0], float(np.mean(drawn.x_limits))], list(map(float, drawn.y_limits))]
+    with matplotlib.rc_context():
+        exec(exported(tab, name, "py", limits=zoom, width="one").decode(), names)
+    axes = names["figure"].axes[0]
+    plt.close(names["figure"])
+    assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    assert [list(axes.get_xlim()), list(axes.get_ylim())] == zoom
+    assert (axes.get_title(), names["figure"].get_figwidth()) == ("", 3.375)
+    for line, trace in zip(axes.lines, (trace for trace in drawn.traces if trace.marker != "area"), strict=True):
+        np.testing.assert_array_equal(line.get_data(), [trace.x, trace.y])
+        assert line.get_alpha() == trace.alpha
+        assert not trace.color.startswith("#") or to_hex(line.get_color()) == trace.color
+    if drawn.map:
+        np.testing.assert_array_equal(axes.collections[0].get_array().filled(np.nan), drawn.map.shades)
+    assert len(axes.texts) == len(drawn.marks)
+    assert all(text.xy[1] < BEYOND for text in axes.texts)
+
+
+def test_a_picture_has_the_screens_colours_and_a_title_only_if_asked():
+    with_title, without = (exported("shapes", "amplitude", "svg", title=title).decode() for title in ("on", None))
+    assert ("Amplitude of the oscillation" in with_title, "Amplitude of the oscillation" in without) == (True, False)
+    assert 'width="504pt"' in without
+    colours = {trace.color for trace in plot("amplitude", State(**SETTINGS)).traces if trace.color.startswith("#")}
+    assert len(colours) == 4
+    assert colours <= set(re.findall("#[0-9a-f]{6}", without))
+
+
+def test_an_export_can_be_overlaid():
+    curves = read_curves(exported("shapes", "shapes", "csv"))
+    assert set(KEYS[:4]) <= set(curves.columns)
+    assert curves.columns["pidot3"][-1] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("norm", "column"), [("peak", "sigma3_by_peak"), ("none", "sigma3_not_normalized")])
+def test_another_normalisation_never_passes_for_the_papers(norm, column):
+    data = exported("shapes", "shapes", "csv", {"norm": norm, "interactions": ["sigma3"]})
+    assert set(read_curves(data).columns) == {column, "sigma3_as_drawn"}
+    assert b"# normalized: False" in data

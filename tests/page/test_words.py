@@ -1,0 +1,91 @@
+"""Captions and the tour are true of the numbers."""
+
+import numpy as np
+import pytest
+from support import PAPER
+
+from collider_core import INTERACTIONS, Theory, collider_signal, fnl, peak, shape, suppression
+from dashboard.figures import State, plot
+from dashboard.page.glossary import GLOSSARY, TERM
+from dashboard.page.html import h, prose
+from dashboard.plots.words import number
+
+FAINT, LIGHT = Theory(m2=1.25, mu_eff=30), Theory(m2=0.5, rho=0.3)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "said", "unsaid"),
+    [
+        ("shapes", {}, "the shape oscillates", "faint"),
+        ("shapes", {"theory": FAINT}, "too faint to see", "oscillates"),
+        ("shapes", {"theory": Theory(m2=1.25, mu_eff=5.5)}, "the shape of π̇³ oscillates", "σ³"),
+        ("shapes", {"theory": FAINT, "alone": True}, "1.8×10⁻¹⁶", "faint"),
+        ("shapes", {"theory": Theory(m2=1.25, mu_eff=0.2), "norm": "peak"}, "14 decades", "oscillates"),
+        ("shapes", {"theory": LIGHT}, "too light", "oscillates"),
+        ("shapes", {"theory": Theory(m2=6, mu_eff=3.6)}, "almost zero", "oscillates"),
+        ("triangles", {}, "4.39 times** its equilateral size; the stripes", "folded"),
+        ("triangles", {"theory": FAINT}, "largest on the equilateral", "stripes"),
+        ("triangles", {"theory": FAINT, "log": True}, "largest on the equilateral", "stripes"),
+        ("triangles", {"vertex": "sigma3"}, "largest on the equilateral", "stripes"),
+        ("triangles", {"theory": LIGHT, "vertex": "sigma3"}, "keeps growing", "stripes"),
+        (
+            "boltzmann",
+            {"theory": Theory(rho=0.5, mu_eff=3)},
+            "This theory is weakly mixed; at the same",
+            "this strongly",
+        ),
+        ("boltzmann", {"focus": "sigma3"}, "**about as loud** as", "times"),
+        ("boltzmann", {"theory": LIGHT}, "too light", "times"),
+        ("scan", {"points": 12}, "is a pole", "click"),
+        ("scan", {"points": 12, "norm": "none"}, "click", "pole"),
+    ],
+)
+def test_a_caption_follows_the_numbers(name, settings, said, unsaid):
+    caption = plot(name, State(**settings)).caption
+    assert said in caption
+    assert unsaid not in caption
+    assert caption.count("**") <= 2
+
+
+@pytest.mark.parametrize("theory", [PAPER, Theory(rho=0.5, mu_eff=3)])
+def test_the_bracket_compares_like_with_like(theory):
+    strong, weak = (collider_signal(one, "pidot3").amplitude for one in (PAPER, Theory(rho=0.5, mu_eff=3)))
+    drawn = plot("boltzmann", State(theory=theory))
+    assert f"**{number(strong / weak, 2)} times louder**" in drawn.caption
+    assert drawn.traces[-1].y == pytest.approx([collider_signal(theory, "pidot3").amplitude])
+
+
+def test_each_time_derivative_brings_a_power_of_the_frequency_except_in_pidot_sigma2():
+    powers = {key: round(suppression(FAINT, key).slope) for key in list(INTERACTIONS)[:4]}
+    assert powers == {"sigma3": 0, "pidot_sigma2": 0, "pidot2_sigma": 2, "pidot3": 3}
+
+
+@pytest.mark.parametrize("norm", ["peak", "none"])
+@pytest.mark.parametrize("quantity", ["amplitude", "phase"])
+def test_a_scan_is_normalised_as_its_colour_bar_says(norm, quantity):
+    shaded = plot("scan", State(points=3, norm=norm, quantity=quantity, x_from=2, x_to=16, y_from=2)).map
+    theories = [[Theory(m2=m2, rho=rho) for m2 in shaded.x] for rho in shaded.y]
+    assert len({np.sign(fnl(theory, "pidot3")) for row in theories for theory in row}) == 2
+
+    def value(theory):
+        raw = getattr(collider_signal(theory, "pidot3", normalize=False), quantity)
+        return raw / peak(theory, "pidot3", normalize=False) if (norm, quantity) == ("peak", "amplitude") else raw
+
+    np.testing.assert_allclose(shaded.values, np.vectorize(value)(theories), rtol=1e-6)
+    assert {"peak": "peak |S| = 1", "none": "not normalised"}[norm] in shaded.axis.label
+
+
+def test_a_table_is_rescaled_with_the_curve_that_it_is_compared_with():
+    from dashboard.figures import Overlay
+
+    kappa = np.logspace(-3, 0, 400)[::57]
+    table = Overlay.of("t", kappa.tolist(), {"S": shape(PAPER, "sigmadot3", 1, 1, kappa).tolist()})
+    traces = {trace.label: trace for trace in plot("shapes", State(overlay=table, norm="none")).traces}
+    np.testing.assert_allclose(traces["t (σ̇³)"].y, traces["σ̇³"].y[::57], rtol=1e-9)
+
+
+def test_symbols_explain_themselves_and_lookalikes_do_not():
+    assert {"π", "σ", "κ", "ρ", "R", "A", "f_NL"} <= set(GLOSSARY)
+    assert TERM.findall("A light π has A = 2 and R, f_NL, e^{−πμ}, σ(f), S/N") == ["π", "A", "R", "f_NL"]
+    assert prose("<i>μ_eff</i>").striptags() == "<i>μeff</i>"
+    assert h("p", "<b>", title='"') == '<p title="&#34;">&lt;b&gt;</p>'
