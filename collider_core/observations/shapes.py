@@ -126,7 +126,7 @@ def respond_to_theory(window: Window, theory: Theory, interaction: Spec, power: 
     couplings = expand_symmetry(require_theory(theory), couplings_of(interaction), checked_power(power))
     window.admit(theory)
     k1, k2, k3 = np.column_stack([np.ones(3), window.sides])
-    values = shape(theory, couplings, k1, k2, k3, normalize=False)
+    values = np.asarray(shape(theory, couplings, k1, k2, k3, normalize=False))
     return _response(window, values)._replace(per_coupling=10 / 9 / math.sqrt(power))
 
 
