@@ -15,6 +15,13 @@ from collider_core.observables.comparison import Comparison, compare_methods
 from collider_core.observables.perturbativity import Perturbativity, PerturbativityWarning, perturbativity
 from collider_core.observables.signal import Signal, collider_signal
 from collider_core.observables.symmetry import symmetry_couplings
+from collider_core.observations.fit import Fit, fit, fit_theory
+from collider_core.observations.forecast import Forecast, forecast, forecast_theory
+from collider_core.observations.instrument import Instrument
+from collider_core.observations.measurement import Measurement, mock_measurement
+from collider_core.observations.plane import Plane
+from collider_core.observations.search import Search, TemplateBank
+from collider_core.observations.survey import SURVEYS, ResolutionError, Survey, make_survey
 from collider_core.observations.templates import (
     TEMPLATES,
     cmb_best,
@@ -24,10 +31,14 @@ from collider_core.observations.templates import (
     template,
     template_cosines,
 )
+from collider_core.tools.measurements.load import load_measurement
+from collider_core.tools.measurements.text import save_measurement
 from collider_core.tools.scan.files import load_scan, save_scan
-from collider_core.tools.scan.quantities import QUANTITIES
+from collider_core.tools.scan.quantities import QUANTITIES, SURVEY_QUANTITIES
 from collider_core.tools.scan.rows import format_scan
 from collider_core.tools.scan.run import scan
+from collider_core.tools.search import search, template_bank
+from collider_core.tools.surveys import load_survey, save_survey
 from collider_core.tools.tables.curves import Curves, read_curves
 from collider_core.tools.tables.write import format_table
 
@@ -37,34 +48,56 @@ __all__ = [
     "OPERATORS",
     "QUANTITIES",
     "QUARTIC_OPERATORS",
+    "SURVEYS",
+    "SURVEY_QUANTITIES",
     "TEMPLATES",
     "AccuracyError",
     "Comparison",
     "Curves",
+    "Fit",
+    "Forecast",
+    "Instrument",
     "Interaction",
+    "Measurement",
     "NoSignalError",
     "NormalizationError",
     "Perturbativity",
     "PerturbativityWarning",
+    "Plane",
+    "ResolutionError",
+    "Search",
     "Signal",
     "Split",
     "Suppression",
+    "Survey",
+    "TemplateBank",
     "Theory",
     "__version__",
     "cmb_best",
     "collider_signal",
     "compare_methods",
     "cosine",
+    "fit",
+    "fit_theory",
     "fnl",
+    "forecast",
+    "forecast_theory",
     "format_scan",
     "format_table",
     "linear",
+    "load_measurement",
     "load_scan",
+    "load_survey",
+    "make_survey",
+    "mock_measurement",
     "peak",
     "perturbativity",
     "read_curves",
+    "save_measurement",
     "save_scan",
+    "save_survey",
     "scan",
+    "search",
     "series",
     "shape",
     "split_shape",
@@ -72,6 +105,7 @@ __all__ = [
     "suppression",
     "symmetry_couplings",
     "template",
+    "template_bank",
     "template_cosines",
 ]
 

@@ -18,11 +18,9 @@ from scipy.stats import qmc
 from support import DATA
 from tqdm import tqdm
 
-from collider_core import TEMPLATES, Theory, standard_template, template
-from collider_core.observations.forecast import forecast
+from collider_core import SURVEYS, TEMPLATES, Theory, forecast, standard_template, template
 from collider_core.observations.making.sky import KZ_MAX, Sky, primordial_power, run_camb
 from collider_core.observations.shapes import N_S
-from collider_core.observations.survey import SURVEYS
 
 BOOST = {"gradpi2_sigma": 1, "pidot2_sigma": -1}
 

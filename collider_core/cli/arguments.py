@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,7 +11,14 @@ from collider_core.model.operators import INTERACTIONS, OPERATORS, SYMMETRY, lab
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
 from collider_core.observables.method import METHODS
+from collider_core.observations.measurement import Measurement
+from collider_core.observations.survey import SURVEYS, Survey
+from collider_core.observations.templates import TEMPLATES
+from collider_core.tools.measurements.load import load_measurement
 from collider_core.tools.scan.plan import MAX_CELLS
+from collider_core.tools.surveys import load_survey
+
+_T = TypeVar("_T")
 
 
 def axis(value: str) -> Any:
@@ -87,6 +94,45 @@ def add_method(parser: argparse.ArgumentParser) -> None:
 def add_power(parser: argparse.ArgumentParser) -> None:
     purpose = f"Delta_zeta^2, for f_NL and the couplings of {SYMMETRY} (default: %(default)s)"
     parser.add_argument("--power", type=float, default=POWER, help=purpose)
+
+
+def add_survey(parser: argparse.ArgumentParser) -> None:
+    purpose = f"for forecasts: one of {', '.join(SURVEYS)}, or a file from `collider survey` (default: %(default)s)"
+    parser.add_argument("--survey", default="planck", help=purpose)
+
+
+def add_data(parser: argparse.ArgumentParser, purpose: str, required: bool = False) -> None:
+    parser.add_argument("--data", type=Path, metavar="FILE", required=required, help=purpose)
+
+
+def survey(options: argparse.Namespace) -> Survey:
+    if options.survey in SURVEYS:
+        return SURVEYS[options.survey]
+    if not Path(options.survey).exists():
+        raise ValueError(f"--survey {options.survey!r} is neither a file nor one of {', '.join(SURVEYS)}")
+    return _input(load_survey, Path(options.survey), options.output)
+
+
+def data(options: argparse.Namespace) -> Measurement:
+    return _input(load_measurement, options.data, options.output)
+
+
+def _input(load: Callable[[Path], _T], path: Path, output: Path | None) -> _T:
+    if output and output.exists() and output.samefile(path):
+        raise ValueError(f"the output would replace the input {str(path)!r}: name another file")
+    try:
+        return load(path)
+    except ValueError as error:
+        raise ValueError(f"cannot load {str(path)!r}: {error}") from None
+
+
+def has_theory(options: argparse.Namespace) -> bool:
+    return any(value is not None for value in (options.m2, options.rho, options.mu_eff))
+
+
+def standard_templates(options: argparse.Namespace) -> tuple[str, ...]:
+    """TEMPLATES if no option speaks of a theory, and else none."""
+    return () if has_theory(options) or options.interaction or np.any(np.not_equal(options.cs, 1)) else TEMPLATES
 
 
 def theory(options: argparse.Namespace) -> Theory:

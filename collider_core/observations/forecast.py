@@ -11,8 +11,8 @@ from collider_core.model.operators import Spec
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
 from collider_core.observations.shapes import Shape, respond, respond_to_theory
+from collider_core.observations.standard import TEMPLATES
 from collider_core.observations.survey import Survey, as_survey
-from collider_core.observations.templates import TEMPLATES
 
 __all__ = ["Forecast", "forecast", "forecast_theory"]
 

@@ -19,7 +19,7 @@ from collider_core.model.request import ACCURACY, POWER, checked_power
 from collider_core.model.theory import Theory, require_theory
 from collider_core.observables.bispectrum import shape
 from collider_core.observables.symmetry import expand_symmetry
-from collider_core.observations.templates import TEMPLATES, standard_template
+from collider_core.observations.standard import TEMPLATES, standard_template
 
 # The tilt of Planck's 2018 best fit.
 N_S = 0.9660499

@@ -90,14 +90,19 @@ class Survey(Window):
             )
         return signal
 
+    @property
+    def label(self) -> str:
+        """The name, the table and the assumptions, to write beside a forecast."""
+        rough = f", a rough one of {self.samples} samples" if self.samples < SAMPLES else ""
+        return f"{self.name} (table {self.digest}{rough}): {self.instrument}"
+
     def __reduce__(self) -> tuple[Any, ...]:
         if self.name in SURVEYS and self == SURVEYS[self.name]:
             return _shipped_again, (self.name, self.digest)
         return _unpickled, (self.contents,)
 
     def __repr__(self) -> str:
-        rough = f"; a rough table of {self.samples} samples" if self.samples < SAMPLES else ""
-        return f"<Survey {self.name!r}: {self.instrument}{rough}>"
+        return f"<Survey {self.label}>"
 
 
 def _checked_name(name: object) -> str:

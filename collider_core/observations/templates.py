@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from collider_core.model.checks import one_of, real_array, real_number
+from collider_core.model.checks import real_array, real_number
 from collider_core.model.operators import SYMMETRY, Spec, couplings_of
 from collider_core.model.precision import isolated
 from collider_core.model.request import POWER, checked_power
@@ -19,29 +19,16 @@ from collider_core.model.triangles import TRIANGLE_SLACK, momenta, triangles
 from collider_core.model.units import in_one_unit
 from collider_core.observables.bispectrum import shape
 from collider_core.observables.symmetry import expand_symmetry
+from collider_core.observations.forecast import survey_cosine
+from collider_core.observations.standard import TEMPLATES, standard_template
+from collider_core.observations.survey import Survey
 
 __all__ = ["TEMPLATES", "cmb_best", "cosine", "peak", "standard_template", "template", "template_cosines"]
-
-TEMPLATES = ("local", "equilateral", "orthogonal")
 
 # The default squeezed cut-off, about the range of scales in the CMB. The local template's norm diverges without.
 KAPPA_MIN = 1e-3
 
 _Shape = Callable[[Any, Any, Any], Any]
-
-
-def standard_template(name: str, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> Any:
-    """The local, equilateral or orthogonal shape, 1 at the equilateral point."""
-    one_of("name", name, TEMPLATES)
-    (a, b, c), layout = triangles(k1, k2, k3)
-    gap, b, c = (a - b) / a, b / a, c / a
-    if name == "local":
-        values = (1 + b**3 + c**3) / (3 * b * c)
-    else:
-        # The usual sums over permutations, factorised so that they do not cancel when squeezed.
-        values = (c - gap) * (c + gap) * (1 + b - c) / (b * c)
-        values = values if name == "equilateral" else 3 * values - 2
-    return values.reshape(layout)[()]
 
 
 def template(theory: Theory, interaction: Spec, *, normalize: bool = True, power: float = POWER) -> _Shape:
@@ -97,11 +84,18 @@ def _cosine(first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> float:
     return float((weight * first * second).sum() / math.sqrt((weight * first**2).sum() * (weight * second**2).sum()))
 
 
-def cosine(first: str | _Shape, second: str | _Shape, *, kappa_min: float = KAPPA_MIN) -> float:
+def cosine(
+    first: str | _Shape, second: str | _Shape, survey: str | Survey | None = None, *, kappa_min: float = KAPPA_MIN
+) -> float:
     """⟨S, S′⟩/√(⟨S, S⟩⟨S′, S′⟩), where ⟨S, S′⟩ = ∬ S S′ dk₂ dk₃ over triangles with 1 = k₁ ≥ k₂ ≥ k₃ ≥ `kappa_min`.
 
-    Each shape is a name in TEMPLATES or a function of three momenta, such as `template` gives.
+    Each shape is a name in TEMPLATES or a function of three momenta, such as `template` gives. With `survey`, a key
+    of SURVEYS or a Survey, the product is that survey's forecast Fisher matrix, and its multipoles set the cut-off.
     """
+    if survey is not None:
+        if _cut_off(kappa_min) != KAPPA_MIN:
+            raise ValueError("give a survey or kappa_min, but not both: a survey's multipoles set its cut-off")
+        return survey_cosine(first, second, survey)
     k2, k3, weight = _nodes(_cut_off(kappa_min), math.ceil(math.sqrt(2) * DOMAIN.rho[1]))
     sides = np.ones(k2.size), k2.ravel(), np.broadcast_to(k3, k2.shape).ravel()
     one, other = (real_array("the shape", _function(given)(*sides)) for given in (first, second))

@@ -1,27 +1,24 @@
 """Running a search, on this machine's cores or on any executor."""
 
-import os
 from collections.abc import Callable, Generator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import ExitStack, closing
+from concurrent.futures import Executor
+from contextlib import closing
+from functools import partial
 
 from numpy.typing import ArrayLike
 
-from collider_core.model.checks import whole_number
 from collider_core.model.operators import Spec
 from collider_core.model.request import POWER
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.plane import Piece, Plane
 from collider_core.observations.search import DRAWS, Search, TemplateBank, checked_draws
-from collider_core.tools.processes import start_worker, starting_workers
+from collider_core.tools.pool import checked_workers, spread
 from collider_core.tools.scan.plan import thread_pools
 
 __all__ = ["search", "template_bank"]
 
 # Up to this many theories take less time than starting the workers would.
 _SMALL = 400
-# Pieces in flight on an executor of unknown size.
-_IN_FLIGHT = 64
 
 
 def search(
@@ -71,13 +68,12 @@ def template_bank(
     """
     if not isinstance(plane, Plane):
         raise ValueError(f"plane = {plane!r} is not allowed: it must be a Plane")
-    if not (executor is None or hasattr(executor, "submit")):
-        raise ValueError(f"executor = {executor!r} is not a concurrent.futures.Executor")
-    limit = None if workers is None else whole_number("workers", workers, 1, 100_000)
+    workers, parts = checked_workers(executor, workers), plane.pieces
+    useful = 1 if plane.size <= _SMALL else len(parts)
 
     def counted() -> Generator[Piece, None, None]:
         done = 0
-        with closing(_pieces(plane, executor, limit)) as pieces:
+        with closing(spread(partial(_compute, plane), iter(parts), useful, executor, workers)) as pieces:
             for piece in pieces:
                 done += len(piece.cells)
                 if progress:
@@ -91,26 +87,3 @@ def template_bank(
 def _compute(plane: Plane, cells: range) -> Piece:
     with thread_pools().limit(limits=1):
         return plane.compute(cells)
-
-
-def _pieces(plane: Plane, executor: Executor | None, workers: int | None) -> Generator[Piece, None, None]:
-    waiting = plane.pieces[::-1]
-    if executor is None and (workers == 1 or plane.size <= _SMALL):
-        yield from map(plane.compute, plane.pieces)
-        return
-    running: set[Future[Piece]] = set()
-    with ExitStack() as stack:
-        if executor is None:
-            import loky
-
-            workers = min(workers or loky.cpu_count(), len(waiting))
-            with starting_workers():
-                pool = loky.ProcessPoolExecutor(workers, initializer=start_worker, initargs=(os.getpid(),))
-                executor = stack.enter_context(pool)
-                running.add(pool.submit(_compute, plane, waiting.pop()))
-        stack.callback(lambda: [future.cancel() for future in running])
-        while waiting or running:
-            while waiting and len(running) < (2 * workers if workers else _IN_FLIGHT):
-                running.add(executor.submit(_compute, plane, waiting.pop()))
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in finished)

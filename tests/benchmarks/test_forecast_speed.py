@@ -9,13 +9,19 @@ import pytest
 from binned import made_up
 from threadpoolctl import threadpool_limits
 
-from collider_core import Theory, shape, template
-from collider_core.observations.fit import fit
-from collider_core.observations.forecast import forecast, forecast_theory
-from collider_core.observations.measurement import mock_measurement
-from collider_core.observations.plane import Plane
-from collider_core.tools.measurements.load import load_measurement
-from collider_core.tools.search import search, template_bank
+from collider_core import (
+    Plane,
+    Theory,
+    fit,
+    forecast,
+    forecast_theory,
+    load_measurement,
+    mock_measurement,
+    search,
+    shape,
+    template,
+    template_bank,
+)
 
 pytestmark = pytest.mark.benchmark
 

@@ -9,12 +9,20 @@ from scipy import stats
 from scipy.optimize import brentq
 from support import PAPER
 
-from collider_core import NormalizationError, Theory, fnl, shape, template
-from collider_core.observations.fit import fit, fit_theory
-from collider_core.observations.forecast import forecast, survey_cosine
-from collider_core.observations.measurement import mock_measurement
+from collider_core import (
+    NormalizationError,
+    Theory,
+    cosine,
+    fit,
+    fit_theory,
+    fnl,
+    forecast,
+    load_measurement,
+    mock_measurement,
+    shape,
+    template,
+)
 from collider_core.observations.noise import unit_noise
-from collider_core.tools.measurements.load import load_measurement
 
 X, Y, D, COVARIANCE = made_up()
 DATA = load_measurement((X, Y, D, COVARIANCE))
@@ -67,7 +75,7 @@ def test_a_mock_holds_the_surveys_forecast():
     loud, quiet = (mock_measurement("ground", signal, size, seed=4) for size in (300, 0))
     assert fit(signal, loud).sigma == pytest.approx(forecast(signal, "ground"))
     assert fit(signal, loud).fnl - fit(signal, quiet).fnl == pytest.approx(300)
-    leak = 300 / forecast(signal, "ground") * survey_cosine(signal, "local", "ground")
+    leak = 300 / forecast(signal, "ground") * cosine(signal, "local", "ground")
     assert fit("local", loud).snr - fit("local", quiet).snr == pytest.approx(leak)
 
 

@@ -6,10 +6,7 @@ import numpy as np
 import pytest
 from binned import made_up, planck_layout
 
-from collider_core.observations.fit import fit
-from collider_core.observations.measurement import mock_measurement
-from collider_core.tools.measurements.load import load_measurement
-from collider_core.tools.measurements.text import save_measurement
+from collider_core import fit, load_measurement, mock_measurement, save_measurement
 
 X, Y, D, COVARIANCE = made_up()
 INVERSE = np.linalg.inv(COVARIANCE)  # symmetric only to rounding

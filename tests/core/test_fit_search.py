@@ -8,14 +8,18 @@ import pytest
 from binned import made_up
 from scipy import stats
 
-from collider_core import Theory, template
-from collider_core.observations.fit import fit_theory
-from collider_core.observations.measurement import mock_measurement
-from collider_core.observations.plane import Plane
-from collider_core.observations.search import TemplateBank
+from collider_core import (
+    Plane,
+    TemplateBank,
+    Theory,
+    fit_theory,
+    load_measurement,
+    mock_measurement,
+    search,
+    template,
+    template_bank,
+)
 from collider_core.tools import search as running
-from collider_core.tools.measurements.load import load_measurement
-from collider_core.tools.search import search, template_bank
 
 DATA = load_measurement(made_up())
 AXES = {"rho": np.linspace(1, 5, 9), "mu_eff": np.linspace(1, 5, 9)}

@@ -11,18 +11,21 @@ from support import DATA, PAPER
 from survey_check import PUBLISHED, SHAPES, oscillation
 
 from collider_core import (
+    SURVEYS,
     TEMPLATES,
     AccuracyError,
     NormalizationError,
+    ResolutionError,
     Theory,
+    cosine,
     fnl,
+    forecast,
+    forecast_theory,
     standard_template,
     symmetry_couplings,
     template,
 )
-from collider_core.observations.forecast import forecast, forecast_theory, survey_cosine
 from collider_core.observations.instrument import INSTRUMENTS
-from collider_core.observations.survey import SURVEYS, ResolutionError
 
 
 def combination(**weights):
@@ -65,13 +68,13 @@ def test_a_template_and_a_plain_function_of_it_agree():
     for interaction in ("pidot3", {"sigma3": -2}, "symmetry"):
         shape = template(PAPER, interaction)
         assert forecast(shape) == pytest.approx(forecast(lambda *k, shape=shape: shape(*k)))
-        assert survey_cosine(shape, lambda *k, shape=shape: shape(*k), "planck") == pytest.approx(1)
+        assert cosine(shape, lambda *k, shape=shape: shape(*k), "planck") == pytest.approx(1)
 
 
 def test_the_cosine_is_that_of_the_fisher_product():
     plus, minus = (forecast(combination(local=1, orthogonal=sign), "ground", normalize=False) ** -2 for sign in (1, -1))
     expected = (plus - minus) / 4 * forecast("local", "ground") * forecast("orthogonal", "ground")
-    assert survey_cosine("local", "orthogonal", "ground") == pytest.approx(expected)
+    assert cosine("local", "orthogonal", "ground") == pytest.approx(expected)
 
 
 def test_a_theorys_forecast_is_made_of_its_parts():
@@ -80,8 +83,8 @@ def test_a_theorys_forecast_is_made_of_its_parts():
     assert result.sigma_fnl == pytest.approx(forecast(shape))
     assert result.sigma_coupling == pytest.approx(result.sigma_fnl / abs(result.fnl))
     assert result.detectable_coupling == pytest.approx(3 * result.sigma_coupling)
-    cosines = np.array([survey_cosine(shape, name, "planck") for name in TEMPLATES])
-    among = [[survey_cosine(one, other, "planck") for one in TEMPLATES] for other in TEMPLATES]
+    cosines = np.array([cosine(shape, name, "planck") for name in TEMPLATES])
+    among = [[cosine(one, other, "planck") for one in TEMPLATES] for other in TEMPLATES]
     assert list(result.cosines.values()) == pytest.approx(cosines)
     assert result.missed == pytest.approx(1 - cosines @ np.linalg.solve(among, cosines))
     assert str(result).startswith("forecast for planck")

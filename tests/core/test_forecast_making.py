@@ -10,11 +10,9 @@ import numpy as np
 import pytest
 from survey_check import SHAPES, direct_sum, information
 
-from collider_core.observations.forecast import forecast
-from collider_core.observations.instrument import Instrument
+from collider_core import SURVEYS, Instrument, forecast, load_survey, make_survey, save_survey
+from collider_core.cli import main
 from collider_core.observations.making import fisher, sky, table
-from collider_core.observations.survey import SURVEYS, make_survey
-from collider_core.tools.surveys import load_survey, save_survey
 
 SMALL = Instrument(f_sky=0.5, beam=20, noise_t=100, l_t=(10, 500), l_e=(50, 400))
 
@@ -69,9 +67,13 @@ def test_multipoles_that_no_field_covers_add_nothing(made):
     assert np.trace(fisher.fisher_matrix(made[2], gapped, nodes, 16)) > 0
 
 
-def test_a_table_with_fewer_samples_than_nodes_can_be_made(made, monkeypatch):
+def test_the_command_makes_a_table_even_with_fewer_samples_than_nodes(made, monkeypatch, tmp_path, capsys):
     monkeypatch.setattr(table, "run_camb", lambda l_max: made[2].sources)
-    survey = make_survey(Instrument(f_sky=0.78, beam=6, noise_t=33, l_t=(2, 300)), samples=64)
+    monkeypatch.chdir(tmp_path)
+    assert main(["survey", "planck", "--l-t", "2:300", "--l-e", "none", "--samples", "64", "-o", "few.npz"]) == 0
+    survey = load_survey("few.npz")
+    assert (survey.name, survey.instrument) == ("few", replace(SURVEYS["planck"].instrument, l_t=(2, 300), l_e=None))
+    assert "rough" in capsys.readouterr().err
     assert 5 < forecast("local", survey) / forecast("local", "planck") < 20
 
 

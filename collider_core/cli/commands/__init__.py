@@ -5,11 +5,14 @@ Each is a module with `add(subparsers)`, which returns its parser, and `run(opti
 
 from types import ModuleType
 
-from collider_core.cli.commands import check, scan, shape, signal
+from collider_core.cli.commands import check, fit, forecast, scan, shape, signal, survey
 
 COMMANDS: tuple[ModuleType, ...] = (
     shape,
     signal,
     scan,
+    forecast,
+    fit,
+    survey,
     check,
 )

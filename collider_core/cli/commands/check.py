@@ -5,10 +5,13 @@ from typing import Any
 
 from collider_core.cli import arguments
 from collider_core.cli.output import check_output, columns_of, emit, progress_bar, say
-from collider_core.cli.published import PAPER, PUBLISHED, Published
+from collider_core.cli.published import FIT_TOLERANCE, PAPER, PUBLISHED, PUBLISHED_FITS, Published, PublishedFit
+from collider_core.model.operators import label_of
 from collider_core.model.request import ACCURACY
 from collider_core.model.theory import Theory
 from collider_core.observables.comparison import compare_methods
+from collider_core.observations.fit import fit_theory
+from collider_core.observations.measurement import Measurement
 from collider_core.tools.tables.write import format_table
 
 
@@ -19,12 +22,13 @@ def add(subparsers: Any) -> ArgumentParser:
         "The two methods and the published values side by side, as CSV. The methods are compared\n"
         "at the given theory, or else at the paper's. The exit status is 1 on a mismatch."
     )
+    arguments.add_data(parser, "also reproduce three published fits, from exact-collider's planck_binned_shape.bin")
     return parser
 
 
 def run(options: Namespace) -> int:
     check_output(options.output)
-    given = any(value is not None for value in (options.m2, options.rho, options.mu_eff))
+    given, data = arguments.has_theory(options), options.data and arguments.data(options)
     theory = arguments.theory(options) if given else Theory(m2=PAPER.m2, mu_eff=PAPER.mu_eff, cs=options.cs)
     interactions = arguments.interactions(options)
     rows: list[dict[str, Any]] = []
@@ -36,7 +40,9 @@ def run(options: Namespace) -> int:
             rows.append(_row(what, theory, found.difference, ACCURACY, source=source))
             advance(len(rows), len(interactions))
     rows += map(_against_published, PUBLISHED)
-    emit(format_table(columns_of(rows)), options.output)
+    if data:
+        rows += (row for entry in PUBLISHED_FITS for row in _against_published_fit(entry, data))
+    emit(format_table(columns_of(rows), notes={"fitted_to": data.label} if data else None), options.output)
     failed = sum(row["status"] != "ok" for row in rows)
     say(f"{len(rows) - failed} of {len(rows)} checks passed")
     return 1 if failed else 0
@@ -48,6 +54,22 @@ def _against_published(entry: Published) -> dict[str, Any]:
     agree = abs(lattice - series) <= ACCURACY * abs(series)
     values = {"lattice": lattice, "series": series, "published": entry.value, "source": entry.source}
     return _row(entry.what, entry.theory, difference, entry.tolerance, agree, **values)
+
+
+def _against_published_fit(entry: PublishedFit, data: Measurement) -> list[dict[str, Any]]:
+    found, tolerance = fit_theory(entry.theory, entry.couplings, data), FIT_TOLERANCE * entry.sigma
+    return [
+        _row(
+            f"{what} of {label_of(entry.couplings)}",
+            entry.theory,
+            abs(ours - theirs),
+            tolerance,
+            lattice=ours,
+            published=theirs,
+            source="exact-collider (Pinol)",
+        )
+        for what, ours, theirs in (("fitted fnl", found.fnl, entry.fnl), ("fitted sigma", found.sigma, entry.sigma))
+    ]
 
 
 def _row(

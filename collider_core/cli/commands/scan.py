@@ -12,7 +12,7 @@ from collider_core.cli.output import check_output, emit, progress_bar, say
 from collider_core.tools.scan.checkpoint import CheckpointError
 from collider_core.tools.scan.files import check_suffix, save_scan
 from collider_core.tools.scan.plan import PARAMETERS
-from collider_core.tools.scan.quantities import QUANTITIES
+from collider_core.tools.scan.quantities import ALL_QUANTITIES
 from collider_core.tools.scan.rows import format_scan
 from collider_core.tools.scan.run import scan
 
@@ -33,9 +33,11 @@ def add(subparsers: Any) -> ArgumentParser:
         type=lambda value: [part.strip() for part in value.split(",")],
         action="extend",
         metavar="NAME",
-        help=f"any of {', '.join(QUANTITIES)} (default: amplitude,fnl)",
+        help=f"any of {', '.join(ALL_QUANTITIES)} (default: amplitude,fnl)",
     )
     arguments.add_power(parser)
+    arguments.add_survey(parser)
+    arguments.add_data(parser, "the measurement that the quantity snr is fitted to")
     parser.add_argument("--workers", type=int, help="processes to use (default: all cores)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler (needs the cluster extra)")
     parser.add_argument(
@@ -77,6 +79,7 @@ def run(options: Namespace) -> int:
 def _scanned(options: Namespace, checkpoint: Path | None, counts: list[int]) -> "xarray.Dataset":
     """The scan. Once it has begun, `counts` holds how many cells are done and how many there are."""
     interactions = arguments.interactions(options).values()
+    survey, data = arguments.survey(options), options.data and arguments.data(options)
     cluster = nullcontext() if options.scheduler is None else dask_executor(options.scheduler)
     with cluster as executor, progress_bar("cell") as advance:
 
@@ -90,6 +93,8 @@ def _scanned(options: Namespace, checkpoint: Path | None, counts: list[int]) -> 
             **{name: getattr(options, name) for name in (*PARAMETERS, "power", "workers")},
             quantities=options.quantity or ("amplitude", "fnl"),
             interactions=interactions,
+            survey=survey,
+            data=data,
             executor=executor,
             checkpoint=checkpoint,
             progress=progress,

@@ -8,7 +8,6 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 
 from collider_core.tools.files import check_writable
@@ -95,7 +94,7 @@ class Checkpoint:
         name = self._path.absolute() if locks else f"{self._path.absolute().as_uri()}?nolock=1"
         self._database = sqlite3.connect(name, timeout=_LOCK_SECONDS, uri=not locks)
         try:
-            self._claim(asdict(self._plan))
+            self._claim(self._plan.identity)
         except BaseException:
             self.close()
             raise

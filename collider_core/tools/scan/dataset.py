@@ -7,15 +7,16 @@ import numpy as np
 
 from collider_core.model.operators import label_of
 from collider_core.tools.scan.plan import Plan
-from collider_core.tools.scan.quantities import QUANTITIES
+from collider_core.tools.scan.quantities import ALL_QUANTITIES
 from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION
 
 if TYPE_CHECKING:
     import xarray
 
 FORMAT = f"collider-scan {FORMAT_VERSION}"
-# Attributes that a scan may have, as text: the release behind its numbers, and what users' own names stand for.
-REMARKS = ("computed_by", "interactions")
+# Attributes that a scan may have, as text: the release behind its numbers, what users' own names stand for, and what
+# its forecasts and fits rest on.
+REMARKS = ("computed_by", "interactions", "forecast_for", "fitted_to")
 
 
 def labelled(plan: Plan, values: np.ndarray, reasons: np.ndarray | None, **remarks: str) -> "xarray.Dataset":
@@ -24,7 +25,7 @@ def labelled(plan: Plan, values: np.ndarray, reasons: np.ndarray | None, **remar
 
     dims, layout = ("interaction", *plan.axes), (len(plan.interactions), *plan.shape)
     variables = {
-        name: (dims, value.reshape(layout), {"long_name": QUANTITIES[name]})
+        name: (dims, value.reshape(layout), {"long_name": ALL_QUANTITIES[name]})
         for name, value in zip(plan.quantities, values, strict=True)
     }
     if reasons is not None:
@@ -41,14 +42,14 @@ def as_scan(result: Any) -> "xarray.Dataset":
     """A scan or any part of one, ready to be written. If xarray has dropped its attributes, its power is NaN."""
     import xarray
 
-    if isinstance(result, xarray.DataArray) and result.name in QUANTITIES:
+    if isinstance(result, xarray.DataArray) and result.name in ALL_QUANTITIES:
         result = result.to_dataset()
     ours = isinstance(result, xarray.Dataset) and (
         result.attrs.get("format") == FORMAT
         or (
             "format" not in result.attrs
             and "interaction" in result.coords
-            and any(getattr(result.get(name), "long_name", None) == text for name, text in QUANTITIES.items())
+            and any(getattr(result.get(name), "long_name", None) == text for name, text in ALL_QUANTITIES.items())
         )
     )
     if not ours:

@@ -14,7 +14,9 @@ from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS, SYMMETRY
 from collider_core.model.precision import isolated
 from collider_core.model.request import checked_power
 from collider_core.model.theory import Theory, checked_parameter
-from collider_core.tools.scan.quantities import FAILED, QUANTITIES, evaluate
+from collider_core.observations.measurement import Measurement, require_measurement
+from collider_core.observations.survey import Survey, as_survey
+from collider_core.tools.scan.quantities import ALL_QUANTITIES, FAILED, FITS, FORECASTS, Point, evaluate
 
 PARAMETERS = ("m2", "rho", "mu_eff", "cs")
 
@@ -28,13 +30,29 @@ Cell = list[tuple[list[float], str]]
 
 @dataclass(frozen=True)
 class Plan:
-    """A scan, in plain values that can be pickled and written as JSON."""
+    """A scan, which can be pickled. It has a survey or data only if a quantity needs them."""
 
     axes: dict[str, list[float]]
     fixed: dict[str, float]
     interactions: dict[str, dict[str, float]]
     quantities: list[str]
     power: float
+    survey: Survey | None = None
+    data: Measurement | None = None
+
+    @property
+    def identity(self) -> dict[str, object]:
+        """All that decides its cells, in plain values for JSON."""
+        return {name: getattr(value, "digest", value) for name, value in vars(self).items() if value is not None}
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """What its forecasts and fits rest on, in words."""
+        survey, data = self.survey, self.data
+        return {
+            **({"forecast_for": survey.label} if survey else {}),
+            **({"fitted_to": f"{data.label} (digest {data.digest})"} if data else {}),
+        }
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -45,7 +63,14 @@ class Plan:
         return self.fixed | {name: values[i] for (name, values), i in zip(self.axes.items(), position, strict=True)}
 
 
-def plan(parameters: Mapping[str, Any], interactions: Any, quantities: str | Iterable[str], power: float) -> Plan:
+def plan(
+    parameters: Mapping[str, Any],
+    interactions: Any,
+    quantities: str | Iterable[str],
+    power: float,
+    survey: str | Survey = "planck",
+    data: Measurement | None = None,
+) -> Plan:
     """The checked plan of a scan."""
     arrays = {name: real_array(name, value) for name, value in parameters.items() if value is not None}
     if (size := math.prod(array.size for array in arrays.values())) > MAX_CELLS:
@@ -69,8 +94,14 @@ def plan(parameters: Mapping[str, Any], interactions: Any, quantities: str | Ite
         raise ValueError("a scan needs an axis: give several values for at least one of m2, rho, mu_eff and cs")
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     for name in names or [""]:
-        one_of("quantity", name, QUANTITIES)
-    return Plan(axes, fixed, _by_label(interactions), list(dict.fromkeys(names)), checked_power(power))
+        one_of("quantity", name, ALL_QUANTITIES)
+    forecasts, fits = (any(entry.name in names for entry in table) for table in (FORECASTS, FITS))
+    if fits != (data is not None):
+        raise ValueError(
+            "the quantity 'snr' and data go together: give both a measurement and that quantity, or neither"
+        )
+    needs = as_survey(survey) if forecasts else None, require_measurement(data) if fits else None
+    return Plan(axes, fixed, _by_label(interactions), list(dict.fromkeys(names)), checked_power(power), *needs)
 
 
 def _by_label(interactions: Any) -> dict[str, dict[str, float]]:
@@ -107,7 +138,8 @@ def _cell(plan: Plan, parameters: dict[str, float]) -> Cell:
         theory = Theory(**parameters)
     except ValueError as error:
         return [([math.nan] * len(plan.quantities), f"{_OUTSIDE}: {error}")] * len(plan.interactions)
-    return [evaluate(plan.quantities, theory, couplings, plan.power) for couplings in plan.interactions.values()]
+    points = (Point(theory, couplings, plan.power, plan.survey, plan.data) for couplings in plan.interactions.values())
+    return [evaluate(plan.quantities, point) for point in points]
 
 
 def is_final(plan: Plan, index: int, cell: Cell) -> bool:

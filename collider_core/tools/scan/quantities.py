@@ -10,15 +10,21 @@ from collider_core.model.errors import AccuracyError, NormalizationError, NoSign
 from collider_core.model.theory import Theory
 from collider_core.observables.bispectrum import fnl
 from collider_core.observables.signal import Signal, collider_signal
+from collider_core.observations.fit import fit_theory
+from collider_core.observations.forecast import DETECTION, Forecast, forecast_theory
+from collider_core.observations.measurement import Measurement
+from collider_core.observations.survey import ResolutionError, Survey
 from collider_core.observations.templates import KAPPA_MIN, TEMPLATES, peak, template_cosines
 
 
 class Point(NamedTuple):
-    """One interaction in one theory, at the scan's Δζ²."""
+    """One interaction in one theory, at the scan's Δζ², with its survey and data if a quantity needs them."""
 
     theory: Theory
     interaction: dict[str, float]
     power: float
+    survey: Survey | None = None
+    data: Measurement | None = None
 
 
 class Quantity(NamedTuple):
@@ -36,6 +42,26 @@ def _signal(at: Point) -> Signal:
 
 def _cosines(at: Point) -> dict[str, float]:
     return template_cosines(at.theory, at.interaction, power=at.power)
+
+
+class _NoBispectrum(Exception):
+    """Every coupling is zero, or no vertex reaches the curvature."""
+
+
+def _forecast(at: Point) -> Forecast:
+    assert at.survey is not None
+    result = forecast_theory(at.theory, at.interaction, at.survey, power=at.power)
+    if not result.snr:
+        raise _NoBispectrum
+    return result
+
+
+def _fitted_snr(at: Point) -> float:
+    assert at.data is not None
+    try:
+        return abs(fit_theory(at.theory, at.interaction, at.data, power=at.power).snr)
+    except NormalizationError:
+        raise _NoBispectrum from None
 
 
 _TABLE = (
@@ -62,10 +88,27 @@ _TABLE = (
 
 QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in _TABLE})
 
+FORECASTS = (
+    Quantity("sigma_fnl", "forecast error on f_NL", _forecast, attrgetter("sigma_fnl")),
+    Quantity(
+        "detectable_coupling",
+        f"forecast of the smallest coupling that gives S/N = {DETECTION:g}",
+        _forecast,
+        attrgetter("detectable_coupling"),
+    ),
+)
+FITS = (Quantity("snr", "|S/N| of the fit; its largest value is not a significance", _fitted_snr),)
+
+# These are kept apart, so that a scan of all QUANTITIES needs no data and covers the whole domain.
+SURVEY_QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in FORECASTS + FITS})
+ALL_QUANTITIES: Mapping[str, str] = MappingProxyType({**QUANTITIES, **SURVEY_QUANTITIES})
+
 _REASONS = {
     NoSignalError: "a light field has no collider signal",
     NormalizationError: "the equilateral shape vanishes",
     AccuracyError: "the stated accuracy is out of reach",
+    ResolutionError: "the survey's table does not resolve the shape",
+    _NoBispectrum: "the bispectrum is zero",
 }
 # Begins the reason for an error that nobody foresaw. Such a cell is tried again when its scan resumes.
 FAILED = "failed with"
@@ -73,16 +116,14 @@ FAILED = "failed with"
 _OF_THE_MACHINE = (MemoryError, OSError, ImportError)
 
 
-def evaluate(
-    names: Collection[str], theory: Theory, couplings: dict[str, float], power: float
-) -> tuple[list[float], str]:
+def evaluate(names: Collection[str], at: Point) -> tuple[list[float], str]:
     """The quantities `names`, and the reason for those that are NaN."""
-    wanted = [entry for entry in _TABLE if entry.name in names]
+    wanted = [entry for entry in _TABLE + FORECASTS + FITS if entry.name in names]
     values: dict[str, float] = {}
     reasons = []
     for compute in dict.fromkeys(entry.compute for entry in wanted):
         try:
-            result = compute(Point(theory, couplings, power))
+            result = compute(at)
             values |= {entry.name: entry.pick(result) for entry in wanted if entry.compute is compute}
         except _OF_THE_MACHINE:
             raise

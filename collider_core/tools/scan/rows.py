@@ -8,7 +8,7 @@ import numpy as np
 
 from collider_core.tools.scan.dataset import FORMAT, REMARKS, as_scan, labelled
 from collider_core.tools.scan.plan import PARAMETERS, Plan
-from collider_core.tools.scan.quantities import QUANTITIES
+from collider_core.tools.scan.quantities import ALL_QUANTITIES
 from collider_core.tools.tables import text
 from collider_core.tools.tables.write import check_version, format_table
 
@@ -18,14 +18,14 @@ if TYPE_CHECKING:
 _NOTE = re.compile(r'\s*"?#\s*(\w+):\s*(.*?)[\s,;|"]*$')
 # The comments and the header lie within this many lines of the top.
 _HEAD_LINES = 100
-_NUMERIC = {*PARAMETERS, *QUANTITIES}
+_NUMERIC = {*PARAMETERS, *ALL_QUANTITIES}
 
 
 def format_scan(result: "xarray.Dataset | xarray.DataArray") -> str:
     """The scan `result`, or a part of it such as `result[["fnl"]]`, as CSV text."""
     scan = as_scan(result)
     axes = [name for name in PARAMETERS if name in scan.dims]
-    quantities = [str(name) for name in scan.data_vars if name in QUANTITIES]
+    quantities = [str(name) for name in scan.data_vars if name in ALL_QUANTITIES]
     if extra := {*scan.data_vars, *scan.dims} - {*quantities, "reason", "interaction", *axes}:
         raise ValueError(
             f"CSV holds a scan's own axes and quantities, not {', '.join(sorted(map(str, extra)))}: save it as .nc"
@@ -42,7 +42,7 @@ def format_scan(result: "xarray.Dataset | xarray.DataArray") -> str:
     columns = {name: scan[name].variable.set_dims(sizes).values.ravel() for name in names}
     notes = {"format": FORMAT, "axes": " ".join(axes), "rows": math.prod(sizes.values()), "power": scan.attrs["power"]}
     notes |= {name: scan.attrs[name] for name in REMARKS if name in scan.attrs}
-    return format_table(columns, notes=notes | {name: QUANTITIES[name] for name in quantities})
+    return format_table(columns, notes=notes | {name: ALL_QUANTITIES[name] for name in quantities})
 
 
 class Head(NamedTuple):
@@ -67,7 +67,11 @@ def read_head(lines: list[str]) -> Head:
     for n, line in enumerate(lines, 1):
         for delimiter in text.DELIMITERS[:-1]:
             names = text.cells(line.lower(), delimiter)
-            if "interaction" in names and {*QUANTITIES, "reason"} & set(names) and (kind or {*PARAMETERS} & {*names}):
+            if (
+                "interaction" in names
+                and {*ALL_QUANTITIES, "reason"} & set(names)
+                and (kind or {*PARAMETERS} & {*names})
+            ):
                 return Head(notes, n, delimiter, names)
     unmarked = "" if kind else f"it does not say 'format: {FORMAT}', and "
     raise ValueError(f"{unmarked}it has no header line that names interaction, the parameters and a quantity")
@@ -97,7 +101,7 @@ def read_rows(lines: list[str]) -> "xarray.Dataset":
         {name: distinct[name] for name in axes},
         {name: distinct[name][0] for name in PARAMETERS if name in distinct and name not in axes},
         {label: {} for label in distinct["interaction"]},
-        [name for name in columns if name in QUANTITIES],
+        [name for name in columns if name in ALL_QUANTITIES],
         power,
     )
     values = np.array([columns[name] for name in plan.quantities], float).reshape(-1, count)

@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from collider_core.model.checks import whole_number
 from collider_core.model.operators import INTERACTIONS, Spec
 from collider_core.model.request import POWER
+from collider_core.observations.measurement import Measurement
+from collider_core.observations.survey import Survey
+from collider_core.tools.pool import checked_workers
 from collider_core.tools.scan.checkpoint import Checkpoint, CheckpointError
 from collider_core.tools.scan.dataset import labelled
 from collider_core.tools.scan.plan import Cell, plan, thread_pools
@@ -33,6 +35,8 @@ def scan(
     quantities: str | Iterable[str] = ("amplitude", "fnl"),
     interactions: Spec | Iterable[Spec] = INTERACTIONS,
     power: float = POWER,
+    survey: str | Survey = "planck",
+    data: Measurement | None = None,
     executor: Executor | None = None,
     workers: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -44,6 +48,8 @@ def scan(
     and the variable `reason` says why. `interactions` lists keys, sums or Interactions. `power` is the measured
     Δζ², for f_NL and for the couplings of "symmetry".
 
+    `quantities` may also hold keys of SURVEY_QUANTITIES: forecasts for `survey`, and the |S/N| of a fit to `data`.
+
     The work runs on `workers` processes (default: all cores), or on `executor`, where `workers` bounds the
     tasks in flight. Finished cells are kept in the file `checkpoint`, and the same call resumes from it.
     `progress(done, total)` is called as cells finish; if it raises, the scan stops.
@@ -52,11 +58,8 @@ def scan(
     >>> round(result.amplitude.sel(interaction="pidot3", mu_eff=3).item(), 5)
     2.71512
     """
-    job = plan({"m2": m2, "rho": rho, "mu_eff": mu_eff, "cs": cs}, interactions, quantities, power)
-    if workers is not None:
-        workers = whole_number("workers", workers, 1, 100_000)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise ValueError(f"executor = {executor!r} is not a concurrent.futures.Executor")
+    job = plan({"m2": m2, "rho": rho, "mu_eff": mu_eff, "cs": cs}, interactions, quantities, power, survey, data)
+    workers = checked_workers(executor, workers)
     total = math.prod(job.shape)
     values = np.empty((len(job.quantities), len(job.interactions), total))
     reasons = np.empty(values.shape[1:], object)
@@ -88,4 +91,4 @@ def scan(
             if store and not isinstance(error, CheckpointError):
                 error.add_note(f"{done} of {total} cells are kept in {str(checkpoint)!r}: the same call resumes.")
             raise
-    return labelled(job, values, reasons, computed_by=RELEASE)
+    return labelled(job, values, reasons, computed_by=RELEASE, **job.sources)

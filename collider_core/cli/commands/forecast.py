@@ -1,0 +1,43 @@
+"""`collider forecast`"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from collider_core.cli import arguments
+from collider_core.cli.output import check_output, columns_of, emit
+from collider_core.observations.forecast import DETECTION, forecast, forecast_theory
+from collider_core.tools.tables.write import format_table
+
+_NOTES = {
+    "fnl": "f_NL per unit coupling",
+    "detectable_coupling": f"the smallest coupling that gives S/N = {DETECTION:g}",
+    "missed": "the share of (S/N)^2 that the best sum of the three standard templates leaves out",
+}
+
+
+def add(subparsers: Any) -> ArgumentParser:
+    summary = "a survey's forecast errors on f_NL and on the couplings"
+    parser = arguments.command(subparsers, "forecast", summary, "--m2 1.25 --mu-eff 3 --survey ground")
+    parser.description = f"{parser.description}\nWithout a theory, those of the three standard templates."
+    arguments.add_survey(parser)
+    arguments.add_power(parser)
+    return parser
+
+
+def run(options: Namespace) -> int:
+    check_output(options.output)
+    survey = arguments.survey(options)
+    notes = {"forecast_for": survey.label, "caution": "a forecast on a flat sky, without lensing or foregrounds"}
+    if names := arguments.standard_templates(options):
+        columns = {"template": names, "sigma_fnl": [forecast(name, survey) for name in names]}
+        emit(format_table(columns, notes=notes), options.output)
+        return 0
+    theory, rows = arguments.theory(options), []
+    for label, couplings in arguments.interactions(options).items():
+        found = forecast_theory(theory, couplings, survey, power=options.power)
+        fields = ("sigma_fnl", "fnl", "sigma_coupling", "detectable_coupling", "missed")
+        rows.append({"interaction": label, **{name: getattr(found, name) for name in fields}})
+    emit(
+        format_table(columns_of(rows), theory=theory, notes={**notes, "power": options.power, **_NOTES}), options.output
+    )
+    return 0

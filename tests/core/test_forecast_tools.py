@@ -1,0 +1,152 @@
+"""Forecasts and fits in scans, and on the command line."""
+
+import csv
+import sys
+
+import numpy as np
+import pytest
+from binned import P, made_up, planck_layout
+from support import PAPER
+
+from collider_core import (
+    SURVEY_QUANTITIES,
+    Theory,
+    cosine,
+    fit,
+    fit_theory,
+    forecast,
+    forecast_theory,
+    load_measurement,
+    load_scan,
+    mock_measurement,
+    save_scan,
+    save_survey,
+    scan,
+    search,
+    shape,
+)
+from collider_core.cli import main
+from collider_core.cli.published import PUBLISHED_FITS
+
+X, Y, D, COVARIANCE = made_up()
+PLANCK = planck_layout(X, Y, D, np.linalg.inv(COVARIANCE))
+DATA = load_measurement(PLANCK)
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Runs a command beside data.bin, and gives its rows and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "data.bin").write_bytes(PLANCK)
+
+    def command(line, status=0):
+        assert main(line.split()) == status
+        out, err = capsys.readouterr()
+        return list(csv.DictReader(row for row in out.splitlines() if not row.startswith("#"))), out + err
+
+    return command
+
+
+def numbers(rows, name):
+    return [float(row[name]) for row in rows]
+
+
+def test_a_survey_sets_its_own_cut_off():
+    assert cosine("local", "equilateral", survey="planck") != pytest.approx(cosine("local", "equilateral"), abs=0.02)
+    with pytest.raises(ValueError, match="not both"):
+        cosine("local", "equilateral", "planck", kappa_min=0.1)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".nc"])
+def test_scans_hold_forecasts_and_fits_under_their_labels(suffix, tmp_path):
+    data, theory = mock_measurement("planck", seed=3), Theory(rho=2, mu_eff=3)
+    options = {"interactions": "sigma3", "quantities": SURVEY_QUANTITIES, "survey": "ground", "power": 3e-9}
+    save_scan(scan(rho=[0, 2], mu_eff=[3, 16], data=data, **options), tmp_path / f"scan{suffix}")
+    result, reach = load_scan(tmp_path / f"scan{suffix}"), forecast_theory(theory, "sigma3", "ground", power=3e-9)
+    expected = [reach.sigma_fnl, reach.detectable_coupling, abs(fit_theory(theory, "sigma3", data).snr)]
+    assert [result[name].values[0, 1, 0] for name in SURVEY_QUANTITIES] == pytest.approx(expected)
+    assert result.reason.values[0, 0, 0] == "the bispectrum is zero"
+    assert "does not resolve" in result.reason.values[0, 1, 1]
+    assert result.attrs["forecast_for"].startswith("ground")
+    assert result.attrs["fitted_to"].startswith("mock data")
+
+
+def test_a_checkpoint_resumes_only_with_its_own_survey_and_data(tmp_path):
+    options = {"rho": [1, 2], "mu_eff": 3, "interactions": "sigma3", "quantities": SURVEY_QUANTITIES}
+    options["checkpoint"], reports = tmp_path / "checkpoint", []
+    first = scan(**options, data=DATA)
+    assert scan(**options, data=load_measurement(PLANCK), progress=lambda *done: reports.append(done)).identical(first)
+    assert reports == [(2, 2)]
+    with pytest.raises(ValueError, match="differ in: survey"):
+        scan(**options, data=DATA, survey="ground")
+    with pytest.raises(ValueError, match="differ in: data"):
+        scan(**options, data=mock_measurement(DATA))
+
+
+def test_forecast(run):
+    rows, text = run("forecast")
+    assert numbers(rows, "sigma_fnl") == [forecast(row["template"]) for row in rows]
+    assert "# forecast_for: planck" in text
+    save_survey("ground", "mine.npz")
+    rows, _ = run("forecast --m2 1.25 --mu-eff 3 -i pidot3,symmetry --survey mine.npz")
+    expected = [forecast_theory(PAPER, key, "ground").sigma_coupling for key in ("pidot3", "symmetry")]
+    assert numbers(rows, "sigma_coupling") == pytest.approx(expected)
+
+
+def test_fit_and_scan(run):
+    rows, _ = run("fit --data data.bin")
+    assert numbers(rows, "fnl") == pytest.approx([fit(row["template"], DATA).fnl for row in rows])
+    expected = fit_theory(PAPER, "sigma3", DATA)
+    rows, _ = run("fit --data data.bin --m2 1.25 --mu-eff 3 -i sigma3")
+    assert numbers(rows, "coupling") == pytest.approx([expected.coupling])
+    rows, _ = run("scan --data data.bin --m2 1.25 --mu-eff 3,4 -i sigma3 -q snr")
+    assert numbers(rows, "snr")[0] == pytest.approx(abs(expected.snr))
+    rows, _ = run("fit --data data.bin --m2 4 --rho 0 -i sigma3,pidot3")
+    assert [bool(row["fnl"]) for row in rows] == [False, True]
+
+
+def test_fit_over_ranges_is_a_search(run):
+    rows, text = run("fit --data data.bin --rho 1,2 --mu-eff 1:3:3 -i sigma3 --draws 50 --seed 4")
+    found = search(DATA, "sigma3", rho=[1, 2], mu_eff=[1, 2, 3], draws=50, seed=4)
+    assert numbers(rows, "abs_snr") == pytest.approx(found.snr.ravel())
+    assert (numbers(rows, "rho"), numbers(rows, "mu_eff")) == ([1, 1, 1, 2, 2, 2], [1, 2, 3] * 2)
+    assert f"global p = {found.p_value:.2g}" in text
+
+
+def test_check_passes_only_data_that_give_the_published_fits(run, tmp_path):
+    # Made up to do so: in these bins the three templates are independent, with the published values and errors.
+    templates = np.transpose([shape(one.theory, one.couplings, X**P, Y**P, 1) for one in PUBLISHED_FITS])
+    duals = np.linalg.pinv(templates)
+    inverse = duals.T @ np.diag([one.sigma**-2 for one in PUBLISHED_FITS]) @ duals
+    inverse += 1e-6 * (np.eye(len(X)) - templates @ duals)
+    d = templates @ [one.fnl for one in PUBLISHED_FITS]
+    (tmp_path / "alike.bin").write_bytes(planck_layout(X, Y, d, inverse))
+    for name, status, word in (("alike.bin", 0, "ok"), ("data.bin", 1, "MISMATCH")):
+        rows, _ = run(f"check -i pidot3 --data {name}", status)
+        assert [row["status"] for row in rows if row["check"].startswith("fitted")] == [word] * 6
+
+
+def test_survey_lists_the_shipped_ones(run):
+    assert [row["survey"] for row in run("survey")[0]] == ["planck", "ground", "cosmic_variance"]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("forecast --survey wmap", "neither a file nor"),
+        ("forecast --survey data.bin", "not a survey"),
+        ("forecast -i pidot3", "two of m2"),
+        ("forecast --rho 1 --mu-eff 20", "up to 15"),
+        ("fit", "--data"),
+        ("fit --data absent.bin", "absent.bin"),
+        ("fit --data data.bin -o data.bin", "would replace"),
+        ("scan --rho 1,2 --mu-eff 3 -q snr", "go together"),
+        ("survey --beam 3", "--f-sky, --noise-t, --l-t, -o"),
+        ("survey planck --l-t 2500 -o a.npz", "like 2:2500"),
+        ("survey planck --beam 3 -o planck.npz", "other assumptions"),
+        ("survey planck -o a.npz", "needs CAMB"),
+    ],
+)
+def test_bad_commands(line, cause, run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "camb", None)
+    assert cause in run(line, 2)[1]
