@@ -146,7 +146,7 @@ def main(count=300, seed=0):
             for row in compare(theory, interaction, points):
                 results[core][-1].append(row)
                 if not row.served or row.difference > max(row.estimate, NEGLIGIBLE):
-                    print(n, theory, "+".join(interaction) if len(interaction) < 3 else "all", row, flush=True)
+                    print(n, theory, "+".join(interaction) if len(interaction) < 3 else "all", *row, flush=True)
         if n % 50 == 0 or n == count:
             summary(results)
 

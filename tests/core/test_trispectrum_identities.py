@@ -9,7 +9,7 @@ from trispectrum_sweep import lengths
 
 from collider_core import Theory, shape
 from collider_core.methods.lattice.four.contour import MODES, Legs
-from collider_core.methods.lattice.four.couplings import Vertices, vertices
+from collider_core.methods.lattice.four.couplings import Vertices, packed, vertices
 from collider_core.methods.lattice.four.evaluate import PREFACTOR, parts_on
 from collider_core.methods.lattice.four.lattices import Design, lattice, lattices
 from collider_core.methods.lattice.grid import grid_for
@@ -76,10 +76,11 @@ def test_exchange_with_a_mass_term_is_the_bispectrums_derivative(key):
     own, point = vertices({key: 1.0}, rho), quadrilaterals(*sides, soft, sides[2], sides[0])[0]
     # A bare π ends with a slower power than any operator, so the lattice reaches to later times.
     grid = lattice(grid_for(Theory(m2=m2, rho=rho, cs=cs)), Design(1.0, 0.45, 1.0, 24.0, 1e-21))
-    cubic = own.cubic * math.exp(own.log_scale / 2)
+    cubic = np.zeros_like(mass)
+    cubic[(slice(len(own.cubic.terms)), slice(None), *np.transpose(own.cubic.modes))] = own.cubic.terms
+    cubic *= math.exp(own.log_scale / 2)
     plus, minus = (
-        parts_on((grid, grid), Vertices(cubic + sign * mass.reshape(4, 4, 16), None, 0), point).values.sum()
-        for sign in (1, -1)
+        parts_on((grid, grid), Vertices(packed(cubic + sign * mass), None, 0), point).values.sum() for sign in (1, -1)
     )
 
     def g0(m2):

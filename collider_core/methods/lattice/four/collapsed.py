@@ -4,7 +4,7 @@ If W_σσ ⊃ c (s²ηη′)^{3/2+iμ}/s³, the channel holds 8 Re[c M² s^{2iμ
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -12,10 +12,10 @@ import gmpy2
 import numpy as np
 
 from collider_core.methods.lattice.four.contour import Legs
-from collider_core.methods.lattice.four.couplings import Source
+from collider_core.methods.lattice.four.couplings import Cubic, Source
 from collider_core.methods.lattice.four.evaluate import PREFACTOR
 from collider_core.methods.lattice.four.exchange import Channel
-from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, lattices
+from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices, mellin_lattices
 from collider_core.methods.lattice.frobenius import frobenius
 from collider_core.methods.lattice.grid import Grid
 
@@ -24,19 +24,19 @@ _VANISHING = (1e-44, 1e-40)
 _GUARD_BITS = 96
 
 
-def oscillation(base: Grid, cubic: np.ndarray) -> tuple[complex, float]:
+def oscillation(base: Grid, cubic: Cubic) -> tuple[complex, float]:
     """Z in T·Δζ² → constant + Re(Z s^{2iμ}), and its error."""
-    return _settled(base, lambda grid, _: oscillation_on(grid, cubic), 0.0)
+    return _settled(mellin_lattices(base), lambda grid, _: oscillation_on(grid, cubic), 0.0)
 
 
-def constant(base: Grid, cubic: np.ndarray, size: float) -> tuple[float, float]:
+def constant(base: Grid, cubic: Cubic, size: float) -> tuple[float, float]:
     """What the s channel adds to that constant, and its error, which is judged against `size` and its own."""
-    return _settled(base, lambda grid, role: constant_on(grid, cubic, _VANISHING[role]), size)
+    return _settled(lattices(base), lambda grid, role: constant_on(grid, cubic, _VANISHING[role]), size)
 
 
-def _settled(base: Grid, compute: Callable[[Grid, int], Any], size: float) -> tuple[Any, float]:
+def _settled(pairs: Iterator[Lattices], compute: Callable[[Grid, int], Any], size: float) -> tuple[Any, float]:
     results = []
-    for grids in lattices(base):
+    for grids in pairs:
         found, other = (compute(grid, role) for role, grid in enumerate(grids))
         results.append((found, SAFETY * abs(found - other)))
         if results[-1][1] <= TRUSTED * (size + abs(found)):
@@ -44,13 +44,13 @@ def _settled(base: Grid, compute: Callable[[Grid, int], Any], size: float) -> tu
     return min(results, key=lambda result: result[1])
 
 
-def constant_on(grid: Grid, cubic: np.ndarray, s: float = _VANISHING[0]) -> float:
+def constant_on(grid: Grid, cubic: Cubic, s: float = _VANISHING[0]) -> float:
     """The channel on one lattice at the vanishing diagonal `s`, less its oscillation."""
     channel = PREFACTOR * Channel(Legs(grid, s), cubic, (1.0,) * 4, s, s)(np.array([s + 0j])).item()
     return channel - (oscillation_on(grid, cubic) * s ** (2j * math.sqrt(-grid.nu2))).real
 
 
-def oscillation_on(grid: Grid, cubic: np.ndarray) -> complex:
+def oscillation_on(grid: Grid, cubic: Cubic) -> complex:
     """Z on one lattice."""
     legs, exponent = Legs(grid), complex(1.5, math.sqrt(-grid.nu2))
     contour, leg = legs.contour, legs.on_nodes(1.0)

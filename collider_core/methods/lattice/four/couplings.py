@@ -20,10 +20,24 @@ PAIRS = tuple(combinations(range(4), 2))
 PAIRINGS = tuple(zip(PAIRS[:3], PAIRS[:2:-1], strict=True))
 
 
+class Cubic(NamedTuple):
+    """The cubic vertex with one leg, the line, left open."""
+
+    modes: list[tuple[int, ...]]  # the pairs of external modes that it holds
+    terms: np.ndarray  # shape (CUBIC_PAIRS, or the first alone; the line's π σ P Q; `modes`)
+
+
+def packed(tensor: np.ndarray) -> Cubic | None:
+    """A tensor of shape (CUBIC_PAIRS, line, mode, mode) without its zeros, or None if it has nothing else."""
+    first, second = np.nonzero(tensor.any((0, 1)))
+    terms = tensor[: None if tensor[1:].any() else 1, :, first, second]
+    return Cubic(list(zip(first.tolist(), second.tolist(), strict=True)), terms.copy()) if len(first) else None
+
+
 class Vertices(NamedTuple):
     """The vertices, scaled so that the largest term is of order one. A result must be multiplied by e^`log_scale`."""
 
-    cubic: np.ndarray | None  # shape (CUBIC_PAIRS, the line's π σ P Q, both external modes)
+    cubic: Cubic | None
     quartic: np.ndarray | None  # shape (no gradients + PAIRS + PAIRINGS, the four external modes)
     log_scale: float
 
@@ -49,11 +63,7 @@ def vertices(couplings: Mapping[str, float], rho: float) -> Vertices:
         else:
             quartic[(((), *PAIRS).index(_gradients(legs)), *modes)] += value
     cubic[:, 1] -= rho * cubic[:, 2]  # on the line, π̇ = P − ρσ
-    return Vertices(
-        cubic.reshape(-1, 4, 16) if cubic.any() else None,
-        quartic.reshape(-1, 256) if quartic.any() else None,
-        log_scale,
-    )
+    return Vertices(packed(cubic), quartic.reshape(-1, 256) if quartic.any() else None, log_scale)
 
 
 def _gradients(legs: tuple[Leg, ...]) -> tuple[int, ...]:
@@ -74,16 +84,15 @@ class Source:
     """
 
     def __init__(
-        self, cubic: np.ndarray, a: float, b: float, unit: float, anchor: float, residual: float, sloped: bool
+        self, cubic: Cubic, a: float, b: float, unit: float, anchor: float, residual: float, sloped: bool
     ) -> None:
-        self._rows, self.has_gradients = cubic[0], cubic[1:].any()
+        self._rows, self.has_gradients = cubic.terms[0], len(cubic.terms) > 1
+        self._modes = cubic.modes
         if self.has_gradients:
             dots = minus_dot(*np.array([(a, a, b), (b, anchor, anchor), (anchor, b, a)])) + residual * _DOT_SLOPES
             factors = np.array([dots / unit**2, _DOT_SLOPES][: 1 + sloped])
-            self._rows = np.concatenate([cubic[0], (factors @ cubic[1:].reshape(3, -1)).reshape(-1, 16)])
-        # Most operators leave most products of two modes unused.
-        used = np.flatnonzero(self._rows.any(0))
-        self._rows, self._modes = self._rows[:, used], [divmod(pair, 4) for pair in used.tolist()]
+            gradients = (factors @ cubic.terms[1:].reshape(3, -1)).reshape(-1, len(cubic.modes))
+            self._rows = np.concatenate([self._rows, gradients])
 
     def __call__(self, first: np.ndarray, second: np.ndarray, eta2: np.ndarray | None) -> np.ndarray:
         """D from the two legs, shape (mode, …), and for gradients η² at the same points; shape (term, 4, …)."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from collider_core.methods.lattice.four import contact
 from collider_core.methods.lattice.four.contour import Legs
-from collider_core.methods.lattice.four.couplings import Vertices
+from collider_core.methods.lattice.four.couplings import Cubic, Vertices
 from collider_core.methods.lattice.four.exchange import Channel
 from collider_core.methods.lattice.four.family import along_diagonal
 from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices
@@ -64,7 +64,7 @@ def parts_on(grids: Lattices, vertices: Vertices, points: Quadrilaterals) -> Par
     return Parts(values * scale, SAFETY * errors.sum(0) * scale, sizes.sum(0) * scale)
 
 
-def _exchange(both: list[Legs], cubic: np.ndarray, points: Quadrilaterals) -> np.ndarray:
+def _exchange(both: list[Legs], cubic: Cubic, points: Quadrilaterals) -> np.ndarray:
     """The three channels of `points` that have the same sides, and their errors; shape (2, channel, point)."""
     # A channel depends on two pairs of sides and one diagonal. Sorting the pairs lets channels share their work.
     lengths, sharing = points.sides[:, 0].tolist(), defaultdict(list)

@@ -11,7 +11,7 @@ import numpy as np
 
 from collider_core.methods.lattice.four.chains import Chain, between
 from collider_core.methods.lattice.four.contour import Legs
-from collider_core.methods.lattice.four.couplings import Source
+from collider_core.methods.lattice.four.couplings import Cubic, Source
 from collider_core.methods.lattice.four.steps import GAUSS, SYMPLECTIC, even_powers, product
 
 # Diagonals are solved for in blocks of about this many steps, which keeps the bands in cache.
@@ -24,9 +24,7 @@ class Channel:
     A diagonal is a complex number: its length, and by how much its true square exceeds the square of that.
     """
 
-    def __init__(
-        self, legs: Legs, cubic: np.ndarray, sides: tuple[float, ...], lowest: complex, highest: complex
-    ) -> None:
+    def __init__(self, legs: Legs, cubic: Cubic, sides: tuple[float, ...], lowest: complex, highest: complex) -> None:
         k1, k2, k3, k4 = sides
         self._contour = contour = legs.contour
         self._anchor, self._unit, soft = lowest, k1, (k3 / k1, k4 / k1)

@@ -48,6 +48,12 @@ def lattices(base: Grid) -> Iterator[Lattices]:
         yield lattice(base, first), lattice(base, second)
 
 
+def mellin_lattices(base: Grid) -> Iterator[Lattices]:
+    """The pairs for a Mellin transform. Its η^{iμ} gains e^{μ·angle} on the ray, so the second pair is shallow."""
+    for first, second in (_QUICK, [design._replace(angle=base.angle) for design in _FINE]):
+        yield lattice(base, first), lattice(base, second)
+
+
 def is_stable(grid: Grid) -> bool:
     """Whether the contour may leave the real axis at late times."""
     return grid.m_eff2 - grid.rho2 >= _STABLE_M2

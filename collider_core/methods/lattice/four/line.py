@@ -14,6 +14,8 @@ from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid
 _LONGEST_LINE = 2.0
 # Once the fast mode has decayed by e^−this, nothing comes back from the far end in it, and rounding has hidden it.
 _FAST_DECAY = 24.0
+# At the very end of the ray, where the integrand is below e⁻³⁰, steps may be too long by this factor.
+_OVERSHOOT = 1.45
 
 _FIELDS_VANISH = np.eye(2, 4)
 
@@ -91,6 +93,7 @@ class Line:
 def _pieces(grid: Grid) -> list[tuple[int, int, int]]:
     """The ray from the pivot out as (first node, nodes, steps to a node), so that no step is too long."""
     lengths = _LONGEST_LINE * grid.pivot * grid.step * np.exp(grid.step * np.arange(1, grid.last + 1))
+    lengths = np.minimum(lengths, lengths[-1] / _OVERSHOOT)
     parts = 2 ** np.ceil(np.log2(np.maximum(lengths / LONGEST_STEP, 1))).astype(int)
     pieces, first = [], 0
     for value, run in groupby(parts.tolist()):

@@ -7,18 +7,17 @@ from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL
 # The stencil's nodes, counted from the last one at or below the position.
 REACH = np.arange(STENCIL) + 1 - HALF_STENCIL
 
-_DENOMINATORS = np.prod(np.subtract.outer(REACH, REACH) + np.eye(STENCIL), axis=1)
+_POWERS = np.arange(STENCIL)
+# Each node's weight as a polynomial in the distance from the middle of the stencil, where it cancels least.
+_POLYNOMIALS = np.array(
+    [np.poly(REACH[node != REACH] - 0.5)[::-1] / np.prod(node - REACH[node != REACH]) for node in REACH]
+).T.copy()
 
 
 def stencils(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The node at or below each position, and the weights of the nodes REACH from it; shape (position, STENCIL)."""
     below = np.floor(positions)
-    distances = np.subtract.outer(positions - below, REACH)
-    # Each weight is the product of the distances to the nodes before it and to those after it.
-    weights = np.ones_like(distances)
-    np.cumprod(distances[:, :-1], axis=1, out=weights[:, 1:])
-    weights[:, :-1] *= np.cumprod(distances[:, :0:-1], axis=1)[:, ::-1]
-    return below.astype(int), weights / _DENOMINATORS
+    return below.astype(int), np.power.outer(positions - below - 0.5, _POWERS) @ _POLYNOMIALS
 
 
 def windows(values: np.ndarray, width: int) -> np.ndarray:
