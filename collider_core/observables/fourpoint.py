@@ -46,22 +46,29 @@ class FourPoint(NamedTuple):
         """The parts at `points`, with their local envelope as their size; or an AccuracyError."""
         allowed = self._allowed()
         values, error, size = found = parts(self.grid, self.vertices, points)
-        # Near a zero, a point's own size says nothing of its envelope. Such points are few, and are taken one by one.
-        for index in np.flatnonzero(~(error <= allowed * size)):
+        doubtful = np.flatnonzero(~(error <= allowed * size))
+        if not len(doubtful):
+            return found
+        size[doubtful] = np.maximum(size[doubtful], self._size_of_terms(points.at(doubtful)))
+        # Near a zero, a point's own size says nothing of its envelope. Such points are few, and are taken one by one,
+        # the worst first so that a refusal comes soon.
+        doubtful = np.flatnonzero(~(error <= allowed * size))
+        for index in doubtful[np.argsort(size[doubtful] / error[doubtful])]:
             around = with_neighbours(points.at([index]))
             near = parts(self.grid, self.vertices, around)
-            values[:, index], error[index], size[index] = near.values[:, 0], near.error[0], near.size.max()
-            if not error[index] <= allowed * size[index]:
-                size[index] = max(size[index], self._size_of_terms(around.at([0])))
+            values[:, index], error[index] = near.values[:, 0], near.error[0]
+            size[index] = max(size[index], near.size.max())
             lengths = np.append(around.sides[:, 0], around.diagonals[:2, 0]) / around.sides[:, 0].max()
             self.require(error[index], size[index], f"T at (k1, k2, k3, k4, s, t) ∝ {tuple(lengths.tolist())}")
         return found
 
-    def _size_of_terms(self, point: Quadrilaterals) -> float:
+    def _size_of_terms(self, points: Quadrilaterals) -> np.ndarray:
         """The operators' sizes taken one at a time: the envelope of a sum that cancels, like a total derivative."""
-        alone = [_vertices((term,), self.theory.rho) for term in self.couplings] if len(self.couplings) > 1 else []
-        sizes = [(parts(self.grid, one, point).size.item(), one.log_scale - self.vertices.log_scale) for one in alone]
-        return sum(size * math.exp(log_ratio) for size, log_ratio in sizes if size)
+        total = np.zeros(points.sides.shape[1])
+        for term in self.couplings if len(self.couplings) > 1 else ():
+            alone = _vertices((term,), self.theory.rho)
+            total += parts(self.grid, alone, points).size * math.exp(min(alone.log_scale - self.vertices.log_scale, 0))
+        return total
 
     def _allowed(self) -> float:
         """The relative error that is left for a result, after that of its normalisation."""
@@ -91,7 +98,8 @@ class FourPoint(NamedTuple):
         found = parts(self.grid, self.vertices, REGULAR, against_sum=True)
         value, error, size = float(found.values.sum()), found.error.item(), found.size.item()
         keys = " + ".join(key for key, _ in self.couplings)
-        if abs(value) <= _ZERO * size or abs(value) <= error <= ACCURACY * max(size, self._size_of_terms(REGULAR)):
+        lost = abs(value) <= error and error <= ACCURACY * max(size, self._size_of_terms(REGULAR).item())
+        if lost or abs(value) <= _ZERO * size:
             if not any(coupling for _, coupling in self.couplings):
                 cause = "every coupling is zero"
             elif not size and not self.theory.rho:

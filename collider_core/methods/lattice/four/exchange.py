@@ -6,6 +6,7 @@ D is the vertex of the harder pair.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -43,26 +44,32 @@ class Channel:
         grid, line, edge = contour.grid, contour.line, contour.edge
         self._real = line.stretch(False, grid.first - pivot, max(edge - pivot, 0))
         self._ray = line.stretch(True, -edge - pivot, line.pieces[0][1])
+        self._pushes = list(self._push_tables(legs, inner, soft))
+        self._block = max(1, _BLOCK_STEPS // max(len(self._real.powers), line.ray_nodes[-1]))
+
+    def _push_tables(self, legs: Legs, inner: Source, soft: tuple[float, float]) -> Iterator[np.ndarray]:
+        """What the softer pair adds in each step: on the real axis, the ray, the arc, and the ray's far pieces."""
+        contour, pivot = self._contour, self._pivot
+        grid, line, edge, turn = contour.grid, contour.line, contour.edge, -1j * contour.grid.arc_steps
         real, ray = zip(*map(legs.at_offsets, soft), strict=True)
 
         def source(pair: list[np.ndarray], points: np.ndarray) -> np.ndarray:
             return inner(*pair, grid.pivot**2 * np.exp(2 * grid.step * points) if inner.has_gradients else None)
 
-        pushes, turn = [], -1j * grid.arc_steps
-        for stretch, pair, first in ((self._real, real, grid.first), (self._ray, ray, turn - edge)):
+        for stretch, sampled, start in ((self._real, real, grid.first), (self._ray, ray, turn - edge)):
             count = len(stretch.powers)
-            points = np.add.outer(GAUSS, first + np.arange(count))
-            pushes.append(stretch.pushes(source([leg[:, 1:, :count] for leg in pair], points)))
+            points = np.add.outer(GAUSS, start + np.arange(count))
+            yield stretch.pushes(source([leg[:, 1:, :count] for leg in sampled], points))
+
         ends = np.array([[a[:, 0, pivot - grid.first], b[:, 0, pivot + edge]] for a, b in zip(real, ray, strict=True)])
         pair = [contour.across_arc(k, pivot, both) for k, both in zip(soft, ends, strict=True)]
-        pushes.append(line.arc.pushes(source(pair, pivot + contour.arc)))
+        yield line.arc.pushes(source(pair, pivot + contour.arc))
+
         for stretch, (first, count, parts) in zip(line.far, line.pieces[1:], strict=True):
             offsets = np.add.outer(GAUSS, np.arange(parts)).ravel() / parts
             pair = [contour.sample(k, offsets, (True, pivot + first, count))[0] for k in soft]
-            sampled = source(pair, np.add.outer(offsets, turn + pivot + first + np.arange(count)))
-            pushes.append(stretch.pushes(sampled.reshape(-1, 4, len(GAUSS), parts, count).swapaxes(3, 4)))
-        self._pushes = pushes
-        self._block = max(1, _BLOCK_STEPS // max(len(self._real.powers), line.ray_nodes[-1]))
+            by_node = source(pair, np.add.outer(offsets, turn + pivot + first + np.arange(count)))
+            yield stretch.pushes(by_node.reshape(-1, 4, len(GAUSS), parts, count).swapaxes(3, 4))
 
     def _late_response(self, source: np.ndarray) -> np.ndarray:
         """Im χ at the first node for each term of the `source`, whose imaginary part ends as η^{3+Δ}."""
