@@ -110,7 +110,9 @@ def compare(theory, interaction, points):
             difference = min(difference, abs(value - steep.values.sum()))
         yield Row(f"T {n}", difference / size, error / size, served)
     if theory.mu_eff and (cubic := vertices.cubic) is not None and found.size[-1]:
-        (value, error), check = collapsed.oscillation(base, cubic), collapsed.oscillation_on(shallow, cubic)
+        # A Mellin transform needs a ray as shallow as the bispectrum's.
+        check = collapsed.oscillation_on(lattice(base, SHALLOW._replace(angle=0.85 * base.angle)), cubic)
+        value, error = collapsed.oscillation(base, cubic)
         if value:
             yield Row("A", abs(value - check) / abs(value), error / abs(value), error <= ACCURACY * abs(value))
         size = abs(value) + np.abs(found.values[[0, 2, 3], -1]).sum()

@@ -95,7 +95,7 @@ class Contour:
         for on_ray, first, count in spans:
             start = first + lowest + REACH[0] - self._lowest
             near = self._tables[on_ray][:, start : start + count + STENCIL]
-            samples.append((padded @ windows(near, STENCIL + 1)).view(complex))
+            samples.append((padded @ windows(near, STENCIL + 1).copy()).view(complex))
         return samples
 
     def across_arc(self, k: float, node: int, ends: np.ndarray) -> np.ndarray:

@@ -92,11 +92,8 @@ class Channel:
     def _driven(self, positions: np.ndarray, terms: np.ndarray) -> np.ndarray:
         """χ on the contour, for lines that are at `positions` when η is at the matching node; shape (s, node × 4)."""
         contour, line, grid = self._contour, self._contour.line, self._contour.grid
-        momenta, on_axis, on_ray = (
-            even_powers(grid.step * positions),
-            self._pivot - grid.first,
-            self._pivot + contour.edge,
-        )
+        on_axis, on_ray = self._pivot - grid.first, self._pivot + contour.edge  # where the matching node is
+        momenta = even_powers(grid.step * positions)
         weights = (terms[:, :, None] * momenta[:, None]).reshape(len(terms), -1)
         real_pushes, ray_pushes, arc_pushes, *far_pushes = (
             product(weights, table.reshape(len(table), -1)).reshape(len(terms), 4, -1).swapaxes(1, 2)
@@ -104,15 +101,14 @@ class Channel:
         )
 
         # The imaginary part grows outwards.
-        axis, ray = Chain(self._real.matrices(momenta), grid.step), self._ray.matrices(momenta)
+        axis = Chain(self._real, momenta, grid.step)
         imaginary = axis.outwards(0, terms @ self._first_value, real_pushes.imag)
 
         # Any solution that decays along the ray, and then the free one that puts its imaginary part right.
-        particular = self._decaying(
-            positions,
-            np.concatenate([line.arc.matrices(momenta), ray[:, on_ray:], *(s.matrices(momenta) for s in line.far)], 1),
-            np.concatenate([arc_pushes, ray_pushes[:, on_ray:], *far_pushes], 1),
-        )
+        # On a soft line P is of order s^{3/2}, and is later divided by that.
+        units = np.exp(np.multiply.outer(grid.step * np.minimum(positions, 0), [0, 0, 1.5, 0]))
+        pushes = np.concatenate([arc_pushes, ray_pushes[:, on_ray:], *far_pushes], 1)
+        particular = between(line.path, momenta, np.zeros(2), line.outgoing(positions + grid.last), pushes, units)
         modes, x = line.on_axis(positions), grid.pivot * np.exp(grid.step * positions)
         mismatch = (imaginary[:, on_axis] - particular[:, 0].imag) @ SYMPLECTIC.T
         amplitudes = 2 * (modes.conj() @ mismatch[:, :, None])[:, :, 0] / x[:, None] ** 3
@@ -122,23 +118,9 @@ class Channel:
 
         # The real part, and the whole on the ray, grow inwards.
         real = [march(on_axis, value, real_pushes.real) for march in (axis.inwards, axis.outwards)]
-        near = Chain(ray[:, :on_ray], grid.step).inwards(on_ray, far[:, 0], ray_pushes)
+        near = Chain(self._ray.cut(0, on_ray), momenta, grid.step).inwards(on_ray, far[:, 0], ray_pushes)
         chi = np.empty((len(terms), contour.real_nodes + contour.ray_nodes, 4), complex)
         chi[:, : contour.real_nodes].real = np.concatenate(real, 1)[:, : contour.real_nodes]
         chi[:, : contour.real_nodes].imag = imaginary[:, : contour.real_nodes]
         chi[:, contour.real_nodes :] = np.concatenate([near, far], 1)[:, : contour.ray_nodes]
         return chi.reshape(len(terms), -1)
-
-    def _decaying(self, positions: np.ndarray, matrices: np.ndarray, pushes: np.ndarray) -> np.ndarray:
-        """The driven solution that decays along the ray and has π = σ = 0 at the real pivot, on the arc and ray."""
-        grid = self._contour.grid
-        # On a soft line P is of order s^{3/2}, and is later divided by that. It is solved for in those units.
-        unit = np.exp(1.5 * grid.step * np.minimum(positions, 0))[:, None]
-        end = self._contour.line.outgoing(positions + grid.last)
-        end[:, :, 2] *= unit
-        matrices[:, :, :, 2] *= unit[:, None]
-        matrices[:, :, 2] /= unit[:, None]
-        pushes[:, :, 2] /= unit
-        solution = between(matrices, np.zeros(2), end / np.abs(end).max(2, keepdims=True), pushes)
-        solution[:, :, 2] *= unit
-        return solution

@@ -37,19 +37,18 @@ class Line:
         self._turned = self.steps.on_ray(self._axis)
         self.arc = self.steps.stretch(0, -1j, grid.arc_steps)
         self.far = [self.steps.on_ray(self.steps.stretch(n, 1 / p, count * p)) for n, count, p in self.pieces[1:]]
+        # From the real pivot to the far end.
+        self.path = [self.arc, self.stretch(True, 0, whole), *self.far]
 
-        twice = even_powers(np.zeros(2))
-        path = [self.arc, self.stretch(True, 0, whole), *self.far]
-        matrices = np.concatenate([stretch.matrices(twice) for stretch in path], axis=1)
-        modes = between(matrices, np.eye(2), np.array([_FIELDS_VANISH] * 2), np.zeros(matrices.shape[:3]))
+        twice, ends = even_powers(np.zeros(2)), np.array([_FIELDS_VANISH] * 2)
+        modes = between(self.path, twice, np.eye(2), ends, np.zeros((2, self.ray_nodes[-1], 4)), np.ones((2, 4)))
         gram = modes[:, 0].conj() @ SYMPLECTIC @ modes[:, 0].T / (1j * grid.pivot**3)
         modes = np.tensordot(np.linalg.inv(np.linalg.cholesky(gram)).conj(), modes, 1)
 
         far, undriven = modes[:, self.ray_nodes], np.zeros((2, below + above, 4))
-        real, ray = (
-            Chain(self.stretch(on_ray, -below, stop).matrices(twice).astype(complex), grid.step)
-            for on_ray, stop in ((False, above), (True, 0))
-        )
+        axis = self.stretch(False, -below, above)
+        real = Chain(axis._replace(polynomial=axis.polynomial + 0j), twice, grid.step)
+        ray = Chain(self.stretch(True, -below, 0), twice, grid.step)
         self._real = np.concatenate(
             [real.inwards(below, modes[:, 0], undriven), real.outwards(below, modes[:, 0], undriven)], axis=1
         )
@@ -72,7 +71,7 @@ class Line:
         nodes = np.add.outer(below + self._below + REACH[0], np.arange(count + STENCIL - 1))
         first, second = self._ray[:, nodes]
         mixed = amplitudes[:, 0, None, None] * first + amplitudes[:, 1, None, None] * second
-        return (weights[:, None] @ windows(mixed, STENCIL)).view(complex).reshape(-1, count, 4)
+        return np.einsum("pk,pkn->pn", weights, windows(mixed, STENCIL)).view(complex).reshape(-1, count, 4)
 
     def outgoing(self, positions: np.ndarray) -> np.ndarray:
         """Two rows whose product with Y vanishes if Y decays beyond each position on the ray; shape (position, 2, 4).

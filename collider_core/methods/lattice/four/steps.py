@@ -44,8 +44,10 @@ _SHIFT = np.diag(np.repeat(2.0 * _ORDER, 4))
 
 def even_powers(log: np.ndarray | float) -> np.ndarray:
     """e^{2m·log} for every order m of a step's polynomial, along a new last axis."""
+    if isinstance(log, np.ndarray) and log.dtype == complex:  # on the arc, where none is small
+        return np.vander(np.exp(2 * log), _X2_ORDERS, increasing=True)
     exponents = np.multiply.outer(log, 2.0 * _ORDER)
-    return np.exp(exponents, out=np.zeros_like(exponents), where=exponents.real > _NEGLIGIBLE_LOG)
+    return np.exp(np.maximum(exponents, _NEGLIGIBLE_LOG)) * (exponents > _NEGLIGIBLE_LOG)
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -56,7 +58,7 @@ def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 class Stretch(NamedTuple):
-    """Equal steps in one direction. A line's momentum s enters as its `even_powers`, shape (s, order)."""
+    """Equal steps in one direction."""
 
     polynomial: np.ndarray  # of the step's matrix; shape (order, 4, 4)
     response: np.ndarray  # from the source at the Gauss points to the polynomial of the push
@@ -64,11 +66,6 @@ class Stretch(NamedTuple):
 
     def cut(self, start: int, stop: int) -> "Stretch":
         return Stretch(self.polynomial, self.response, self.powers[start:stop])
-
-    def matrices(self, momenta: np.ndarray) -> np.ndarray:
-        """The steps' matrices, shape (s, step, 4, 4)."""
-        polynomials = momenta[:, :, None] * self.polynomial.reshape(_X2_ORDERS, 16)
-        return product(self.powers, polynomials).reshape(len(momenta), -1, 4, 4)
 
     def pushes(self, source: np.ndarray) -> np.ndarray:
         """What a `source` of shape (term, 4, Gauss point, step) adds to Y; shape (term × order, 4, step)."""
