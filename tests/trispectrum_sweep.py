@@ -21,7 +21,7 @@ from collider_core.observables.fourpoint import ACCURACY, four_point
 # m_eff² at ν_eff = 0, 1/2, 1 and 7/6, where series have removable poles.
 POLES = (2.25, 2.0, 1.25, 2.25 - 49 / 36)
 # Other steps, angles, pivots and extents than those of any lattice behind a result.
-SHALLOW, STEEP = Design(0.7, 0.55, 1.06, 31.0, 1e-13), Design(0.6, 1.2, 0.12, 31.0, 1e-13)
+SHALLOW, STEEP = Design(0.7, 0.55, 1.06, 31.0, 1e-13), Design(0.6, 1.1, 0.12, 31.0, 1e-13)
 # Differences below this are not held against an estimate.
 NEGLIGIBLE = 1e-9
 
@@ -54,7 +54,7 @@ def lengths(a, b, c):
 
 
 def draw_quadrilaterals(rng, smallest):
-    """General, planar, with one soft leg, collapsed, with two soft legs, and equal-sided at the smallest ratio."""
+    """General, planar, with one soft leg, collapsed, with two soft legs, both at once, and equal-sided."""
 
     def vector(size=1.0):
         direction = rng.normal(size=3)
@@ -63,13 +63,14 @@ def draw_quadrilaterals(rng, smallest):
     def soft():
         return 4 * smallest if rng.random() < 0.6 else log_uniform(rng, 4 * smallest, 0.1)
 
-    hard, small = vector(), soft()
+    hard, small, between = vector(), soft(), vector(log_uniform(rng, 10 * smallest, 0.1))
     rows = [
         lengths(vector(), vector(), vector()),
         lengths(*(vector() * [1, 1, 0] for _ in range(3))),
         lengths(vector(), vector(), vector(soft())),
         lengths(hard, vector(soft()) - hard, vector()),
         lengths(vector(small / 2), vector(1.5 * small), vector()),
+        lengths(between, vector(4 * smallest) - between, vector()),
         [1, 1, 1, 1, smallest, rng.uniform(0.1, 1.99)],
     ]
     return quadrilaterals(*np.array(rows).T)[0]

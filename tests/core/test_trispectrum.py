@@ -149,10 +149,17 @@ def test_a_light_field_grows_in_the_collapsed_limit():
     ],
 )
 def test_the_hardest_corners_are_served_and_agree_with_a_third_lattice(theory, interaction):
-    points = draw_quadrilaterals(np.random.default_rng(3), 1e-6).at([2, 3, 4, 5])
+    points = draw_quadrilaterals(np.random.default_rng(3), 1e-6).at([2, 4, 5, 6])
     for what, difference, _, served in compare(theory, interaction, points):
         assert served, what
         assert difference < 1e-7, what
+
+
+def test_a_soft_pair_that_is_collapsed_too_is_served():
+    a, b, c = np.array([[1, 0.2, 0], [-0.3, 0.9, 0.2], [0.1, -0.4, 0.8]])
+    theory, momenta = Theory(m2=100, rho=12, cs=0.3), lengths(1e-3 * a, 1e-6 * b - 1e-3 * a, c)
+    rescaled = trispectrum(theory, "sigmadot2_sigma", *np.multiply.outer(momenta, [1, 3]))
+    assert rescaled[0] == pytest.approx(rescaled[1], rel=1e-6)
 
 
 def test_a_zero_is_served_but_not_divided_by():
@@ -169,4 +176,4 @@ def test_a_zero_is_served_but_not_divided_by():
 
 def test_what_cannot_be_had_is_refused():
     with pytest.raises(AccuracyError, match="estimated error"):
-        trispectrum(Theory(m2=1600, rho=0), "pidot2_sigma", *lengths(*np.diag([2e-12, 3e-12, 1])), normalize=False)
+        trispectrum(Theory(m2=400, rho=0), "pidot2_sigma", *lengths(*np.diag([2e-12, 3e-12, 1])), normalize=False)

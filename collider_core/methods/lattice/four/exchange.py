@@ -16,7 +16,7 @@ from collider_core.methods.lattice.four.couplings import Cubic, Source
 from collider_core.methods.lattice.four.steps import GAUSS, SYMPLECTIC, even_powers, product
 
 # Diagonals are solved for in blocks of about this many steps, which keeps the bands in cache.
-_BLOCK_STEPS = 4000
+_BLOCK_STEPS = 5000
 
 
 class Channel:

@@ -35,8 +35,12 @@ class Design(NamedTuple):
 
 # A check is coarser and shorter than its lattice, so that their difference errs on the safe side.
 _QUICK = Design(1.0, 0.45, 1.0, 24.0, 1e-10), Design(1.1, 0.43, 0.96, 22.0, 4e-10)
-# Leaving the real axis at late times allows a steep ray, which a heavy field's small results need.
-_STEEP = Design(0.5, 1.35, 0.08, 29.0, 1e-13), Design(0.56, 1.28, 0.07, 27.0, 1e-12)
+# Leaving the real axis at late times allows a steep ray, which a heavy field's small results need. A collider signal
+# that is not small cancels on it by e^{μ·angle}, so other results need a ray in between.
+_EARLY = [
+    (Design(0.5, angle, 0.08, 29.0, 1e-13), Design(0.56, 0.95 * angle, 0.07, 27.0, 1e-12))
+    for angle in (1.35, 0.95, 0.65)
+]
 _FINE = Design(0.5, 0.8, 1.0, 29.0, 1e-14), Design(0.56, 0.76, 0.96, 27.0, 1e-13)
 
 Lattices = tuple[Grid, Grid]
@@ -44,7 +48,7 @@ Lattices = tuple[Grid, Grid]
 
 def lattices(base: Grid) -> Iterator[Lattices]:
     """The pairs for the theory of `base`, in the order in which they are tried."""
-    for first, second in (_QUICK, _STEEP, _FINE) if is_stable(base) else (_QUICK, _FINE):
+    for first, second in (_QUICK, *_EARLY, _FINE) if is_stable(base) else (_QUICK, _FINE):
         yield lattice(base, first), lattice(base, second)
 
 
