@@ -18,9 +18,10 @@ from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.observables.trispectrum import tnl, trispectrum, trispectrum_channels
 
 A, B, C = np.random.default_rng(2).normal(size=(3, 3))
-# General, with one soft leg, collapsed, and with two soft legs.
+# General, with one soft leg, collapsed, and with two soft legs. For a light field the operators of a redefinition
+# cancel within a channel by s^(−2ν), so rounding would outweigh the parts at a much shorter diagonal.
 POINTS = np.array(
-    [lengths(A, B, C), lengths(A, B, 1e-5 * C), lengths(A, 1e-5 * B - A, C), lengths(A / 300, B / 300, C)]
+    [lengths(A, B, C), lengths(A, B, 1e-5 * C), lengths(A, 1e-3 * B - A, C), lengths(A / 300, B / 300, C)]
 ).T
 THEORIES = [
     Theory(m2=1.25, mu_eff=3),
