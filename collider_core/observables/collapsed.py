@@ -14,7 +14,7 @@ from collider_core.model.operators import Spec
 from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
-from collider_core.observables.fourpoint import FourPoint, four_point
+from collider_core.observables.fourpoint import ACCURACY, ZERO, FourPoint, four_point
 
 __all__ = ["CollapsedSignal", "collapsed_constant", "collapsed_signal"]
 
@@ -53,6 +53,8 @@ def collapsed_signal(
     signal = 0j
     if asked.vertices.cubic is not None:
         signal, error = collapsed.oscillation(asked.grid, asked.vertices.cubic)
+        if error > ACCURACY * abs(signal) and _cancels(asked, abs(signal)):
+            signal, error = 0j, 0.0
         asked.require(error, abs(signal), "the collapsed amplitude")
     real, imaginary = asked.scaled(np.array([signal.real, signal.imag]))
     amplitude, phase = cmath.polar(complex(real, imaginary))
@@ -71,7 +73,9 @@ def collapsed_constant(
     1.7806
     """
     asked = _heavy(four_point(theory, interaction, normalize, power))
-    points, layout = quadrilaterals(1, 1, 1, 1, _VANISHING, real_array("t", t), exchange=asked.has_exchange)
+    points, layout = quadrilaterals(
+        1, 1, 1, 1, _VANISHING, real_array("t", t, above=0.0, below=2.0), exchange=asked.has_exchange
+    )
     values, cubic = asked.judged(points).values, asked.vertices.cubic
     if cubic is not None and values.size:
         rest = abs(collapsed.oscillation(asked.grid, cubic)[0]) + np.abs(values[[0, 2, 3]]).sum(0).min()
@@ -79,6 +83,13 @@ def collapsed_constant(
         asked.require(error, rest + abs(values[1, 0]), "the collapsed constant")
     total = asked.scaled(values.sum(0))
     return total.reshape(layout) if layout else total.item()
+
+
+def _cancels(asked: FourPoint, amplitude: float) -> bool:
+    """Whether `amplitude` is what rounding leaves of a sum of operators that cancel."""
+    terms = [(alone.cubic, scale) for alone, scale in asked.terms() if alone.cubic is not None]
+    # The vertices are squared, and so is what is left of them.
+    return amplitude <= ZERO**2 * sum(scale * abs(collapsed.oscillation(asked.grid, one)[0]) for one, scale in terms)
 
 
 def _heavy(asked: FourPoint) -> FourPoint:

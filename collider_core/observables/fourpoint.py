@@ -1,6 +1,7 @@
 """What the four-point observables share: the checked request, its normalisation, and the verdict on accuracy."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,8 +19,8 @@ from collider_core.observables.symmetry import expand_symmetry, symmetry_contact
 
 # The promised accuracy: relative to the trispectrum's local envelope, and relative on the collapsed amplitude.
 ACCURACY = 1e-6
-# A regular value below this fraction of its terms is zero, to the lattice's rounding.
-_ZERO = 1e-10
+# A sum below this fraction of its terms is zero, to the lattice's rounding.
+ZERO = 1e-10
 
 REGULAR = quadrilaterals(1, 1, 1, 1, 1, 1)[0]
 
@@ -64,11 +65,14 @@ class FourPoint(NamedTuple):
 
     def _size_of_terms(self, points: Quadrilaterals) -> np.ndarray:
         """The operators' sizes taken one at a time: the envelope of a sum that cancels, like a total derivative."""
-        total = np.zeros(points.sides.shape[1])
+        sizes = (scale * parts(self.grid, alone, points).size for alone, scale in self.terms())
+        return sum(sizes, np.zeros(points.sides.shape[1]))
+
+    def terms(self) -> Iterator[tuple[Vertices, float]]:
+        """For a sum, the vertices of each operator alone, and their scale over that of the sum."""
         for term in self.couplings if len(self.couplings) > 1 else ():
             alone = _vertices((term,), self.theory.rho)
-            total += parts(self.grid, alone, points).size * math.exp(min(alone.log_scale - self.vertices.log_scale, 0))
-        return total
+            yield alone, math.exp(min(alone.log_scale - self.vertices.log_scale, 0))
 
     def _allowed(self) -> float:
         """The relative error that is left for a result, after that of its normalisation."""
@@ -96,26 +100,26 @@ class FourPoint(NamedTuple):
     def regular(self) -> tuple[float, float]:
         """The regular value and its relative error, or an error that says why nothing can be divided by it."""
         found = parts(self.grid, self.vertices, REGULAR, against_sum=True)
-        value, error, size = float(found.values.sum()), found.error.item(), found.size.item()
-        keys = " + ".join(key for key, _ in self.couplings)
-        lost = abs(value) <= error and error <= ACCURACY * max(size, self._size_of_terms(REGULAR).item())
-        if lost or abs(value) <= _ZERO * size:
-            if not any(coupling for _, coupling in self.couplings):
-                cause = "every coupling is zero"
-            elif not size and not self.theory.rho:
-                cause = "at rho = 0 an external σ does not reach the curvature"
-            else:
-                cause = "its terms cancel here"
-            raise NormalizationError(
-                f"t_NL vanishes for {keys} at {self.theory}: {cause}, so there is no normalised trispectrum; "
-                "use normalize=False"
-            )
-        if not error <= ACCURACY / 2 * abs(value):
+        value, error = float(found.values.sum()), found.error.item()
+        if abs(value) > ZERO * found.size.item() and error <= ACCURACY / 2 * abs(value):
+            return value, error / abs(value)
+        keys, near = " + ".join(key for key, _ in self.couplings), with_neighbours(REGULAR)
+        envelope = max(parts(self.grid, self.vertices, near).size.max(), self._size_of_terms(REGULAR).item())
+        if not abs(value) <= ZERO * envelope:
             raise AccuracyError(
                 f"t_NL for {keys} at {self.theory} is known only to {error / abs(value):.0e}, so dividing by it would "
                 f"miss {ACCURACY:g}. If it is nearly zero, normalize=False avoids dividing by it"
             )
-        return value, error / abs(value)
+        if not any(coupling for _, coupling in self.couplings):
+            cause = "every coupling is zero"
+        elif not envelope and not self.theory.rho:
+            cause = "at rho = 0 an external σ does not reach the curvature"
+        else:
+            cause = "its terms cancel here"
+        raise NormalizationError(
+            f"t_NL vanishes for {keys} at {self.theory}: {cause}, so there is no normalised trispectrum; "
+            "use normalize=False"
+        )
 
 
 _regular = lru_cache(maxsize=256)(FourPoint.regular)

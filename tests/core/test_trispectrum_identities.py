@@ -15,6 +15,7 @@ from collider_core.methods.lattice.four.lattices import Design, lattice, lattice
 from collider_core.methods.lattice.grid import grid_for
 from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS
 from collider_core.model.quadrilaterals import quadrilaterals
+from collider_core.observables.collapsed import collapsed_signal
 from collider_core.observables.trispectrum import tnl, trispectrum, trispectrum_channels
 
 A, B, C = np.random.default_rng(2).normal(size=(3, 3))
@@ -60,6 +61,8 @@ def test_a_total_derivative_is_exchanged_with_nothing():
     both = {key: value + derivative.get(key, 0) for key, value in others.items()}
     assert tnl(theory, both) == pytest.approx(tnl(theory, others), rel=1e-9)
     assert abs(tnl(theory, derivative)) < 1e-9 * abs(tnl(theory, "sigma3"))
+    assert collapsed_signal(theory, derivative, normalize=False).amplitude == 0
+    assert collapsed_signal(theory, shifted_pi(theory), normalize=False).amplitude == 0
 
 
 def test_the_values_without_mixing():

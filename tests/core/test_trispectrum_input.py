@@ -52,7 +52,7 @@ def test_bad_momenta_are_named(momenta, message):
         (lambda: tnl("paper", "pidot3"), "must be a Theory"),
         (lambda: trispectrum(PAPER, {}, *[1] * 6), "is empty"),
         (lambda: collapsed_signal(PAPER, "pidot3", normalize="no"), "True or False"),
-        (lambda: collapsed_constant(PAPER, "pidot3", 2.5), "t > k1"),
+        (lambda: collapsed_constant(PAPER, "pidot3", 2.5), "t = 2.5 is not allowed"),
     ],
 )
 def test_other_bad_input(call, message):
