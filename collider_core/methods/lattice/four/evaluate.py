@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,16 @@ from collider_core.methods.lattice.four.contour import Legs
 from collider_core.methods.lattice.four.couplings import Cubic, Vertices
 from collider_core.methods.lattice.four.exchange import Channel
 from collider_core.methods.lattice.four.family import along_diagonal
-from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices
+from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices, witnesses
 from collider_core.methods.lattice.grid import Grid
 from collider_core.model.quadrilaterals import CHANNELS, Quadrilaterals
 
 # T·Δζ² is this times the sum of the parts over g₀²(k₁k₂k₃k₄)^{3/4}.
 PREFACTOR = 1 / (16 * math.pi**2)
+# Of several pairs that are tried, one may agree by chance. So unless its relative error is below this, a third lattice
+# must bear it out. That one is not picked for agreeing, and needs less of a margin.
+_BEYOND_CHANCE = 1e-9
+_WITNESS_WEIGHT = 0.3
 
 
 class Parts(NamedTuple):
@@ -31,12 +36,16 @@ def parts(base: Grid, vertices: Vertices, points: Quadrilaterals, against_sum: b
     """The parts at `points`, from finer lattices wherever the error is large against their size, or their sum."""
     pairs = lattices(base)
     found = parts_on(next(pairs), vertices, points)
-    for grids in pairs:
+    for grids, witness in zip(pairs, islice(witnesses(base), 1, None), strict=True):
         size = np.abs(found.values.sum(0)) if against_sum else found.size
         doubtful = np.flatnonzero(~(found.error <= TRUSTED * size))
         if not len(doubtful):
             break
         again = parts_on(grids, vertices, points.at(doubtful))
+        close = np.flatnonzero((again.error > _BEYOND_CHANCE * size[doubtful]) & (again.error < found.error[doubtful]))
+        if len(close):
+            third = parts_on((grids[0], witness), vertices, points.at(doubtful[close]))
+            again.error[close] = np.maximum(again.error[close], _WITNESS_WEIGHT * third.error)
         better = again.error <= np.nan_to_num(found.error[doubtful], nan=np.inf)
         for array, new in zip(found, again, strict=True):
             array[..., doubtful[better]] = new[..., better]

@@ -48,8 +48,18 @@ Lattices = tuple[Grid, Grid]
 
 def lattices(base: Grid) -> Iterator[Lattices]:
     """The pairs for the theory of `base`, in the order in which they are tried."""
-    for first, second in (_QUICK, *_EARLY, _FINE) if is_stable(base) else (_QUICK, _FINE):
+    for first, second in _designs(base):
         yield lattice(base, first), lattice(base, second)
+
+
+def witnesses(base: Grid) -> Iterator[Grid]:
+    """A third lattice of the same kind for each of `lattices`."""
+    for first, _ in _designs(base):
+        yield lattice(base, first._replace(step=0.94 * first.step, angle=0.97 * first.angle, pivot=1.1 * first.pivot))
+
+
+def _designs(base: Grid) -> list[tuple[Design, Design]]:
+    return [_QUICK, *_EARLY, _FINE] if is_stable(base) else [_QUICK, _FINE]
 
 
 def mellin_lattices(base: Grid) -> Iterator[Lattices]:
