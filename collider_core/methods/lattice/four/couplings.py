@@ -59,7 +59,7 @@ def vertices(couplings: Mapping[str, float], rho: float) -> Vertices:
         if len(legs) == 3:
             cubic[CUBIC_PAIRS.index(_gradients(legs)), modes[2], modes[0], modes[1]] += value
         elif len(_gradients(legs)) == 4:  # its assignments fall evenly on the pairings
-            quartic[(slice(-len(PAIRINGS), None), *modes)] += value / len(PAIRINGS)
+            quartic[-len(PAIRINGS) :, modes[0], modes[1], modes[2], modes[3]] += value / len(PAIRINGS)
         else:
             quartic[(((), *PAIRS).index(_gradients(legs)), *modes)] += value
     cubic[:, 1] -= rho * cubic[:, 2]  # on the line, π̇ = P − ρσ

@@ -30,12 +30,12 @@ class Channel:
         self._contour = contour = legs.contour
         self._anchor, self._unit, soft = lowest, k1, (k3 / k1, k4 / k1)
         outer, inner = (
-            Source(cubic, *pair, k1, lowest.real, lowest.imag, lowest != highest) for pair in (sides[:2], sides[2:])
+            Source(cubic, a, b, k1, lowest.real, lowest.imag, lowest != highest) for a, b in ((k1, k2), (k3, k4))
         )
         hard = outer(legs.on_nodes(1.0), legs.on_nodes(k2 / k1), contour.eta2) * contour.weights
         self._vertex = hard.transpose(0, 2, 1).reshape(len(hard), -1)
         # The driven π̇ and σ̇ hold the source itself: this is the contact term of the time ordering's derivatives.
-        on_nodes = inner(*map(legs.on_nodes, soft), contour.eta2)
+        on_nodes = inner(legs.on_nodes(soft[0]), legs.on_nodes(soft[1]), contour.eta2)
         self._local = (hard[:, 2:].reshape(len(hard), -1) @ on_nodes[:, 2:].reshape(len(hard), -1).T).imag
         self._first_value = self._late_response(on_nodes[:, :, 0].imag)
 
@@ -54,7 +54,8 @@ class Channel:
         real, ray = zip(*map(legs.at_offsets, soft), strict=True)
 
         def source(pair: list[np.ndarray], points: np.ndarray) -> np.ndarray:
-            return inner(*pair, grid.pivot**2 * np.exp(2 * grid.step * points) if inner.has_gradients else None)
+            eta2 = grid.pivot**2 * np.exp(2 * grid.step * points) if inner.has_gradients else None
+            return inner(pair[0], pair[1], eta2)
 
         for stretch, sampled, start in ((self._real, real, grid.first), (self._ray, ray, turn - edge)):
             count = len(stretch.powers)

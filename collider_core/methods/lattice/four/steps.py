@@ -82,7 +82,9 @@ class Steps:
         self.grid = grid
         # As in `Transfer`, σ is divided by ρ here, and dVₘ/du = (A₀ − 2m)Vₘ + A₂Vₘ₋₁ along u = ln x.
         blocks = np.zeros((_X2_ORDERS, 4, _X2_ORDERS, 4))
-        blocks[_ORDER, :, _ORDER] = [[0, grid.rho2, -1, 0], [0, 0, 0, -1], [0, 0, 3, 0], [0, grid.m_eff2, -1, 3]]
+        blocks[_ORDER, :, _ORDER] = np.array(
+            [[0, grid.rho2, -1, 0], [0, 0, 0, -1], [0, 0, 3, 0], [0, grid.m_eff2, -1, 3]]
+        )
         blocks[_ORDER[1:], 2:, _ORDER[:-1], :2] = np.diag([grid.cs**2, 1]) / grid.step**2
         generator = (blocks.reshape(_SHIFT.shape) - _SHIFT) * grid.step
         taylor = np.empty((_STEP_ORDERS, 4 * _X2_ORDERS, 4))
