@@ -11,10 +11,12 @@ from collider_core.model.theory import DOMAIN, Theory
 from collider_core.model.version import __version__
 from collider_core.observables.bispectrum import Split, fnl, shape, split_shape
 from collider_core.observables.boltzmann import Suppression, suppression
+from collider_core.observables.collapsed import CollapsedSignal, collapsed_constant, collapsed_signal
 from collider_core.observables.comparison import Comparison, compare_methods
 from collider_core.observables.perturbativity import Perturbativity, PerturbativityWarning, perturbativity
 from collider_core.observables.signal import Signal, collider_signal
 from collider_core.observables.symmetry import symmetry_couplings
+from collider_core.observables.trispectrum import Channels, tnl, trispectrum, trispectrum_channels
 from collider_core.observations.fit import Fit, fit, fit_theory
 from collider_core.observations.forecast import Forecast, forecast, forecast_theory
 from collider_core.observations.instrument import Instrument
@@ -34,7 +36,7 @@ from collider_core.observations.templates import (
 from collider_core.tools.measurements.load import load_measurement
 from collider_core.tools.measurements.text import save_measurement
 from collider_core.tools.scan.files import load_scan, save_scan
-from collider_core.tools.scan.quantities import QUANTITIES, SURVEY_QUANTITIES
+from collider_core.tools.scan.quantities import FOUR_POINT_QUANTITIES, QUANTITIES, SURVEY_QUANTITIES
 from collider_core.tools.scan.rows import format_scan
 from collider_core.tools.scan.run import scan
 from collider_core.tools.search import search, template_bank
@@ -44,6 +46,7 @@ from collider_core.tools.tables.write import format_table
 
 __all__ = [
     "DOMAIN",
+    "FOUR_POINT_QUANTITIES",
     "INTERACTIONS",
     "OPERATORS",
     "QUANTITIES",
@@ -52,6 +55,8 @@ __all__ = [
     "SURVEY_QUANTITIES",
     "TEMPLATES",
     "AccuracyError",
+    "Channels",
+    "CollapsedSignal",
     "Comparison",
     "Curves",
     "Fit",
@@ -74,6 +79,8 @@ __all__ = [
     "Theory",
     "__version__",
     "cmb_best",
+    "collapsed_constant",
+    "collapsed_signal",
     "collider_signal",
     "compare_methods",
     "cosine",
@@ -107,6 +114,9 @@ __all__ = [
     "template",
     "template_bank",
     "template_cosines",
+    "tnl",
+    "trispectrum",
+    "trispectrum_channels",
 ]
 
 aliases.install()

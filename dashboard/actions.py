@@ -2,18 +2,22 @@
 
 import base64
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 
-from collider_core import read_curves
+from collider_core import Theory, read_curves
 from dashboard import link, tour
 from dashboard.plots.amplitude import path_through
 from dashboard.plots.choices import CHOICES
 from dashboard.plots.later import need
 from dashboard.plots.overlay import Overlay
 from dashboard.plots.plane import DEFAULT_RANGES
+from dashboard.plots.puzzle import HIDDEN_IN
+from dashboard.plots.upload import Upload
 from dashboard.state import PRESETS, RANGES, State
 from dashboard.tabs import TABS
-from dashboard.tabs.scan import plane_of
+from dashboard.tabs.base import plane_of
+from dashboard.tabs.detect import MAX_MEASUREMENT_BYTES
 from dashboard.tabs.shapes import MAX_TABLE_BYTES
 
 # These neither answer a message nor take one away.
@@ -36,9 +40,11 @@ def _set(state: State, name: str, text: str) -> None:
     if name not in link.SETTINGS:
         raise KeyError(name)
     try:
-        state.param.update({name: link.read_setting(name, _typed(text))}, pointer=None)
+        value = link.read_setting(name, _typed(text))
     except ValueError as error:
         raise ValueError(f"{text[:30]!r} was not used, since {error}.") from None
+    afresh = {"solved": False, "guesses": []} if name == "puzzle" and value != state.puzzle else {}
+    state.param.update({name: value}, pointer=None, **afresh)
 
 
 def _move(state: State, name: str, text: str, dragged: bool = False) -> None:
@@ -101,14 +107,38 @@ def _read_table(name: str, content: str) -> Overlay:
     return Overlay.of(name, curves.kappa.tolist(), {title: S.tolist() for title, S in curves.columns.items()})
 
 
-def _upload_table(state: State, name: str, content: str | None) -> None:
+@contextmanager
+def _reading(name: str, content: str | None, limit: int) -> Iterator[str]:
     """The browser sends no content for a file above the limit."""
     try:
         if content is None:
-            raise ValueError(f"the file is too large: the limit is {MAX_TABLE_BYTES / 1e6:g} MB")
-        state.param.update(overlay=need(_read_table, name, content), column=1, against="best")
+            raise ValueError(f"the file is too large: the limit is {limit / 1e6:g} MB")
+        yield content
     except ValueError as error:
         raise ValueError(f"{name[:60]} was not read: {error}.") from None
+
+
+def _upload_table(state: State, name: str, content: str | None) -> None:
+    with _reading(name, content, MAX_TABLE_BYTES) as text:
+        state.param.update(overlay=need(_read_table, name, text), column=1, against="best")
+
+
+def _upload_measurement(state: State, name: str, content: str | None) -> None:
+    with _reading(name, content, MAX_MEASUREMENT_BYTES) as text:
+        file = Upload(name[:60] or "a file", text)
+        state.measurement = file if file.data else None
+
+
+def _detect(state: State, mode: str) -> None:
+    """A puzzle starts from the interaction and the sound speed of its hidden particle."""
+    if mode == "puzzle" != state.detect:
+        state.choose(HIDDEN_IN.key)
+        state.param.update(theory=Theory(**state.theory.parameters | {"cs": 1}), hold="m2", guesses=[])
+    state.detect = mode
+
+
+def _pick_guess(state: State, m2: float, rho: float) -> None:
+    state.set_theory(m2=round(m2, 2), rho=round(rho, 2), cs=1)
 
 
 ACTIONS: dict[str, Callable[..., object]] = {
@@ -128,6 +158,9 @@ ACTIONS: dict[str, Callable[..., object]] = {
     "pick_cell": _pick_cell,
     "point": _point,
     "upload_table": _upload_table,
+    "upload_measurement": _upload_measurement,
+    "detect": _detect,
+    "pick_guess": _pick_guess,
     "remove_table": lambda state: state.param.update(overlay=None, column=1, against="best"),
     "theme": lambda state: state.param.update(theme="default" if state.dark else "dark"),
     "projector": lambda state: state.param.update(projector=not state.projector),

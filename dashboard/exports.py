@@ -29,15 +29,16 @@ class Export(NamedTuple):
 
 def script(state: State, name: str, look: Look) -> str:
     """Python that computes the plot `name` again, and draws it as its exported picture is drawn."""
-    usual = link.defaults() | {"theory": None, "pointer": None}
+    usual: dict[str, Any] = link.defaults() | {"theory": None, "pointer": None, "guesses": []}
     values = {key: getattr(state, key) for key in usual if key not in _LOOKS and getattr(state, key) != usual[key]}
     settings = "".join(f"    {key}={value!r},\n" for key, value in values.items())
-    table_imports = ("from math import nan  # a table's missing values\n\n", "Overlay, ") if state.overlay else ("", "")
+    missing = "from math import nan  # a table's missing values\n\n" * bool(state.overlay)
+    names = "Overlay, " * bool(state.overlay) + "State, " + "Upload, " * bool(state.measurement)
     return f'''# Written by strong-mixing-collider {__version__}.
-{table_imports[0]}import matplotlib.pyplot as plt
+{missing}import matplotlib.pyplot as plt
 
 from collider_core import Theory
-from dashboard.figures import STYLE, Look, {table_imports[1]}State, draw, plot
+from dashboard.figures import STYLE, Look, {names}draw, plot
 
 state = State(
 {settings})

@@ -7,10 +7,11 @@
 from dashboard.plots.overlay import Overlay
 from dashboard.plots.picture import STYLE, Look, draw
 from dashboard.plots.spec import Plot
+from dashboard.plots.upload import Upload
 from dashboard.state import State
 from dashboard.tabs import TABS
 
-__all__ = ["STYLE", "Look", "Overlay", "Plot", "State", "draw", "plot"]
+__all__ = ["STYLE", "Look", "Overlay", "Plot", "State", "Upload", "draw", "plot"]
 
 
 def plot(name: str, state: State | None = None) -> Plot:

@@ -13,6 +13,7 @@ from collider_core import DOMAIN, INTERACTIONS, OPERATORS, Theory
 from dashboard.plots.choices import CHOICES
 from dashboard.plots.overlay import Overlay
 from dashboard.plots.spec import PARAMETER_AXES
+from dashboard.plots.upload import Upload
 from dashboard.state import FLEETING, LARGEST_INPUT, LINKED, MAX_PINS, State
 
 # In version 1, `vertex` and `focus` were π̇³ unless given. Now they follow the last of `interactions`.
@@ -106,6 +107,23 @@ def _read_overlay(text: str) -> Overlay | None:
     return Overlay.of(name, kappa, columns)
 
 
+@lru_cache(maxsize=4)
+def _write_upload(upload: Upload) -> str:
+    return f"{upload.content}~{upload.name}"
+
+
+def _read_upload(text: str) -> Upload | None:
+    content, _, name = text.partition("~")
+    if text and not name:
+        raise ValueError("it is cut short")
+    return Upload(name, content) if text else None
+
+
+@lru_cache(maxsize=8)
+def _tag(text: str) -> str:
+    return "@" + hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
 _SPECIAL: dict[str, tuple[Callable[[Any], str], Callable[[str], Any]]] = {
     "interactions": (
         ",".join,
@@ -113,6 +131,7 @@ _SPECIAL: dict[str, tuple[Callable[[Any], str], Callable[[str], Any]]] = {
     ),
     "pins": (lambda pins: "~".join(_write_pairs(pin.parameters) for pin in pins), _read_pins),
     "couplings": (_write_pairs, lambda text: dict.fromkeys(INTERACTIONS, 0.0) | _pairs(text, OPERATORS)),
+    "measurement": (_write_upload, _read_upload),
     "overlay": (_write_overlay, _read_overlay),
 }
 
@@ -162,7 +181,7 @@ def query(state: State, baggage: Baggage | None = None) -> str:
         if getattr(state, name) != usual[name]:
             values[name] = text = _write(name, getattr(state, name))
             if len(text) > _LONGEST_VALUE:
-                values[name] = "@" + hashlib.sha256(text.encode()).hexdigest()[:12]
+                values[name] = _tag(text)
                 if baggage is not None:
                     baggage[values[name]] = text
     return "?" + urlencode(values, safe=",:!@")

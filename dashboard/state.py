@@ -7,23 +7,26 @@ from typing import Any
 
 import param
 
-from collider_core import INTERACTIONS, Theory
+from collider_core import INTERACTIONS, QUARTIC_OPERATORS, SURVEYS, Theory
 from dashboard.plots.choices import BOOST_INVARIANT, CHOICES, Choice
 from dashboard.plots.norms import NORMS
 from dashboard.plots.overlay import Comparison, Overlay
-from dashboard.plots.plane import DEFAULT_RANGES, QUANTITY_AXES
+from dashboard.plots.plane import DEFAULT_RANGES
+from dashboard.plots.scan import QUANTITY_AXES
 from dashboard.plots.shapes import ShapeOptions
 from dashboard.plots.spec import PARAMETER_AXES
+from dashboard.plots.upload import Upload
 from dashboard.plots.words import in_symbols
 
 __all__ = ["State"]
 
-TABS = ("shapes", "boltzmann", "triangles", "scan", "anatomy")
+TABS = ("shapes", "boltzmann", "triangles", "scan", "detect", "four", "anatomy")
 LINKED = ("m2", "rho", "mu_eff")
 MAX_PINS = 4
+_MAX_GUESSES = 60
 LARGEST_INPUT = 1e6
 # Parameters that last only as long as the visit, and are in no link.
-FLEETING = ("message", "playing", "pointer", "checked")
+FLEETING = ("message", "playing", "pointer", "checked", "guesses")
 
 # Where the sliders end until a typed value or a preset takes them further: (start, end, step).
 RANGES = {"m2": (-10.0, 30.0, 0.05), "rho": (0.0, 10.0, 0.02), "mu_eff": (0.0, 10.0, 0.02), "cs": (0.05, 1.0, 0.01)}
@@ -87,6 +90,15 @@ class State(param.Parameterized):
     quantity = _choice("amplitude", QUANTITY_AXES)
     points = param.Integer(48, bounds=(2, int(LARGEST_INPUT)))
 
+    detect = _choice("forecast", ["forecast", "fit", "puzzle"], doc="What the Detect tab shows.")
+    survey = _choice("planck", SURVEYS)
+    measurement = param.ClassSelector(class_=Upload, default=None, instantiate=False)
+    puzzle = param.Integer(1, bounds=(1, int(LARGEST_INPUT)), doc="Which mock data hide a particle.")
+    solved = param.Boolean(False, doc="Whether the puzzle's answer is shown.")
+
+    contact = _choice("none", ["none", *QUARTIC_OPERATORS], doc="A quartic operator that Four points adds.")
+    contact_coupling = param.Number(1.0, bounds=(-LARGEST_INPUT, LARGEST_INPUT))
+
     orders = param.Integer(6, bounds=(2, 50))
 
     step = param.Integer(0, bounds=(0, None), doc="The tour's step, or 0 outside the tour.")
@@ -98,6 +110,15 @@ class State(param.Parameterized):
     playing = param.Integer(0, bounds=(-1, 1), doc="The direction in which Play moves the sweep, or 0.")
     pointer = param.Tuple(default=None, length=2, doc="The point of a map of theories that the pointer is on.")
     checked = param.ClassSelector(class_=Theory, default=None, doc="The theory that both methods were asked for.")
+
+    guesses = param.List([], doc="The latest (theory, interaction) tried on the puzzle.")
+
+    @param.depends("theory", "focus", "detect", "tab", watch=True, on_init=True)
+    def _note_guess(self) -> None:
+        if (self.tab, self.detect) == ("detect", "puzzle") and [guess := (self.theory, self.focus)] != self.guesses[
+            -1:
+        ]:
+            self.guesses = [*self.guesses[1 - _MAX_GUESSES :], guess]
 
     def move(self, name: str, value: float, stop_at_edge: bool = False) -> None:
         """Change one parameter of the theory, with the held one fixed.

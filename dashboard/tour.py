@@ -12,7 +12,18 @@ from typing import Any
 
 from collider_core.files import read_text
 
-from collider_core import OPERATORS, AccuracyError, Theory, collider_signal, fnl, peak, shape, suppression
+from collider_core import (
+    OPERATORS,
+    AccuracyError,
+    Theory,
+    collapsed_signal,
+    collider_signal,
+    fnl,
+    forecast_theory,
+    peak,
+    shape,
+    suppression,
+)
 from dashboard import link
 from dashboard.files import asset
 from dashboard.plots.words import number
@@ -27,7 +38,7 @@ ENVIRONMENT_VARIABLE = "COLLIDER_TOUR"
 
 # What a step leaves as the visitor has it.
 KEPT = ("theme", "projector", "step", "revealed")
-_UPLOADED = ("overlay", "column", "against")
+_UPLOADED = ("overlay", "column", "against", "measurement")
 
 _OF_THEORY: dict[str, Callable[[Theory], float | None]] = {
     "m2": lambda theory: theory.m2,
@@ -46,6 +57,11 @@ _OF_INTERACTION: dict[str, Callable[[Theory, str], float]] = {
     "weak_exponent": lambda theory, key: suppression(theory, key, "rho").exponent,
     "strong_exponent": lambda theory, key: suppression(theory, key, "m2").exponent,
     "slope": lambda theory, key: suppression(theory, key, "m2").slope,
+    "sigma_fnl": lambda theory, key: forecast_theory(theory, key).sigma_fnl,
+    "snr": lambda theory, key: forecast_theory(theory, key).snr,
+    "missed": lambda theory, key: 100 * forecast_theory(theory, key).missed,
+    "collapsed_amplitude": lambda theory, key: collapsed_signal(theory, key).amplitude,
+    "collapsed_frequency": lambda theory, key: collapsed_signal(theory, key).frequency,
 }
 _COMPARISONS = {"<": operator.lt, ">": operator.gt, "=": operator.eq}
 _PLACEHOLDER = re.compile(r"\{((?:before|after|rise|fall)\.[\w.]+)(?::(\d))?\}")

@@ -17,7 +17,16 @@ from dashboard.plots.spec import Plot
 from dashboard.state import State
 from dashboard.wire import Wire
 
-__all__ = ["AnatomyView", "BoltzmannView", "ScanView", "ShapesView", "Sidebar", "TrianglesView"]
+__all__ = [
+    "AnatomyView",
+    "BoltzmannView",
+    "DetectView",
+    "FourPointsView",
+    "ScanView",
+    "ShapesView",
+    "Sidebar",
+    "TrianglesView",
+]
 
 
 class _Embedded(Wire):
@@ -90,6 +99,14 @@ class TrianglesView(_View):
 
 class ScanView(_View):
     _tab = "scan"
+
+
+class DetectView(_View):
+    _tab = "detect"
+
+
+class FourPointsView(_View):
+    _tab = "four"
 
 
 class AnatomyView(_View):

@@ -21,9 +21,13 @@ GLOSSARY = {
     "R": "How many times larger mixing makes the power spectrum, the typical squared size of the ripples.",
     "f_NL": "The size of the bispectrum as surveys quote it: 10/9 of S on the equilateral triangle. "
     "Planck's error on it is about 50 for equilateral shapes.",
+    "T": "The shape of the trispectrum: how strongly four waves correlate when their momenta form a quadrilateral.",
+    "t_NL": "The size of the trispectrum: T on the regular quadrilateral, whose sides and two diagonals are equal.",
+    "S/N": "Signal over noise: how many error bars away from zero a fitted amplitude lies.",
+    "Δχ²": "How much worse than the best theory this one fits. Below about 6 the data cannot tell them apart.",
     "Δζ": "The measured size of the curvature's ripples, about 4.6×10⁻⁵.",
     "bispectrum": "The correlation between three waves on the sky. It vanishes unless the fields interact.",
-    "pole": "Where S(1,1,1) passes through zero, so that anything divided by it blows up. Nothing physical does.",
+    "pole": "Where S(1,1,1) or t_NL passes through zero, so that what it divides blows up. Nothing physical does.",
 }
 
 _SPECIAL = {
@@ -31,6 +35,7 @@ _SPECIAL = {
     "σ": r"σ(?![̇(])",  # not an error bar
     "A": r"^A$|(?<!^)(?<![.:] )\bA\b",  # not the article
     "S": r"\bS\b(?!/N)",
+    "T": r"\bT\b",
     "R": r"\bR\b",
     "pole": r"\bpole\b",
 }

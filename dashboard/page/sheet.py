@@ -124,8 +124,9 @@ class Sheet:
     def block(self, name: str, draw: Callable[[Any], Any], function: Callable[..., Any], *args: Any) -> Markup:
         """`draw(function(*args))`. All that it says must come from that value, so that it fades as one."""
         outcome = self.outcome(name, function, *args)
+        previewed = outcome.pending and not outcome.stale  # a preview is a plot, and no use here
         if outcome.error:
             content = h("p.note", outcome.error, role="alert")
         else:
-            content = h("p.soft", "Computing…") if outcome.value is None else draw(outcome.value)
+            content = h("p.soft", "Computing…") if outcome.value is None or previewed else draw(outcome.value)
         return h(f"div.{name}" + ".stale" * outcome.stale, content, data_key=name, aria_busy=bool(outcome.pending))

@@ -108,7 +108,7 @@ def _verdict(contrast: Contrast, choice: Choice, found: Gap) -> tuple[str, str]:
     )
 
 
-def _path_traces(choice: Choice, weak: tuple[np.ndarray, ...], strong: tuple[np.ndarray, ...]) -> list[Trace]:
+def path_traces(choice: Choice, weak: tuple[np.ndarray, ...], strong: tuple[np.ndarray, ...]) -> list[Trace]:
     return [
         Trace(f"{choice}, weak", weak[0], weak[1], MUTED, (), 1.1, legend=False, column=f"{choice.key}_weak"),
         Trace(
@@ -124,7 +124,7 @@ def _path_traces(choice: Choice, weak: tuple[np.ndarray, ...], strong: tuple[np.
     ]
 
 
-def _legend(choice: Choice, paths: tuple[Path, Path]) -> list[Trace]:
+def path_legend(choice: Choice, paths: tuple[Path, Path]) -> list[Trace]:
     nothing = np.empty(0)
     return [
         Trace(f"strong mixing, {paths[1]}", nothing, nothing, choice.color, weight=1.4),
@@ -148,7 +148,7 @@ def _between(weak: Profile, strong: Profile, ink: str) -> list[Trace]:
     ]
 
 
-def _settings(paths: tuple[Path, Path], choice: Choice) -> dict[str, object]:
+def path_settings(paths: tuple[Path, Path], choice: Choice) -> dict[str, object]:
     return {"cs": paths[0].cs, "weak": f"rho = {paths[0].value}", "strong": f"m2 = {paths[1].value}", **choice.settings}
 
 
@@ -159,7 +159,7 @@ def gap_plot(contrast: Contrast, choice: Choice, norm: str) -> Plot:
     found = (need if norm == "peak" else quickly)(gap, contrast, choice, norm)
     caption, bracket = _verdict(contrast, choice, found)
     labels = label_poles([*((mu, MUTED) for mu in weak.poles), *((mu, choice.color) for mu in strong.poles)], end)
-    traces = [*_between(weak, strong, choice.color), *labels.traces, *_path_traces(choice, weak[:2], strong[:2])]
+    traces = [*_between(weak, strong, choice.color), *labels.traces, *path_traces(choice, weak[:2], strong[:2])]
     marks, notes = labels.marks, labels.notes
     if theory.mu_eff and not math.isnan(found.ours):
         mu, right = theory.mu_eff, theory.mu_eff < 0.62 * end
@@ -172,9 +172,9 @@ def gap_plot(contrast: Contrast, choice: Choice, norm: str) -> Plot:
             middle = max(found[:2]) ** share * min(found[:2]) ** (1 - share)
             marks.append(Mark(mu, middle, bracket, "left" if right else "right", "middle", bold=True))
         dot = Trace("this theory", np.array([mu]), np.array([found.ours]), INK, weight=1.4, marker="dot")
-        traces += [*_legend(choice, paths), replace(dot, column="this_theory")]
+        traces += [*path_legend(choice, paths), replace(dot, column="this_theory")]
     else:
-        traces += _legend(choice, paths)
+        traces += path_legend(choice, paths)
     if found.near_pole:
         notes.append(f"One end of the bracket is near a pole, which inflates its A.{TRY_PEAK}")
     elif bracket and (norm == "none" or (choice.key in OPERATORS and not OPERATORS[choice.key].rho_power)):
@@ -192,7 +192,7 @@ def gap_plot(contrast: Contrast, choice: Choice, norm: str) -> Plot:
         tuple(marks),
         notes=tuple(notes),
         subtitle=f"dot: {described(theory)}",
-        settings=_settings(paths, choice) | NORMS[norm].settings | {"this_theory": theory},
+        settings=path_settings(paths, choice) | NORMS[norm].settings | {"this_theory": theory},
     )
 
 
@@ -256,12 +256,12 @@ def exponent_plot(paths: tuple[Path, Path], choice: Choice) -> Plot:
             guide("Boltzmann: 1", (0, end), (1, 1), DOTTED),
             guide("half: ½", (0, end), (0.5, 0.5), DASHED),
             *labels.traces,
-            *_path_traces(choice, (weak.mu_eff, weak.of("exponent")), (strong.mu_eff, strong.of("exponent"))),
+            *path_traces(choice, (weak.mu_eff, weak.of("exponent")), (strong.mu_eff, strong.of("exponent"))),
         ),
         tuple(labels.marks),
         notes=tuple(labels.notes),
         subtitle=f"{choice.formula}; weak: {paths[0]}; strong: {paths[1]}; c_s = {number(paths[0].cs)}",
-        settings=_settings(paths, choice) | NORMS["equilateral"].settings,
+        settings=path_settings(paths, choice) | NORMS["equilateral"].settings,
     )
 
 

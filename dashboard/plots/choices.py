@@ -6,7 +6,7 @@ from itertools import cycle
 
 import numpy as np
 
-from collider_core import INTERACTIONS, OPERATORS
+from collider_core import INTERACTIONS, OPERATORS, QUARTIC_OPERATORS, Interaction
 from dashboard.plots.spec import BLUE, GREEN, INK, OLIVE, ORANGE, PURPLE, SKY, VERMILLION, VIOLET, Dash, Trace
 from dashboard.plots.words import number
 
@@ -32,6 +32,10 @@ _FURTHER = zip(
 _STYLES |= {key: next(_FURTHER) for key in CHOICES if key not in _STYLES}
 
 
+def _label(key: str) -> str:
+    return SUMS.get(key) or (OPERATORS.get(key) or QUARTIC_OPERATORS[key]).label
+
+
 @dataclass(frozen=True)
 class Choice:
     """A key of CHOICES, with the couplings if it is a sum of the user's own or the boost-invariant one."""
@@ -50,7 +54,15 @@ class Choice:
         return (dict(self.couplings) or {"pidot3": 0.0}) if self.key in ("sum", "boost") else self.key
 
     def __str__(self) -> str:
-        return SUMS.get(self.key) or OPERATORS[self.key].label
+        return _label(self.key)
+
+    @property
+    def operator(self) -> Interaction:
+        return OPERATORS[self.key]
+
+    def plus(self, key: str, coupling: float) -> "Choice":
+        terms = {self.spec: 1.0} if isinstance(self.spec, str) else self.spec
+        return Choice.of("sum", terms | {key: coupling})
 
     @property
     def formula(self) -> str:
@@ -58,7 +70,7 @@ class Choice:
         if self.key != "sum":
             return str(self)
         terms = [
-            f"{'−' if value < 0 else '+'} {'' if abs(value) == 1 else number(abs(value)) + ' '}{OPERATORS[key].label}"
+            f"{'−' if value < 0 else '+'} {'' if abs(value) == 1 else number(abs(value)) + ' '}{_label(key)}"
             for key, value in self.couplings
         ]
         return " ".join(sorted(terms, key=lambda term: term[0] != "+")).removeprefix("+ ") or "no interaction"

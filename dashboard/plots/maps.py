@@ -51,6 +51,13 @@ def logarithmic(axis: Axis, x: np.ndarray, y: np.ndarray, values: np.ndarray) ->
     return Map(axis, x, y, values, np.log10(np.maximum(values, 1e-300)), bounds, ticks, "sequential")
 
 
+def linear(axis: Axis, x: np.ndarray, y: np.ndarray, values: np.ndarray) -> Map:
+    """A scale from zero up."""
+    bounds = 0.0, float(_sizes(values).max())
+    ticks = {tick: number(tick) for tick in _steps(bounds, _round_step(bounds[1]))}
+    return Map(axis, x, y, values, values, bounds, ticks, "sequential")
+
+
 def angular(axis: Axis, x: np.ndarray, y: np.ndarray, values: np.ndarray) -> Map:
     ticks = {n * math.pi / 2: label for n, label in enumerate(("−π", "−π/2", "0", "π/2", "π"), -2)}
     return Map(axis, x, y, values, values, (-math.pi, math.pi), ticks, "cyclic")

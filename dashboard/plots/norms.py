@@ -72,6 +72,12 @@ def scaled_signal(theory: Theory, choice: Choice, norm: str, method: str = "auto
     return replace(signal, amplitude=signal.amplitude / divisor(theory, choice, norm)) if norm == "peak" else signal
 
 
+def require_quick(theory: Theory, choice: Choice, method: str) -> None:
+    """For `quickly`, before a call that takes no method: raise if the CMB's triangles would need the series."""
+    if method == "lattice":
+        shape(theory, choice.spec, 1, 1, 1e-4, normalize=False, method=method)
+
+
 def near_pole(theory: Theory, choice: Choice, norm: str, method: str = "auto") -> bool:
     """Whether dividing by a small S(1,1,1) is what makes this shape large."""
     if norm != "equilateral":

@@ -22,7 +22,7 @@ _POINTS_PER_PERIOD = 16
 # Fainter oscillations are invisible beside the background at any κ in the domain, and need no extra points.
 _FASTEST_VISIBLE = 25.0
 # A wiggle of this share of the plot's height, about four pixels, can be seen.
-_VISIBLE = 0.01
+VISIBLE = 0.01
 _PIN_ALPHA, _PIN_WEIGHT = 0.55, 0.6
 
 
@@ -86,19 +86,25 @@ def _asymptotes(curves: dict[Choice, Trace], signals: dict[Choice, Signal], opti
     return traces + ([replace(guide("thin: squeezed asymptote", [], []), footnote=True)] if traces else [])
 
 
-def _pins(options: ShapeOptions, kappa: np.ndarray, method: str) -> tuple[list[Trace], list[Mark]]:
-    """The pinned theories' curves. Each pin is numbered on the crest of its tallest."""
-    traces, marks = [], []
-    for n, pin in enumerate(options.pins, 1):
-        look = {"alpha": _PIN_ALPHA, "weight": _PIN_WEIGHT}
-        own = [
-            replace(one, label=f"{one.label}, pin {n}", legend=False, column=f"pin{n}_{one.column}", more={}, **look)  # type: ignore[arg-type]
-            for one in _curves(Attempts(pin, method), options, kappa).values()
-        ]
-        if tallest := max(own, key=lambda trace: trace.y.max(), default=None):
-            marks.append(Mark(kappa[min(max(int(tallest.y.argmax()), 8), len(kappa) - 9)], tallest.y.max(), str(n)))
-        traces += [*own, replace(guide(f"pin {n}: {described(pin)}", [], []), footnote=True)]
-    return traces, marks
+def pinned(n: int, pin: Theory, curves: list[Trace]) -> tuple[list[Trace], list[Mark]]:
+    """A pinned theory's curves as thin references, with its number on the crest of the tallest."""
+    own = [
+        replace(
+            one,
+            label=f"{one.label}, pin {n}",
+            weight=_PIN_WEIGHT,
+            alpha=_PIN_ALPHA,
+            legend=False,
+            column=f"pin{n}_{one.column}",
+            more={},
+        )
+        for one in curves
+        if np.isfinite(one.y).any()
+    ]
+    marks = []
+    if tallest := max(own, key=lambda trace: trace.y.max(), default=None):
+        marks.append(Mark(tallest.x[min(max(int(tallest.y.argmax()), 8), len(tallest.x) - 9)], tallest.y.max(), str(n)))
+    return [*own, replace(guide(f"pin {n}: {described(pin)}", [], []), footnote=True)], marks
 
 
 def _table(theory: Theory, options: ShapeOptions, matched: list[tuple[Choice, np.ndarray]]) -> list[Trace]:
@@ -130,13 +136,13 @@ def _caption(
     amplitude, frequency = number(signals[loudest].amplitude, 2), number(theory.mu_eff)
     if options.alone:
         return f"Without its background, the squeezed limit's oscillation for {loudest} has A = **{amplitude}**."
-    if seen := [choice for choice, curve in curves.items() if swings(curve.y, _VISIBLE * height) >= 2]:
+    if seen := [choice for choice, curve in curves.items() if swings(curve.y, VISIBLE * height) >= 2]:
         which = "the shape oscillates" if len(seen) == len(curves) > 1 else f"the shape of {listed(seen)} oscillates"
         return f"Squeeze the triangle (move left) and {which} at the particle's frequency, μ_eff = **{frequency}**."
     period = 2 * math.pi / theory.mu_eff / math.log(10)
     if period > options.decades / 1.5:
         return f"One period of the oscillation spans **{number(period, 2)} decades** of κ, too slow to follow here."
-    if options.plain and signals[loudest].amplitude > _VISIBLE * height:
+    if options.plain and signals[loudest].amplitude > VISIBLE * height:
         return "The oscillation fades like √κ as the triangle is squeezed, so it shows better in S/√κ."
     return f"With A = **{amplitude}**, the oscillation of {loudest} is too faint to see{TRY_ALONE}."
 
@@ -147,8 +153,12 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
     attempts = Attempts(theory, method)
     curves = _curves(attempts, options, kappa)
     signals = {one: found for one in curves if (found := attempts.of(scaled_signal, one, options.norm))}
-    pins, marks = _pins(options, kappa, method)
-    data = [*pins, *curves.values()]
+    pins = [
+        pinned(n, pin, list(_curves(Attempts(pin, method), options, kappa).values()))
+        for n, pin in enumerate(options.pins, 1)
+    ]
+    marks = [mark for _, own in pins for mark in own]
+    data = [*(trace for own, _ in pins for trace in own), *curves.values()]
     if options.table and not options.alone:
         values = (np.array(column) for _, column in options.table.columns)
         data += _table(theory, options, list(zip(matched, values, strict=True)))

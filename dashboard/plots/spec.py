@@ -126,8 +126,8 @@ class Plot:
     settings: dict[str, object] = field(default_factory=dict)  # for the head of a CSV file
 
 
-def limits(values: Iterable[np.ndarray], log: bool = False) -> Limits:
-    """Round limits around `values`, so that an axis moves only when it must."""
+def limits(values: Iterable[np.ndarray], log: bool = False, zero: bool = True) -> Limits:
+    """Round limits around `values` (and `zero`, on a linear axis), so that an axis moves only when it must."""
     flat = np.concatenate([np.ravel(part) for part in values] or [np.empty(0)])
     flat = flat[np.isfinite(flat) & ((flat > 0) | (not log))]
     if not flat.size:
@@ -135,7 +135,9 @@ def limits(values: Iterable[np.ndarray], log: bool = False) -> Limits:
     if log:
         low, high = np.log10([flat.min(), flat.max()])
         return 10.0 ** math.floor(low - 0.05), 10.0 ** math.ceil(high + 0.05)
-    low, high = min(flat.min(), 0.0), max(flat.max(), 0.0)
+    low, high = flat.min(), flat.max()
+    if zero or high - low < 1e-3 * abs(high):
+        low, high = min(low, 0.0), max(high, 0.0)
     if high - low < 1e-290:
         return -1.0, 1.0
     step = 10.0 ** math.floor(math.log10(high - low)) / 4

@@ -6,23 +6,17 @@ from dataclasses import replace
 from markupsafe import Markup
 
 from collider_core import Theory, format_scan
-from dashboard.page.controls import PARAMETERS, button, field, number_box, select, setting
+from dashboard.page.controls import button, setting
 from dashboard.page.html import h
 from dashboard.page.sheet import Chart, Sheet
-from dashboard.plots.plane import QUANTITY_AXES, Plane, fixed_parameters, plane_plot, scanned
+from dashboard.plots.scan import FORECASTS, QUANTITY_AXES, plane_plot, scanned
 from dashboard.plots.shapes import ShapeOptions, shape_plot
 from dashboard.plots.spec import Plot
 from dashboard.plots.words import described
 from dashboard.state import State
-from dashboard.tabs.base import Tab
+from dashboard.tabs.base import Tab, plane_controls, plane_of, survey_control
 
 _QUANTITIES = {name: axis.text.replace("_", "") for name, axis in QUANTITY_AXES.items()}
-
-
-def plane_of(s: State) -> Plane:
-    fixed = fixed_parameters(s.x, s.y, s.theory, s.hold)
-    ranges = (s.x_from, s.x_to), (s.y_from, s.y_to)
-    return Plane(s.x, s.y, *ranges, fixed, s.quantity, s.choice(s.focus), s.norm, s.points)
 
 
 def _pointed_plot(theory: Theory, options: ShapeOptions, pointed: bool) -> Plot:
@@ -42,25 +36,11 @@ def charts(state: State) -> list[Chart]:
     ]
 
 
-def plane_controls(state: State) -> list[Markup]:
-    """The axes of a map of theories, and its number of points."""
-    axes = [
-        h(
-            "span.row",
-            field(label, select(label, PARAMETERS, getattr(state, axis), "axis", axis)),
-            number_box(state, f"{axis}_from", f"{label}, from"),
-            "to",
-            number_box(state, f"{axis}_to", f"{label}, to"),
-        )
-        for axis, label in (("x", "Across"), ("y", "Up"))
-    ]
-    return [*axes, field("Points", number_box(state, "points", "Points"))]
-
-
 def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup]:
     options = h(
         "div.options",
         setting(sheet.state, "quantity", "Quantity", _QUANTITIES),
+        survey_control(sheet.state) if sheet.state.quantity in FORECASTS else None,
         plane_controls(sheet.state),
         button("Download", "export", {"download": "scan.csv"}, style="push", title="The scan, for load_scan"),
     )

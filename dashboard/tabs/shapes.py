@@ -11,15 +11,13 @@ from dashboard.plots.choices import CHOICES, Choice
 from dashboard.plots.later import quickly
 from dashboard.plots.overlay import Overlay, residual_plot
 from dashboard.plots.shapes import DIVISOR, shape_plot
-from dashboard.plots.words import number
-from dashboard.state import MAX_PINS, State
-from dashboard.tabs.base import Tab
+from dashboard.state import State
+from dashboard.tabs.base import DECADES, Tab, pin_buttons
 
 # What `read_curves` takes.
 MAX_TABLE_BYTES = 2_000_000
 
 _VIEWS = {"scaled": "S/√κ", "plain": "S itself", "alone": "Oscillation alone"}
-_DECADES = {n: number(10.0**-n) for n in range(1, 13)}
 
 
 def charts(state: State) -> list[Chart]:
@@ -52,13 +50,12 @@ def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup | None]:
     options = h(
         "div.options",
         segments("View", _VIEWS, "alone" if state.alone else "plain" if state.plain else "scaled", "view"),
-        setting(state, "decades", "Smallest κ", _DECADES),
+        setting(state, "decades", "Smallest κ", DECADES),
         switch(state, "asymptote", "Asymptote", disabled=state.alone),
         switch(state, "divide", f"π̇³ ÷ {DIVISOR}", disabled=state.norm != "equilateral"),
         h(
             "span.row.push",
-            button("Pin", "pin", aria_disabled=len(state.pins) == MAX_PINS, title="Keep this theory as a reference"),
-            button("Unpin", "set", "pins", "", aria_disabled=not state.pins),
+            pin_buttons(state),
             upload("Overlay a table", "upload_table", MAX_TABLE_BYTES, "A text table of κ and S(1,1,κ)/S(1,1,1)"),
         ),
     )

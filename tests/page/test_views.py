@@ -20,7 +20,7 @@ from dashboard.files import script
 from dashboard.page.shell import whole_page
 from dashboard.plots.choices import CHOICES
 from dashboard.plots.norms import NORMS
-from dashboard.plots.plane import QUANTITY_AXES
+from dashboard.plots.scan import QUANTITY_AXES
 from dashboard.session import Session
 from dashboard.state import State
 from dashboard.tabs import TABS

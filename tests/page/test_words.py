@@ -86,6 +86,6 @@ def test_a_table_is_rescaled_with_the_curve_that_it_is_compared_with():
 
 def test_symbols_explain_themselves_and_lookalikes_do_not():
     assert {"π", "σ", "κ", "ρ", "R", "A", "f_NL"} <= set(GLOSSARY)
-    assert TERM.findall("A light π has A = 2 and R, f_NL, e^{−πμ}, σ(f), S/N") == ["π", "A", "R", "f_NL"]
+    assert TERM.findall("A light π has A = 2 and R, f_NL, e^{−πμ}, σ(f), S/N") == ["π", "A", "R", "f_NL", "S/N"]
     assert prose("<i>μ_eff</i>").striptags() == "<i>μeff</i>"
     assert h("p", "<b>", title='"') == '<p title="&#34;">&lt;b&gt;</p>'

@@ -5,11 +5,12 @@ Each is a module with `add(subparsers)`, which returns its parser, and `run(opti
 
 from types import ModuleType
 
-from collider_core.cli.commands import check, fit, forecast, scan, shape, signal, survey
+from collider_core.cli.commands import check, fit, forecast, scan, shape, signal, survey, trispectrum
 
 COMMANDS: tuple[ModuleType, ...] = (
     shape,
     signal,
+    trispectrum,
     scan,
     forecast,
     fit,

@@ -78,7 +78,7 @@ def run(options: Namespace) -> int:
 
 def _scanned(options: Namespace, checkpoint: Path | None, counts: list[int]) -> "xarray.Dataset":
     """The scan. Once it has begun, `counts` holds how many cells are done and how many there are."""
-    interactions = arguments.interactions(options).values()
+    interactions = arguments.interactions(options, quartic=True).values()  # the scan says if they do not suit
     survey, data = arguments.survey(options), options.data and arguments.data(options)
     cluster = nullcontext() if options.scheduler is None else dask_executor(options.scheduler)
     with cluster as executor, progress_bar("cell") as advance:

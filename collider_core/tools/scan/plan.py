@@ -16,7 +16,15 @@ from collider_core.model.request import checked_power
 from collider_core.model.theory import Theory, checked_parameter
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.survey import Survey, as_survey
-from collider_core.tools.scan.quantities import ALL_QUANTITIES, FAILED, FITS, FORECASTS, Point, evaluate
+from collider_core.tools.scan.quantities import (
+    ALL_QUANTITIES,
+    FAILED,
+    FITS,
+    FORECASTS,
+    FOUR_POINT_QUANTITIES,
+    Point,
+    evaluate,
+)
 
 PARAMETERS = ("m2", "rho", "mu_eff", "cs")
 
@@ -101,10 +109,10 @@ def plan(
             "the quantity 'snr' and data go together: give both a measurement and that quantity, or neither"
         )
     needs = as_survey(survey) if forecasts else None, require_measurement(data) if fits else None
-    return Plan(axes, fixed, _by_label(interactions), list(dict.fromkeys(names)), checked_power(power), *needs)
+    return Plan(axes, fixed, _by_label(interactions, names), list(dict.fromkeys(names)), checked_power(power), *needs)
 
 
-def _by_label(interactions: Any) -> dict[str, dict[str, float]]:
+def _by_label(interactions: Any, quantities: list[str]) -> dict[str, dict[str, float]]:
     """The couplings of each interaction. A user's own keeps its key, if that is a word with no other meaning."""
     if isinstance(interactions, Mapping):
         entries = list(interactions.values())
@@ -113,7 +121,8 @@ def _by_label(interactions: Any) -> dict[str, dict[str, float]]:
     else:
         entries = [interactions]
     labelled: dict[str, dict[str, float]] = {}
-    for entry, couplings in zip(entries, selection(interactions), strict=False):
+    quartic = set(quantities) <= set(FOUR_POINT_QUANTITIES)
+    for entry, couplings in zip(entries, selection(interactions, quartic=quartic), strict=False):
         key = str(entry.key) if isinstance(entry, Interaction) else ""
         own = key.isidentifier() and key not in {*OPERATORS, *QUARTIC_OPERATORS, SYMMETRY}
         if labelled.setdefault(key if own else label_of(couplings), couplings) != couplings:

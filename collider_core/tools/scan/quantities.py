@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
 from collider_core.model.theory import Theory
 from collider_core.observables.bispectrum import fnl
+from collider_core.observables.collapsed import collapsed_signal
 from collider_core.observables.signal import Signal, collider_signal
+from collider_core.observables.trispectrum import tnl
 from collider_core.observations.fit import fit_theory
 from collider_core.observations.forecast import DETECTION, Forecast, forecast_theory
 from collider_core.observations.measurement import Measurement
@@ -64,6 +66,17 @@ def _fitted_snr(at: Point) -> float:
         raise _NoBispectrum from None
 
 
+class _NoRegularValue(Exception):
+    """t_NL vanishes, so nothing can be divided by it."""
+
+
+def _collapsed(at: Point) -> float:
+    try:
+        return collapsed_signal(at.theory, at.interaction, power=at.power).amplitude
+    except NormalizationError:
+        raise _NoRegularValue from None
+
+
 _TABLE = (
     Quantity("amplitude", "A of the normalized shape", _signal, attrgetter("amplitude")),
     Quantity("phase", "phase of the normalized shape's oscillation", _signal, attrgetter("phase")),
@@ -98,10 +111,23 @@ FORECASTS = (
     ),
 )
 FITS = (Quantity("snr", "|S/N| of the fit; its largest value is not a significance", _fitted_snr),)
+_FOUR_POINTS = (
+    Quantity(
+        "tnl",
+        "t_NL: the trispectrum T at k1 = k2 = k3 = k4 = s = t",
+        lambda at: tnl(at.theory, at.interaction, at.power),
+    ),
+    Quantity(
+        "collapsed_amplitude",
+        "amplitude of the collapsed limit's oscillation, in T over t_NL",
+        _collapsed,
+    ),
+)
 
 # These are kept apart, so that a scan of all QUANTITIES needs no data and covers the whole domain.
 SURVEY_QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in FORECASTS + FITS})
-ALL_QUANTITIES: Mapping[str, str] = MappingProxyType({**QUANTITIES, **SURVEY_QUANTITIES})
+FOUR_POINT_QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in _FOUR_POINTS})
+ALL_QUANTITIES: Mapping[str, str] = MappingProxyType({**QUANTITIES, **SURVEY_QUANTITIES, **FOUR_POINT_QUANTITIES})
 
 _REASONS = {
     NoSignalError: "a light field has no collider signal",
@@ -109,6 +135,7 @@ _REASONS = {
     AccuracyError: "the stated accuracy is out of reach",
     ResolutionError: "the survey's table does not resolve the shape",
     _NoBispectrum: "the bispectrum is zero",
+    _NoRegularValue: "the regular trispectrum vanishes",
 }
 # Begins the reason for an error that nobody foresaw. Such a cell is tried again when its scan resumes.
 FAILED = "failed with"
@@ -118,7 +145,7 @@ _OF_THE_MACHINE = (MemoryError, OSError, ImportError)
 
 def evaluate(names: Collection[str], at: Point) -> tuple[list[float], str]:
     """The quantities `names`, and the reason for those that are NaN."""
-    wanted = [entry for entry in _TABLE + FORECASTS + FITS if entry.name in names]
+    wanted = [entry for entry in _TABLE + FORECASTS + FITS + _FOUR_POINTS if entry.name in names]
     values: dict[str, float] = {}
     reasons = []
     for compute in dict.fromkeys(entry.compute for entry in wanted):

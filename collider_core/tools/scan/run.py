@@ -49,6 +49,7 @@ def scan(
     Δζ², for f_NL and for the couplings of "symmetry".
 
     `quantities` may also hold keys of SURVEY_QUANTITIES: forecasts for `survey`, and the |S/N| of a fit to `data`.
+    FOUR_POINT_QUANTITIES has t_NL and the collapsed amplitude; a scan of those alone takes quartic operators too.
 
     The work runs on `workers` processes (default: all cores), or on `executor`, where `workers` bounds the
     tasks in flight. Finished cells are kept in the file `checkpoint`, and the same call resumes from it.

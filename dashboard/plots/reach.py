@@ -1,0 +1,184 @@
+"""Forecasts: what a survey could see of a theory, and of the others along a path through it."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from collider_core import SURVEYS, AccuracyError, Forecast, ResolutionError, Theory, forecast_theory
+from dashboard.plots.amplitude import path_through
+from dashboard.plots.choices import Choice
+from dashboard.plots.later import need, quickly
+from dashboard.plots.norms import require_quick
+from dashboard.plots.paths import Path, label_poles, poles
+from dashboard.plots.spec import DASHED, MU, MUTED, Axis, Plot, Trace, limits
+from dashboard.plots.words import described, number
+
+SURVEY_NAMES = {"planck": "Planck", "ground": "a ground-based survey", "cosmic_variance": "a noiseless survey"}
+SYMMETRY = Choice("symmetry")
+
+_POINTS = 40
+
+
+class Reach(NamedTuple):
+    """One theory's forecasts, for the chosen interaction and for symmetry's; or why there are none."""
+
+    theory: Theory
+    choice: Choice
+    survey: str
+    chosen: Forecast | None = None
+    guaranteed: Forecast | None = None
+    cause: str = ""
+
+
+@lru_cache(maxsize=256)
+def _reach(theory: Theory, choice: Choice, survey: str, method: str = "auto") -> Reach:
+    for one in (choice, SYMMETRY):
+        require_quick(theory, one, method)
+    try:
+        chosen, guaranteed = (forecast_theory(theory, one.spec, survey) for one in (choice, SYMMETRY))
+    except ResolutionError:
+        limit = SURVEYS[survey].mu_max
+        beyond = (
+            f"resolves μ_eff only up to {limit:g}" if (theory.mu_eff or 0) > limit else "does not resolve this shape"
+        )
+        return Reach(theory, choice, survey, cause=f"the survey's table {beyond}")
+    except AccuracyError:
+        return Reach(theory, choice, survey, cause="the shape cancels too strongly here")
+    if not chosen.snr:
+        return Reach(theory, choice, survey, cause=f"{choice} gives no bispectrum here")
+    return Reach(theory, choice, survey, chosen, guaranteed)
+
+
+def reach(theory: Theory, choice: Choice, survey: str) -> Reach:
+    return quickly(_reach, theory, choice, survey)
+
+
+def verdict(found: Reach) -> str:
+    if not (found.chosen and found.guaranteed):
+        return f"There is no forecast for this theory: {found.cause}."
+    start = f"Forecast: {SURVEY_NAMES[found.survey]}"
+    missed = f"the three standard searches would miss {found.chosen.missed:.0%} of its (S/N)²"
+    if found.choice == SYMMETRY:
+        return f"{start} would see symmetry's own signal at S/N = **{number(found.chosen.snr, 2)}**; {missed}."
+    error = number(found.chosen.sigma_fnl, 2)
+    return f"{start} could measure this {found.choice} signal's f_NL to **±{error}**; {missed}."
+
+
+class _Along(NamedTuple):
+    mu_eff: np.ndarray
+    results: list[Reach]
+    poles: dict[Choice, tuple[float, ...]]
+
+
+def _along(path: Path, choice: Choice, survey: str) -> _Along:
+    mu_eff = path.frequencies(_POINTS)
+    zeros = {one: poles(path, one, mu_eff) for one in (choice, SYMMETRY)}
+    return _Along(mu_eff, [_reach(path.at(mu), choice, survey) for mu in mu_eff], zeros)
+
+
+def _value(found: Reach, which: str, quantity: str) -> float:
+    forecast = getattr(found, which)
+    return abs(getattr(forecast, quantity)) if forecast and forecast.snr else math.nan
+
+
+class _Curves:
+    """Lines along the path through a theory, each with a dot at that theory and a circle at each pin."""
+
+    def __init__(self, theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> None:
+        path = path_through(theory, hold)
+        self.path = replace(path, end=min(path.end, SURVEYS[survey].mu_max))
+        self.along, self.choice, self.survey = need(_along, self.path, choice, survey), choice, survey
+        self._marked = [reach(one, choice, survey) for one in (theory, *pins)]
+
+    def of(self, line: Trace, which: str, quantity: str, scale: float = 1) -> list[Trace]:
+        values = scale * np.array([_value(found, which, quantity) for found in self.along.results])
+        traces = [replace(line, x=self.along.mu_eff, y=values)]
+        for n, found in enumerate(self._marked):
+            if found.theory.mu_eff and not math.isnan(value := scale * _value(found, which, quantity)):
+                name = f"pin {n}" if n else "this theory"
+                label, column = f"{line.label}, {name}", f"{line.column}_{name.replace(' ', '_')}"
+                at = np.array([found.theory.mu_eff]), np.array([value])
+                traces.append(
+                    Trace(label, *at, line.color, marker="circle" if n else "dot", legend=False, column=column)
+                )
+        return traces
+
+    def line(self, label: str, column: str) -> Trace:
+        return Trace(label, np.empty(0), np.empty(0), self.choice.color, column=column)
+
+    def plot(self, name: str, title: str, caption: str, y: Axis, traces: list[Trace]) -> Plot:
+        theory, *pins = (found.theory for found in self._marked)
+        notes = () if theory.mu_eff else ("A light field has no μ_eff, so there is no dot.",)
+        return Plot(
+            name,
+            f"Forecast: {title}, at {self.path}",
+            caption,
+            MU,
+            y,
+            (0.0, self.path.end),
+            limits((trace.y for trace in traces), log=True) if y.log else (0.0, 100.0),
+            tuple(traces),
+            notes=notes,
+            subtitle=f"{self.choice.formula} with {SURVEY_NAMES[self.survey]}; dots: {described(theory)}",
+            settings={"forecast": f"not a measurement; survey {self.survey}", "interaction": self.choice.key}
+            | self.choice.settings
+            | self.path.settings
+            | {"this_theory": theory}
+            | {f"pin_{n}": pin for n, pin in enumerate(pins, 1)},
+        )
+
+
+def fnl_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> Plot:
+    curves, nothing = _Curves(theory, hold, choice, survey, pins), np.empty(0)
+    traces = curves.of(curves.line(f"error for {choice}", "sigma_fnl"), "chosen", "sigma_fnl")
+    if choice != SYMMETRY:
+        own = Trace("error for symmetry's", nothing, nothing, MUTED, DASHED, 0.8, column="symmetry_sigma_fnl")
+        traces += curves.of(
+            Trace("symmetry's signal", nothing, nothing, column="symmetry_abs_fnl"), "guaranteed", "fnl"
+        )
+        traces += curves.of(own, "guaranteed", "sigma_fnl")
+    else:
+        signal = Trace("its signal", nothing, nothing, MUTED, DASHED, column="symmetry_abs_fnl")
+        traces += curves.of(signal, "guaranteed", "fnl")
+    axis = Axis("fnl", "f_NL", r"\sigma(f_{\mathrm{NL}}),\ |f_{\mathrm{NL}}|", True, "Error on f_NL, and size of f_NL")
+    plot = curves.plot(
+        "reach", "error on f_NL", "A signal can be seen where it lies above its own error.", axis, traces
+    )
+    labels = label_poles(
+        [(mu, one.color) for one, zeros in curves.along.poles.items() for mu in zeros], curves.path.end
+    )
+    dips = ("At a pole f_NL and its error both pass through zero: that dip is no gain in reach.",) * bool(labels.marks)
+    return replace(plot, traces=(*labels.traces, *plot.traces), marks=tuple(labels.marks), notes=(*dips, *plot.notes))
+
+
+def coupling_name(choice: Choice) -> str:
+    """The number that multiplies an interaction."""
+    with suppress(KeyError):
+        return f"the coupling {choice.operator.coupling}"
+    return "a factor on the whole sum"
+
+
+def coupling_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> Plot:
+    curves = _Curves(theory, hold, choice, survey, pins)
+    traces = curves.of(curves.line(f"error for {choice}", "sigma_coupling"), "chosen", "sigma_coupling")
+    axis = Axis("sigma_coupling", "error", r"\sigma(\mathrm{coupling})", True, f"Error on {coupling_name(choice)}")
+    return curves.plot(
+        "coupling", "error on the coupling", "A coupling of three times this could be detected.", axis, traces
+    )
+
+
+def missed_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> Plot:
+    curves = _Curves(theory, hold, choice, survey, pins)
+    traces = curves.of(curves.line(str(choice), "missed_percent"), "chosen", "missed", 100)
+    axis = Axis(
+        "missed_percent",
+        "% missed",
+        r"\mathrm{share\ of\ }(S/N)^2\mathrm{\ missed\ (\%)}",
+        label="Share of (S/N)² missed, in %",
+    )
+    caption = "The share of (S/N)² that the best sum of the local, equilateral and orthogonal templates leaves out."
+    return curves.plot("missed", "what standard searches miss", caption, axis, traces)
