@@ -1,12 +1,16 @@
 """Getting a server ready for its first visitor."""
 
+import asyncio
 import gc
 import importlib
 import logging
 import os
 import warnings
 from contextlib import suppress
+from typing import Any
 
+from bokeh.application import Application
+from bokeh.application.handlers import Handler
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
@@ -17,13 +21,33 @@ from dashboard.session import Session
 from dashboard.state import State
 from dashboard.work import Desk, pool
 
+_PAUSES, _PAUSE_SECONDS = 4, 0.005
+
 
 def _worth_logging(record: logging.LogRecord) -> bool:
     """A page that is closed while it is being written to is no error."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
-def warm_up() -> None:
+class _Turnstile(Handler):
+    """Lets new visitors in one at a time. Thirty pages built back to back would hold up every slider for a second."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._turn = asyncio.Lock()
+
+    def modify_document(self, doc: Any) -> None:
+        pass
+
+    async def on_session_created(self, session_context: Any) -> None:
+        async with self._turn:
+            # The loop is first left to finish the page before, and then to answer those who are already there.
+            for _ in range(_PAUSES):
+                await asyncio.sleep(_PAUSE_SECONDS)
+
+
+def warm_up(application: Application) -> None:
+    application.add(_Turnstile())
     pool.submit(os.getpid)
     logging.getLogger("asyncio").addFilter(_worth_logging)
     importlib.import_module("xarray")

@@ -2,6 +2,7 @@
 // the server has answered; the entry learns its address from that answer.
 
 const WRITE_EVERY = 350  // ms: browsers limit how often the address may change
+const AFTER_PAINT = 40  // and changing it is slow, so the plots go first
 
 export class Address {
   constructor(query) {
@@ -51,9 +52,8 @@ export class Address {
   show(query, then) {
     this.current.query = query
     if (this.timer || (location.search === new URL(query, location.href).search && history.state)) return
-    const wait = this.written + WRITE_EVERY - performance.now()
-    if (wait <= 0) this.write()
-    else this.timer = setTimeout(() => (this.write(), then()), wait)
+    const wait = Math.max(this.written + WRITE_EVERY - performance.now(), AFTER_PAINT)
+    this.timer = setTimeout(() => (this.write(), then()), wait)
   }
 
   write() {

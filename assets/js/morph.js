@@ -5,7 +5,7 @@
 const keyOf = (node) => node.nodeType === 1 ? `${node.tagName} ${node.dataset.key ?? ""} ${node.hasAttribute("data-island")}` : "#"
 
 export function morph(element, wanted, spared) {
-  if (spared(element)) return
+  if (element.isEqualNode(wanted) || spared(element)) return
   for (const {name} of [...element.attributes])
     if (!wanted.hasAttribute(name) && name !== "open") element.removeAttribute(name)
   for (const {name, value} of wanted.attributes)

@@ -28,6 +28,8 @@ def couplings_of(interaction: Spec, *, quartic: bool = False) -> dict[str, float
     """
     if type(interaction) is str and interaction in OPERATORS:  # the usual case, kept quick
         return {interaction: 1.0}
+    if getattr(interaction, "ndim", None) == 0:  # the label of one cell of a scan
+        interaction = interaction.item()  # type: ignore[union-attr]
     terms = interaction.items() if isinstance(interaction, Mapping) else [(interaction, 1.0)]
     couplings: dict[str, float] = {}
     for name, value in terms:

@@ -11,6 +11,7 @@ from collider_core.methods.lattice.four import collapsed
 from collider_core.model.checks import real_array
 from collider_core.model.errors import NoSignalError
 from collider_core.model.operators import Spec
+from collider_core.model.precision import isolated
 from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
@@ -37,13 +38,15 @@ class CollapsedSignal:
         return total if total.ndim else float(total)
 
 
+@isolated
 def collapsed_signal(
     theory: Theory, interaction: Spec, normalize: bool = True, *, power: float = POWER
 ) -> CollapsedSignal:
     """The oscillation of `trispectrum` at equal sides as s → 0, from its factorised form and never fitted.
 
-    The arguments are those of `trispectrum`. A e^{iφ} is good to 1e-6 of A, however small A is. Quartic operators
-    add nothing to it, but do enter the normalisation. A light field raises NoSignalError.
+    `theory`, `interaction`, `normalize` and `power` are as for `trispectrum`.
+    A e^{iφ} is good to 1e-6 of A, however small A is. Quartic operators add nothing to it, but do enter the
+    normalisation. A light field raises NoSignalError.
 
     >>> signal = collapsed_signal(Theory(m2=1.25, mu_eff=3), "pidot3")
     >>> round(signal.amplitude, 6), round(signal.phase, 6), signal.frequency
@@ -61,13 +64,14 @@ def collapsed_signal(
     return CollapsedSignal(amplitude, math.pi if phase == -math.pi else phase, 2 * abs(theory.nu_eff))
 
 
+@isolated
 def collapsed_constant(
     theory: Theory, interaction: Spec, t: ArrayLike, normalize: bool = True, *, power: float = POWER
 ) -> float | np.ndarray:
     """The constant about which `trispectrum` oscillates at k1 = … = k4 = 1 as s → 0.
 
-    It depends on the other diagonal `t`, which lies between 0 and 2. The other arguments are those of `trispectrum`.
-    A light field raises NoSignalError.
+    It depends on the other diagonal `t`, which lies between 0 and 2. `theory`, `interaction`, `normalize` and
+    `power` are as for `trispectrum`. A light field raises NoSignalError.
 
     >>> round(collapsed_constant(Theory(m2=1.25, mu_eff=3), "pidot3", 1.3), 4)
     1.7806

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from collider_core.model.operators import Spec
+from collider_core.model.precision import isolated
 from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.model.request import POWER, checked_power
 from collider_core.model.theory import Theory
@@ -26,6 +27,7 @@ class Channels(NamedTuple):
     u: Any  # between (k1, k3) and (k2, k4)
 
 
+@isolated
 def trispectrum(
     theory: Theory,
     interaction: Spec,
@@ -60,6 +62,7 @@ def trispectrum(
     return _presented(values.sum(0), layout)
 
 
+@isolated
 def trispectrum_channels(
     theory: Theory,
     interaction: Spec,
@@ -75,15 +78,17 @@ def trispectrum_channels(
 ) -> Channels:
     """`trispectrum` as its contact term and its s, t and u channels.
 
-    The arguments are those of `trispectrum`. The normalisation and the accuracy are those of the whole. The term that
+    `theory`, `interaction`, the momenta `k1`, `k2`, `k3`, `k4`, `s` and `t`, `normalize` and `power` are as there.
+    The normalisation and the accuracy are those of the whole. The term that
     derivatives of the time ordering add to an exchange of π̇ or σ̇ belongs to its channel.
     """
     values, layout = _parts(theory, interaction, (k1, k2, k3, k4, s, t), normalize, power)
     return Channels(*(_presented(part, layout) for part in values))
 
 
+@isolated
 def tnl(theory: Theory, interaction: Spec, power: float = POWER) -> float:
-    """t_NL: T where k1 = … = k4 = s = t, for the `interaction` of `trispectrum` and the measured Δζ² `power`.
+    """t_NL: T where k1 = … = k4 = s = t, in `theory`, for the `interaction` of `trispectrum` and the Δζ² `power`.
 
     >>> from math import pi
     >>> round(4 * pi**2 * 128 * tnl(Theory(m2=1, rho=0), "pidot4", power=1), 6)

@@ -81,7 +81,7 @@ def _layouts(grid: Grid) -> dict[str, Markup]:
         pair = h("div.pair.tall" + ".wide-left" * (tab == "boltzmann"), map(_blank, names))
         body = h(f"div.tab.on-{tab}", h("p.lead", h("span", _blank("lead"))), pair, role="tabpanel", data_key=tab)
         main = h(
-            "main", h("nav", tab_bar(list(CHARTS), tab)), h("div.handle", sliders), body, glossary(), data_key="main"
+            "main", h("nav", tab_bar(tuple(CHARTS), tab)), h("div.handle", sliders), body, glossary(), data_key="main"
         )
         layouts[tab] = header(touring=False) + drawer(controls) + main
     return layouts

@@ -1,5 +1,7 @@
 """Taking things away: any plot as data, a picture or Python; the link; the handout."""
 
+from functools import lru_cache
+
 from markupsafe import Markup
 
 from dashboard.handout.grid import DEFAULT_RANGES
@@ -12,8 +14,13 @@ _WIDTHS = {"two": "Two columns (17.8 cm)", "one": "One column (8.6 cm)"}
 
 
 def export_menu(charts: list[Chart]) -> Markup:
+    return _menu(tuple((chart.name, chart.label) for chart in charts))
+
+
+@lru_cache(maxsize=32)
+def _menu(plots: tuple[tuple[str, str], ...]) -> Markup:
     """The browser keeps these fields to itself, and sends them along with a click on a format."""
-    names = {chart.name: chart.label for chart in charts}
+    names = dict(plots)
     ranges = (
         h(
             "div.row",

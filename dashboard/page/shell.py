@@ -1,5 +1,6 @@
 """The whole page: its header, the sidebar, and the open tab or the tour's stage."""
 
+from functools import cache
 from typing import Any
 
 from markupsafe import Markup
@@ -72,7 +73,8 @@ def drawer(*children: Any) -> Markup:
     return h("aside", h("div.drawer-top", h("h2", "The theory"), close), children, CREDIT, data_key="side")
 
 
-def tab_bar(keys: list[str], current: str) -> Markup:
+@cache
+def tab_bar(keys: tuple[str, ...], current: str) -> Markup:
     tabs = (
         button(TABS[key].label, "set", "tab", key, role="tab", aria_selected=key == current, title=TABS[key].question)
         for key in keys
@@ -105,7 +107,7 @@ def whole_page(sheet: Sheet) -> Markup:
         charts = TABS[state.tab].charts(state)
         main = h(
             "main",
-            h("nav", tab_bar(list(TABS), state.tab), _sweep(state)),
+            h("nav", tab_bar(tuple(TABS), state.tab), _sweep(state)),
             # On a phone the sidebar covers the plots, so one slider stays beside them.
             h("div.handle", theory_slider(state, state.sweep)),
             tab_body(sheet, state.tab),

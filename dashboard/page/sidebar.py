@@ -1,6 +1,7 @@
 """The sidebar: the theory, the interactions and the readouts."""
 
 from collections.abc import Container
+from functools import lru_cache
 
 import numpy as np
 from markupsafe import Markup
@@ -20,6 +21,7 @@ from dashboard.tabs import TABS
 _SUMS = {"symmetry": "What symmetry fixes", "boost": "Boost-invariant", "sum": "Your own sum"}
 
 
+@lru_cache(maxsize=256)
 def chip(choice: Choice, pressed: bool, held: bool = False) -> Markup:
     """A button in the interaction's colour. `held` marks one that is chosen, but not drawn on this tab."""
     return button(
