@@ -168,14 +168,15 @@ def defaults() -> dict[str, Any]:
     return {name: State.param[name].default for name in ("theory", *SETTINGS)}
 
 
-def _following(values: Mapping[str, Any]) -> dict[str, Any]:
+def following(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The one interaction for the tabs that draw one, if `values` choose any."""
     keys = values.get("interactions")
     return dict.fromkeys(_FOLLOWERS, keys[-1]) if keys else {}
 
 
 def query(state: State, baggage: Baggage | None = None) -> str:
     """The version, the theory, and every setting that differs from its default. What is too long goes in `baggage`."""
-    usual = defaults() | _following({"interactions": state.interactions})
+    usual = defaults() | following({"interactions": state.interactions})
     values = {"v": VERSION, **{name: _text(value) for name, value in state.theory.parameters.items()}}
     for name in SETTINGS:
         if getattr(state, name) != usual[name]:
@@ -232,7 +233,7 @@ def settings(arguments: Mapping[str, str], baggage: Baggage | None = None) -> tu
     if given:
         values["theory"], more = _read_theory(given)
         problems += more
-    return (values if arguments.get("v") == "1" else _following(values) | values), problems
+    return (values if arguments.get("v") == "1" else following(values) | values), problems
 
 
 def arguments_of(address: str) -> dict[str, str]:

@@ -29,8 +29,11 @@ __all__ = [
 ]
 
 
-class _Embedded(Wire):
-    """A wire that also draws, and that follows what other views and programs do to the state."""
+class Embedded(Wire):
+    """A wire that also draws, and that follows what other views and programs do to the state.
+
+    Its name has no underscore, since Bokeh would not tell the browser of such a model.
+    """
 
     first = param.String(doc="The frame that is drawn until the browser has connected.")
 
@@ -53,9 +56,9 @@ class _Part(pn.viewable.Viewer):
         def layout(sheet: Sheet) -> Markup:
             return root(state, self._draw(sheet), h("div", glossary(), hidden=True), notices(sheet), style="part")
 
-        self._wire = _Embedded(state, layout)
+        self._wire = Embedded(state, layout)
 
-    def __panel__(self) -> _Embedded:
+    def __panel__(self) -> Embedded:
         return self._wire
 
     def _draw(self, sheet: Sheet) -> Markup:

@@ -1,12 +1,20 @@
 """The examples in the README and the docs run, and their links lead somewhere."""
 
+import math
 import re
 import shlex
 
+import matplotlib
+import nbclient
+import nbformat
 import pytest
-from support import ROOT
+from scipy.optimize import brentq
+from support import PAPER, ROOT
 
+from collider_core import Theory, collider_signal, fnl, forecast_theory
 from collider_core.cli import main
+from dashboard.plots.puzzle import Puzzle
+from dashboard.plots.words import number
 
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
@@ -18,7 +26,8 @@ def blocks(language):
 @pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code.splitlines()[-1][:30])
 def test_python_examples(code, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec(code, {})
+    with matplotlib.rc_context():
+        exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)
 
 
@@ -39,3 +48,32 @@ def test_links(page):
             assert anchor in [
                 title.lower().replace(" ", "-") for title in re.findall(r"^#+ (.*)", PAGES[target], re.MULTILINE)
             ]
+
+
+def test_the_lessons_answers_are_the_cores():
+    answers = dict(re.findall(r"^\| (\d) \| (.*) \|$", PAGES[ROOT / "docs" / "lesson.md"], re.MULTILINE))
+    third = []
+    for held in ({"rho": 0.5}, {"m2": 1.25}):
+        six, eight = (collider_signal(Theory(mu_eff=mu, **held), "pidot2_sigma").amplitude for mu in (6, 8))
+        third += [f"{number(six, 2)} to {number(eight, 2)}, so b = {math.log(six / eight) / (2 * math.pi):.2f}"]
+    pole = brentq(lambda mu: fnl(Theory(m2=6.25, mu_eff=mu), "pidot3"), 3, 4.5)
+    reach, hidden = forecast_theory(PAPER, "symmetry"), Puzzle(7, "planck").theory
+    computed = {
+        "1": [f"= {math.exp(2 * math.pi / PAPER.mu_eff):.1f} apart"],
+        "2": [f"ρ = {Theory(m2=PAPER.m2, mu_eff=0).rho:g}."],
+        "3": third,
+        "4": [f"μ_eff = {pole:.1f},"],
+        "5": [f"= {number(reach.fnl)},", f"is {reach.sigma_fnl:.0f},", f"{3 / reach.snr:.0f} times"],
+        "6": [f"m² = {hidden.m2} and ρ = {hidden.rho}, so μ_eff = {hidden.mu_eff:.2f}"],
+    }
+    assert [words for n, found in computed.items() for words in found if words not in answers[n]] == []
+
+
+def test_the_worked_notebook_runs_and_draws(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "walkthrough.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=str(tmp_path), timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert sum("application/vnd.holoviews_exec.v0+json" in output.get("data", ()) for output in outputs) >= 6
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert all(words in printed for words in ("A = 2.715", "forecast for planck", "mock data", "frequency 6"))

@@ -12,14 +12,14 @@ from dashboard import tour
 from dashboard.files import page_template, page_variables
 from dashboard.handout.grid import Grid
 from dashboard.handout.pieces import CHARTS, Store, piece, pieces
-from dashboard.page.html import glossary, h, prose, spoken, typeset
+from dashboard.page.html import glossary, h, prose, typeset
 from dashboard.page.sheet import Outcome, figure, heading
 from dashboard.page.shell import drawer, header, tab_bar
 from dashboard.page.sidebar import chip
 from dashboard.page.stage import staged_charts, story
 from dashboard.plots.choices import Choice
 from dashboard.plots.spec import PARAMETER_AXES
-from dashboard.plots.words import described, in_symbols, number, regime
+from dashboard.plots.words import described, in_symbols, number, regime, spoken
 from dashboard.state import State
 
 FORMAT = "collider-handout 1"

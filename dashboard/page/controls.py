@@ -6,8 +6,9 @@ from typing import Any
 
 from markupsafe import Markup
 
-from dashboard.page.html import h, prose, spoken, typeset
+from dashboard.page.html import h, prose, typeset
 from dashboard.plots.spec import INK, MUTED, PARAMETER_AXES, Trace
+from dashboard.plots.words import spoken
 from dashboard.state import RANGES, State
 
 # Options of a <select> cannot be typeset.

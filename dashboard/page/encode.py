@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.page.html import prose, spoken, typeset
+from dashboard.page.html import prose, typeset
 from dashboard.plots.palettes import PALETTES
 from dashboard.plots.spec import Axis, Map, Plot, edges
+from dashboard.plots.words import spoken
 
 # A map's cell holds an index into its palette, or this if it is blank.
 _BLANK = 255

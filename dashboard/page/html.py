@@ -9,10 +9,9 @@ from typing import Any
 from markupsafe import Markup, escape
 
 from dashboard.page.glossary import GLOSSARY, TERM
+from dashboard.plots.words import LOWERED, RAISED
 
 _VOID = ("input", "br")
-_SUBSCRIPT = re.compile(r"(?<![A-Za-z_.])([μνmftc])_(eff|NL|s)(?![a-z])")
-_SUPERSCRIPT = re.compile(r"\^\{([^{}]*)\}")
 _BOLD = re.compile(r"\*\*(.+?)\*\*")
 
 
@@ -43,17 +42,12 @@ def typeset(words: str, explain: bool = False) -> Markup:
         return f'<abbr tabindex="-1" data-term="{list(GLOSSARY).index(match[0])}">{match[0]}</abbr>'
 
     markup = TERM.sub(term, str(escape(words))) if explain else str(escape(words))
-    markup = _SUPERSCRIPT.sub(r"<sup>\1</sup>", _SUBSCRIPT.sub(r"\1<sub>\2</sub>", markup))
+    markup = RAISED.sub(r"<sup>\1</sup>", LOWERED.sub(r"\1<sub>\2</sub>", markup))
     return Markup(_BOLD.sub(r"<b>\1</b>", markup))
 
 
 def prose(words: str) -> Markup:
     return typeset(words, True)
-
-
-def spoken(words: str) -> str:
-    """Our own words where no markup can go."""
-    return _SUPERSCRIPT.sub(r"^(\1)", words).replace("_", " ").replace("**", "")
 
 
 @lru_cache(maxsize=1)

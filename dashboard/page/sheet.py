@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from dashboard.page.controls import button, icon, swatch
-from dashboard.page.html import h, prose, spoken, typeset
+from dashboard.page.html import h, prose, typeset
 from dashboard.plots.later import Pending
 from dashboard.plots.spec import Plot, Trace
+from dashboard.plots.words import spoken
 from dashboard.state import State
 
 

@@ -152,6 +152,15 @@ def path_settings(paths: tuple[Path, Path], choice: Choice) -> dict[str, object]
     return {"cs": paths[0].cs, "weak": f"rho = {paths[0].value}", "strong": f"m2 = {paths[1].value}", **choice.settings}
 
 
+def _bracket_label(mu_eff: float, low: float, high: float, words: str, end: float) -> Mark:
+    """Both paths fall to the right. So there is room in a wide gap, above them on the right and below on the left."""
+    if mu_eff > 0.6 * end:
+        return Mark(mu_eff, low, words, "right", "top", bold=True)
+    if math.log10(high) - math.log10(low) > end / 3:
+        return Mark(mu_eff, high**0.3 * low**0.7, words, "left", "middle", bold=True)
+    return Mark(mu_eff, high, words, "left", "bottom", bold=True)
+
+
 def gap_plot(contrast: Contrast, choice: Choice, norm: str) -> Plot:
     theory, end = contrast.theory, contrast.end
     paths = contrast.paths(end)
@@ -162,15 +171,12 @@ def gap_plot(contrast: Contrast, choice: Choice, norm: str) -> Plot:
     traces = [*_between(weak, strong, choice.color), *labels.traces, *path_traces(choice, weak[:2], strong[:2])]
     marks, notes = labels.marks, labels.notes
     if theory.mu_eff and not math.isnan(found.ours):
-        mu, right = theory.mu_eff, theory.mu_eff < 0.62 * end
+        mu = theory.mu_eff
         if bracket:
             traces.append(
                 Trace("", np.array([mu, mu]), np.array(found[:2]), marker="bracket", weight=0.8, legend=False)
             )
-            # Both paths fall to the right, so the label sits low on that side and high on the other.
-            share = 0.35 if right else 0.8
-            middle = max(found[:2]) ** share * min(found[:2]) ** (1 - share)
-            marks.append(Mark(mu, middle, bracket, "left" if right else "right", "middle", bold=True))
+            marks.append(_bracket_label(mu, *sorted(found[:2]), bracket, end))
         dot = Trace("this theory", np.array([mu]), np.array([found.ours]), INK, weight=1.4, marker="dot")
         traces += [*path_legend(choice, paths), replace(dot, column="this_theory")]
     else:

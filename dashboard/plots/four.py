@@ -154,7 +154,7 @@ def _quadrilaterals_plot(theory: Theory, choice: Choice, normalize: bool) -> Plo
     angle, zero = np.linspace(0, np.pi / 2, 60), zero_contour(centres, centres, values)
     return Plot(
         "quadrilaterals",
-        "All equal-sided quadrilaterals",
+        f"All equal-sided quadrilaterals, for {choice.formula}",
         "Each point is a quadrilateral with sides of 1; those on the rim are flat.",
         Axis("s", "s", "s/k", label="Diagonal s"),
         Axis("t", "t", "t/k", label="Diagonal t"),

@@ -1,5 +1,7 @@
 """The maps' colour scales, as stops between which the screen and the exports both interpolate."""
 
+from dashboard.plots.spec import INK, MUTED
+
 PALETTES = {
     # Viridis (van der Walt and Smith, CC0) and ColorBrewer's RdBu (Brewer, Apache 2.0).
     "sequential": (
@@ -12,3 +14,8 @@ PALETTES = {
     ),
     "cyclic": ("#3b1f4a", "#4f7fbd", "#eeeeee", "#c2603f", "#3b1f4a"),
 }  # fmt: skip
+
+
+def on_paper(color: str) -> str:
+    """A colour for a white page. On the screen, the stylesheet gives the two that follow the theme."""
+    return {INK: "#1c2330", MUTED: "#667080"}.get(color, color)

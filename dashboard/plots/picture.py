@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dashboard.plots.palettes import PALETTES
-from dashboard.plots.spec import INK, MUTED, Limits, Mark, Plot, Trace, edges
-from dashboard.plots.words import described
+from dashboard.plots.palettes import PALETTES, on_paper
+from dashboard.plots.spec import Limits, Mark, Plot, Trace, edges
+from dashboard.plots.words import LOWERED, RAISED, described
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,10 +18,9 @@ if TYPE_CHECKING:
 # Fonts are embedded as TrueType, which journals ask for.
 STYLE: Any = {"font.family": ["STIXGeneral", "DejaVu Serif"], "mathtext.fontset": "stix", "pdf.fonttype": 42}
 
-# Width and height in inches, and the size of type. The widths are those of Physical Review's columns.
-WIDTHS = {"one": (3.375, 3.0, 8), "two": (7.0, 4.6, 11)}
-_COLORS = {INK: "#1c2330", MUTED: "#667080"}
-_RAISED, _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"), str.maketrans("₀₁₂₃₄₊₋", "01234+-")
+# Width and height in inches without the legend, and the size of type. The widths are Physical Review's.
+WIDTHS = {"one": (3.375, 2.7, 8), "two": (7.0, 4.3, 11)}
+_ABOVE, _BELOW = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"), str.maketrans("₀₁₂₃₄₊₋", "01234+-")
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,11 @@ class Look:
 def _typeset(text: str) -> str:
     """Our own words, with their symbols in Matplotlib's TeX."""
     text = text.replace("π̇", r"$\dot\pi$").replace("σ̇", r"$\dot\sigma$").replace("**", "")
-    text = re.sub(r"([μνmftc])_(eff|NL|s)\b", r"$\1_{\\mathrm{\2}}$", text)
-    text = re.sub(r"\^\{([^{}]*)\}", lambda match: f"$^{{{match[1].replace('−', '-')}}}$", text)
-    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda match: f"$^{{{match[0].translate(_RAISED)}}}$", text)
-    text = re.sub("[₀-₄₊₋]+", lambda match: f"$_{{{match[0].translate(_LOWERED)}}}$", text)
+    text = re.sub(r"σ(?![^{]*\})", r"$\\sigma$", text)
+    text = LOWERED.sub(r"$\1_{\\mathrm{\2}}$", text)
+    text = RAISED.sub(lambda match: f"$^{{{match[1].replace('−', '-')}}}$", text)
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda match: f"$^{{{match[0].translate(_ABOVE)}}}$", text)
+    text = re.sub("[₀-₄₊₋]+", lambda match: f"$_{{{match[0].translate(_BELOW)}}}$", text)
     return text.replace("$$", "{}")
 
 
@@ -49,7 +49,7 @@ def _draw_trace(axes: Any, trace: Trace, on_map: bool, scale: float) -> None:
 
     # The leading space keeps a user's file name in the legend even if it starts with an underscore.
     label = " " + trace.label.replace("$", r"\$") if trace.verbatim else trace.latex or _typeset(trace.label)
-    ink, width = _COLORS.get(trace.color, trace.color), 1.5 * scale * trace.weight
+    ink, width = on_paper(trace.color), 1.5 * scale * trace.weight
     style: dict[str, Any] = {"color": ink, "alpha": trace.alpha, "label": label if trace.legend else None}
     if trace.marker == "area":
         axes.fill(trace.x, trace.y, linewidth=0, **style)
@@ -76,7 +76,7 @@ def _draw_mark(axes: Any, mark: Mark, size: float) -> None:
         ha=mark.align,
         va=mark.baseline.replace("middle", "center"),
         size=size,
-        color=_COLORS.get(mark.color, mark.color),
+        color=on_paper(mark.color),
         weight="bold" if mark.bold else "normal",
     )
 
@@ -107,6 +107,28 @@ def _space_ticks(axis: Any, limits: Limits) -> None:
         axis.set_minor_locator(ticker.NullLocator())
 
 
+def _draw_legend(axes: Any, plot: Plot, size: float) -> None:
+    """Under the plot, with pins and tables on lines of their own. The figure grows to hold it."""
+    figure = axes.figure
+    entries = list(
+        zip((trace for trace in plot.traces if trace.legend), *axes.get_legend_handles_labels(), strict=True)
+    )
+    used = 0.0
+    for footnotes in (True, False):
+        if chosen := [entry for entry in entries if entry[0].footnote == footnotes]:
+            traces, handles, labels = zip(*chosen, strict=True)
+            # A letter is about half as wide as it is high, and a sample of the line as wide as nine letters.
+            fit = int(figure.get_figwidth() * 72 / (0.5 * size * (max(len(trace.label) for trace in traces) + 9)))
+            columns = min(len(chosen), max(1, fit))
+            place = {"bbox_to_anchor": (figure.get_figwidth() / 2, used), "bbox_transform": figure.dpi_scale_trans}
+            look = {"frameon": False, "fontsize": size, "handlelength": 2.6, "borderpad": 0, "borderaxespad": 0.4}
+            figure.legend(handles, labels, loc="lower center", ncols=columns, **place, **look)
+            used += math.ceil(len(chosen) / columns) * 1.65 * size / 72
+    height = figure.get_figheight() + used
+    figure.set_figheight(height)
+    figure.set_layout_engine("constrained", rect=(0, used / height, 1, 1 - used / height))
+
+
 def draw(plot: Plot, look: Look = Look(), figure: "Figure | None" = None) -> "Figure":
     """Draw `plot` on `figure`, or on a new one, and return that. Use it with STYLE in Matplotlib's rcParams."""
     from matplotlib.figure import Figure  # slow to import, and only exports need it
@@ -133,10 +155,7 @@ def draw(plot: Plot, look: Look = Look(), figure: "Figure | None" = None) -> "Fi
     if look.title:
         subtitle = described(plot.theory) if plot.theory else plot.subtitle
         axes.set_title(_typeset(f"{plot.title}\n{subtitle * (subtitle not in plot.title)}".strip()), size=size)
-    if labels := [trace.label for trace in plot.traces if trace.legend]:
-        # A letter is about half as wide as it is high, and a sample of the line as wide as nine letters.
-        columns = min(len(labels), max(1, int(width * 72 / (0.5 * (size - 1) * (max(map(len, labels)) + 9)))))
-        figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=size - 1, handlelength=2.6)
+    _draw_legend(axes, plot, size - 1)
     return figure
 
 

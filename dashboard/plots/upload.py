@@ -1,7 +1,9 @@
 """A measurement as it was uploaded."""
 
 import base64
+import os
 from dataclasses import dataclass
+from pathlib import Path
 
 from collider_core import Measurement, load_measurement
 from dashboard.plots.later import need
@@ -13,6 +15,11 @@ class Upload:
 
     name: str
     content: str
+
+    @classmethod
+    def of(cls, path: str | os.PathLike[str]) -> "Upload":
+        load_measurement(path)  # so that a wrong file is refused before it is copied
+        return cls(Path(path).name, base64.b64encode(Path(path).read_bytes()).decode())
 
     @property
     def data(self) -> Measurement:

@@ -9,6 +9,10 @@ from collider_core import Theory
 TRY_PEAK = " Normalise by the peak to avoid that."
 TRY_ALONE = "; choose “Oscillation alone”"
 
+# How our own words mark a subscript, as in μ_eff, and a superscript, as in e^{x}.
+LOWERED = re.compile(r"(?<![A-Za-z_.])([μνmftc])_(eff|NL|s)(?![a-z])")
+RAISED = re.compile(r"\^\{([^{}]*)\}")
+
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -21,6 +25,11 @@ def number(value: float, digits: int = 3) -> str:
     power = "10" + str(int(exponent)).translate(_SUPERSCRIPT)
     factor = f"{float(mantissa):.{digits}g}×".replace("-", "−")
     return (factor.replace("1×", "") if abs(float(mantissa)) == 1 else factor) + power
+
+
+def spoken(words: str) -> str:
+    """Our own words where no markup can go."""
+    return RAISED.sub(r"^(\1)", words).replace("_", " ").replace("**", "")
 
 
 def in_symbols(message: str) -> str:
