@@ -33,21 +33,24 @@ class Session:
         self.state, self._layout, self._desk = state, layout, desk
         self._results = Results(desk)
         self._inputs: deque[list[Any]] = deque()
-        self._done = 0
+        self._received = self._done = self._frames = 0
         self._exports: dict[int, Export] = {}
         self._baggage: link.Baggage = {}
         self.restart()
 
     def restart(self) -> None:
         """Assume that the browser holds nothing, so that the next frame is whole."""
-        self._sent_html, self._sent_baggage, self._frames = "", set[str](), 0
+        self._sent_html, self._sent_baggage = "", set[str]()
         self._sent_plots: dict[str, Plot] = {}
 
     def receive(self, request: dict[str, Any]) -> None:
         if request.get("hello"):
             self.restart()
         self._baggage |= request.get("baggage", {})
-        self._inputs += request.get("inputs", ())
+        for entry in request.get("inputs", ()):
+            if entry[0] > self._received:  # one that is sent again is taken once
+                self._received = entry[0]
+                self._inputs.append(entry)
 
     def sheet(self) -> tuple[Sheet, Markup]:
         sheet = Sheet(self.state, self._results.get, [export.filename for export in self._exports.values()])
@@ -61,6 +64,7 @@ class Session:
         self._frames += 1
         frame = {
             "number": self._frames,
+            "whole": not self._sent_html,
             "done": self._done,
             "trail": trail,
             "query": link.query(self.state, self._baggage),

@@ -199,6 +199,12 @@ class State(param.Parameterized):
         """The chosen interactions, in the table's order."""
         return tuple(key for key in CHOICES if key in self.interactions)
 
+    @property
+    def contrasted(self) -> str:
+        """The interaction on the Boltzmann tab. Where `focus` was left at π̇³, as in version 1, it is a chosen one."""
+        unchosen = self.focus == "pidot3" and self.keys and self.focus not in self.keys
+        return str(self.interactions[-1] if unchosen else self.focus)
+
     def choice(self, key: str) -> Choice:
         return Choice.of(key, self.couplings)
 

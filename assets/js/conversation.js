@@ -17,7 +17,7 @@ function download({name, content}) {
 export class Conversation {
   // `address`, if there is one, keeps the URL and the browser's history.
   constructor(host, frame, address = null) {
-    Object.assign(this, {host, address, queue: [], serial: 0, send: null, baggage: {}, exports: new Map(), offline: false})
+    Object.assign(this, {host, address, queue: [], serial: Date.now(), send: null, baggage: {}, exports: new Map(), offline: false})
     this.view = new View(host, (action, how) => this.act(action, how), (control) => this.queue.some((input) => input.control === control))
     this.take(frame)
   }
@@ -46,7 +46,7 @@ export class Conversation {
       for (const input of this.queue) {
         const action = input.waitsFor ? input.waitsFor() : input.action
         if (!action) break
-        inputs.push([input.serial = ++this.serial, ...action])
+        inputs.push([input.serial ??= ++this.serial, ...action])
       }
       if (inputs.length || greeting) this.send(JSON.stringify({...greeting, inputs}))
     }
@@ -59,9 +59,9 @@ export class Conversation {
       const exports = [...this.exports.values()].map((action) => ({action}))
       const since = performance.now(), again = [{action: ["open", this.frame.query]}, ...exports]
       this.queue = [...again.map((input) => ({...input, since, restoring: true})), ...this.queue.filter((input) => !input.restoring)]
+      for (const input of this.queue) input.serial = null
     }
-    for (const input of this.queue) input.serial = null
-    Object.assign(this, {send, early: new Map(), next: 1})
+    if (send !== this.send) Object.assign(this, {send, early: new Map(), next: null})
     this.flush({hello: true, baggage: sameSession ? {} : this.baggage})
   }
 
@@ -71,11 +71,12 @@ export class Conversation {
     this.signal()
   }
 
-  // Frames hold only what has changed, so they are taken in order.
+  // Frames hold only what has changed, so they are taken in order from a whole one.
   receive(text) {
     const frame = JSON.parse(text)
     this.early.set(frame.number, frame)
     this.offline = false
+    if (frame.whole && !(frame.number < this.next)) this.next = frame.number
     while (this.early.has(this.next)) {
       this.take(this.early.get(this.next))
       this.early.delete(this.next++)

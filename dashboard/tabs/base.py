@@ -24,7 +24,7 @@ _SURVEYS = {"planck": "Planck", "ground": "Ground-based", "cosmic_variance": "Co
 class Tab:
     """`charts` lists its plots, those of the first screen first, and `layout` arranges them with its controls.
 
-    `follows` names the State parameter that holds its interaction, if it draws one alone. `downloads` are files
+    `follows` names the attribute of State that holds its interaction, if it draws one alone. `downloads` are files
     beyond the plots' own exports, by their names.
     """
 

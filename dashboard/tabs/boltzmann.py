@@ -19,7 +19,7 @@ _Ratios = tuple[Contrast, str, dict[Choice, Gap]]
 
 
 def charts(state: State) -> list[Chart]:
-    contrast, choice = Contrast(state.theory, state.weak_rho), state.choice(state.focus)
+    contrast, choice = Contrast(state.theory, state.weak_rho), state.choice(state.contrasted)
     paths = contrast.paths(EXPONENT_SPAN[1])
     return [
         Chart("boltzmann", "Weak and strong mixing", gap_plot, (contrast, choice, state.norm)),
@@ -70,4 +70,4 @@ def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup]:
     ]
 
 
-TAB = Tab("Boltzmann", "Why is strong mixing louder?", charts, layout, follows="focus")
+TAB = Tab("Boltzmann", "Why is strong mixing louder?", charts, layout, follows="contrasted")

@@ -54,6 +54,23 @@ def test_slider_to_repaint(report, visit, words):
     report(f"{words} slider to repaint, median", median(times), "80 ms")
 
 
+@pytest.mark.parametrize(
+    ("query", "what"), [("?tab=detect", "forecast"), ("?tab=detect&detect=puzzle", "puzzle's fit")]
+)
+def test_detects_readouts_follow_a_slider(report, visit, query, what):
+    visitor = visit(query)
+    times = repaints(visitor, "Mixing", np.round(np.arange(3.4, 8, 0.2), 1), 400, ".tab")
+    assert visitor.box("Mixing").input_value() == "7.8"
+    report(f"Slider to the Detect tab's {what}, median", median(times), "150 ms")
+
+
+def test_four_points_follow_a_slider(report, visit):
+    visitor = visit("?tab=four")
+    times = repaints(visitor, "Frequency", np.round(np.arange(3.2, 6, 0.2), 1), 600, "[data-plot=collapsed]")
+    assert visitor.text(".lead")
+    report("Slider to the Four points tab's curve, median", median(times))
+
+
 def test_scan_to_first_map(report, visit):
     times = []
     for n in range(5):
@@ -83,9 +100,15 @@ def test_a_visitor_is_not_held_up_while_a_class_joins(report, browser, tmp_path)
     report("Slider to repaint while 29 others join, median", median(times), "", remark)
 
 
-@pytest.mark.parametrize(("words", "name"), [("Frequency", "mu_eff"), ("Mass", "m2")])
-def test_a_class_of_thirty(report, visit, server, words, name):
-    """Twenty-nine students, and one more in Chromium. The mass also asks for a new amplitude curve on each move."""
+@pytest.mark.parametrize(
+    ("words", "name", "spread"), [("Frequency", "mu_eff", 0), ("Mass", "m2", 0), ("Frequency", "mu_eff", 4)]
+)
+def test_a_class_of_thirty(report, visit, server, words, name, spread):
+    """Twenty-nine students, and one more in Chromium. The mass also asks for a new amplitude curve on each move.
+
+    `spread` of them are on each of the forecast, the puzzle and four points, and the rest on Shapes.
+    """
+    queries = ["?tab=detect", "?tab=detect&detect=puzzle", "?tab=four"] * spread + [""] * (29 - 3 * spread)
     seconds, seated = 20, threading.Event()
 
     async def follow(student, seed):
@@ -95,12 +118,13 @@ def test_a_class_of_thirty(report, visit, server, words, name):
             await asyncio.sleep(start + second - time.perf_counter())
             value = round(rng.uniform(2, 6), 6)
             delay, frame = await student.ask("drag", name, str(value))
-            moves.append((value, delay, curve(frame, "shapes", "σ³")))
+            assert f"{name}={value}" in frame["query"]
+            moves.append((value, delay, curve(frame, "shapes", "σ³") if "shapes" in frame["plots"] else None))
         student.socket.close()
         return moves
 
     async def lecture():
-        students = [await Student().join(server.url) for _ in range(29)]
+        students = [await Student().join(server.url, query) for query in queries]
         await asyncio.sleep(2)
         seated.set()
         return await asyncio.gather(*(follow(student, seed) for seed, student in enumerate(students)))
@@ -111,12 +135,14 @@ def test_a_class_of_thirty(report, visit, server, words, name):
     times = repaints(visitor, words, np.round(2.1 + 0.1 * np.arange(seconds), 1), 800)
     moves = [move for student in finished() for move in student]
     kappa = np.logspace(-3, 0, 400)
-    for value, _, drawn in moves:  # each got the answer to their own move, and nobody else's
+    assert sum(drawn is not None for *_, drawn in moves) == queries.count("") * (seconds + 2)
+    for value, _, drawn in (move for move in moves if move[2] is not None):  # each got their own answer
         theory = Theory(m2=1.25, mu_eff=value) if name == "mu_eff" else Theory(m2=value, rho=10**0.5)
         np.testing.assert_allclose(drawn, shape(theory, "sigma3", 1, 1, kappa) / np.sqrt(kappa), atol=1e-9)
     replies = 1e3 * np.percentile([delay for _, delay, _ in moves], [50, 95])
     remark = f"the others' replies: median {replies[0]:.0f} ms, 95% within {replies[1]:.0f} ms"
-    report(f"Thirty visitors on the {words.lower()} slider, median repaint", median(times), "300 ms", remark)
+    where = f", {3 * spread} on other tabs" * bool(spread)
+    report(f"Thirty visitors on the {words.lower()} slider{where}", median(times), "300 ms", remark)
 
 
 def test_memory_after_two_hundred_visitors(report, tmp_path):

@@ -25,7 +25,7 @@ def test_a_view_holds_the_plots_data_and_renders(name, more):
     for trace in (trace for trace in drawn.traces if trace.column):
         assert any(np.array_equal(data, [trace.x, trace.y], equal_nan=True) for data in held)
     if drawn.map:
-        values = elements.QuadMesh.I.dimension_values(drawn.map.axis.column, flat=False)
+        values = elements.get(0).dimension_values(drawn.map.axis.column, flat=False)
         np.testing.assert_array_equal(values, drawn.map.values)
     figure = hv.render(elements)
     assert (figure.x_range.start, figure.x_range.end) == pytest.approx(drawn.x_limits)

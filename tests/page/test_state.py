@@ -10,6 +10,7 @@ from support import DATA, PAPER
 from collider_core import Theory
 from dashboard import link, tour
 from dashboard.actions import ACTIONS
+from dashboard.figures import plot
 from dashboard.files import asset
 from dashboard.plots.overlay import Overlay
 from dashboard.state import State
@@ -173,6 +174,7 @@ def test_a_version_1_tour_opens_as_it_did():
     assert [step.plots for step in steps] == [("", "")] * 7
     assert (steps[6].before["vertex"], steps[6].after["vertex"]) == ("sigma3", "pidot3")
     assert steps[4].after["theory"] == Theory(m2=1.25, mu_eff=12)
+    assert "σ³ signal is **10\u202f000 times" in plot("boltzmann", State(**steps[4].after)).caption
 
 
 def test_a_tour_is_read_in_windows_1252_and_a_huge_file_is_refused_unread(tmp_path):

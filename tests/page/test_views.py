@@ -106,6 +106,14 @@ def test_random_settings_leave_no_failed_plot(seed):
         assert all(low < high for low, high in (plot["x"]["limits"], plot["y"]["limits"]))
 
 
+def test_an_input_that_is_sent_twice_is_taken_once():
+    session = Session(State(), whole_page)
+    for _ in range(2):
+        session.receive({"hello": True, "inputs": [[5, "theme"]]})
+        assert json.loads(session.frame())["whole"]
+    assert session.state.dark
+
+
 def test_a_frame_holds_only_the_open_tab_and_only_what_changed():
     session = Session(State(), whole_page)
     frames = []
