@@ -27,7 +27,9 @@ QUIET = ("advance", "point", "export", "handout")
 def open_link(state: State, arguments: Mapping[str, str], baggage: link.Baggage | None = None) -> None:
     """Take every setting from a link's `arguments`, or else its default."""
     values, problems = link.settings(arguments, baggage)
-    state.param.update(link.defaults() | values, message=link.complaint(problems), playing=0, pointer=None)
+    state.param.update(
+        link.defaults() | values, message=link.complaint(problems), playing=0, pointer=None, interrupted=None
+    )
     if tour.current(state) and set(values) <= set(tour.KEPT):  # a link to a step alone brings its settings
         tour.go(state, state.step, state.revealed)
 
@@ -43,7 +45,7 @@ def _set(state: State, name: str, text: str) -> None:
         value = link.read_setting(name, _typed(text))
     except ValueError as error:
         raise ValueError(f"{text[:30]!r} was not used, since {error}.") from None
-    afresh = {"solved": False, "guesses": []} if name == "puzzle" and value != state.puzzle else {}
+    afresh = {"solved": False} if name == "puzzle" and value != state.puzzle else {}
     state.param.update({name: value}, pointer=None, **afresh)
 
 
@@ -164,9 +166,9 @@ ACTIONS: dict[str, Callable[..., object]] = {
     "remove_table": lambda state: state.param.update(overlay=None, column=1, against="best"),
     "theme": lambda state: state.param.update(theme="default" if state.dark else "dark"),
     "projector": lambda state: state.param.update(projector=not state.projector),
-    "tour": lambda state: tour.go(state, 1),
+    "tour": tour.start,
     "turn": tour.turn,
     "restage": lambda state: tour.turn(state, 0),
-    "leave": lambda state: state.param.update(step=0, revealed=False),
+    "leave": tour.leave,
     "dismiss": lambda state: None,
 }

@@ -26,7 +26,7 @@ MAX_PINS = 4
 _MAX_GUESSES = 60
 LARGEST_INPUT = 1e6
 # Parameters that last only as long as the visit, and are in no link.
-FLEETING = ("message", "playing", "pointer", "checked", "guesses")
+FLEETING = ("message", "playing", "pointer", "checked", "guesses", "interrupted")
 
 # Where the sliders end until a typed value or a preset takes them further: (start, end, step).
 RANGES = {"m2": (-10.0, 30.0, 0.05), "rho": (0.0, 10.0, 0.02), "mu_eff": (0.0, 10.0, 0.02), "cs": (0.05, 1.0, 0.01)}
@@ -111,13 +111,13 @@ class State(param.Parameterized):
     pointer = param.Tuple(default=None, length=2, doc="The point of a map of theories that the pointer is on.")
     checked = param.ClassSelector(class_=Theory, default=None, doc="The theory that both methods were asked for.")
 
-    guesses = param.List([], doc="The latest (theory, interaction) tried on the puzzle.")
+    guesses = param.List([], doc="The latest (puzzle, theory, interaction) that were tried.")
+    interrupted = param.Dict(None, doc="The settings that the tour took over from, and gives back.")
 
-    @param.depends("theory", "focus", "detect", "tab", watch=True, on_init=True)
+    @param.depends("theory", "focus", "detect", "tab", "puzzle", watch=True, on_init=True)
     def _note_guess(self) -> None:
-        if (self.tab, self.detect) == ("detect", "puzzle") and [guess := (self.theory, self.focus)] != self.guesses[
-            -1:
-        ]:
+        guess = self.puzzle, self.theory, self.focus
+        if (self.tab, self.detect) == ("detect", "puzzle") and [guess] != self.guesses[-1:]:
             self.guesses = [*self.guesses[1 - _MAX_GUESSES :], guess]
 
     def move(self, name: str, value: float, stop_at_edge: bool = False) -> None:
@@ -148,7 +148,10 @@ class State(param.Parameterized):
         # Moving the held parameter itself keeps the mixing, or if it is the mixing, the mass.
         kept = self.hold if self.hold != name else "m2" if name == "rho" else "rho"
         if getattr(theory, kept) is not None:
-            return Theory(**{name: value, kept: getattr(theory, kept)}, cs=theory.cs)
+            moved = Theory(**{name: value, kept: getattr(theory, kept)}, cs=theory.cs)
+            # A kept ρ is rounded, which at the threshold would leave a μ_eff of 1e-8 that no one asked for.
+            rounded = "mu_eff" not in (name, kept) and 0 < abs(moved.nu_eff) ** 2 < 1e-15 * (1 + moved.rho**2)
+            return Theory(m2=moved.m2, mu_eff=0, cs=moved.cs) if rounded and moved.rho > 1e-3 else moved
         # A light field has no μ_eff to hold, so its m_eff stands in.
         if name == "rho":
             return Theory(rho=value, m2=theory.m_eff2 - value * value, cs=theory.cs)
@@ -215,7 +218,7 @@ class State(param.Parameterized):
     @property
     def comparison(self) -> Comparison | None:
         """The uploaded table's columns that are in use, each with what it is compared with."""
-        if (table := self.overlay) is None:
+        if (table := self.overlay) is None or self.step:  # the tour's plots are its own
             return None
         if table.named:
             return Comparison(table.name, table.kappa, tuple((self.choice(key), S) for key, S in table.columns))

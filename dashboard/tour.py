@@ -194,12 +194,23 @@ def go(state: State, step: int, revealed: bool = False) -> None:
     state.param.update(load()[step - 1].settings(revealed), step=step, revealed=revealed, playing=0, pointer=None)
 
 
+def start(state: State) -> None:
+    if not state.step:
+        state.interrupted = {name: getattr(state, name) for name in link.defaults() if name not in KEPT}
+    go(state, 1)
+
+
+def leave(state: State) -> None:
+    """Go back to what the visitor had. After a link into the tour there is nothing, and the step's settings stay."""
+    state.param.update(state.interrupted or {}, step=0, revealed=False, interrupted=None)
+
+
 def turn(state: State, by: int) -> None:
     """Move on or back by a question or an answer. Past the last answer the tour ends."""
     if state.step:
         step, revealed = divmod(max(2 * state.step + state.revealed + by, 2), 2)
         if step > len(load()):
-            state.param.update(step=0, revealed=False)
+            leave(state)
         else:
             go(state, step, bool(revealed))
 

@@ -5,7 +5,7 @@ import {View} from "./view.js"
 const distinct = (items, key = (item) => item) => [...new Map(items.map((item) => [key(item), item])).values()]
 const heightOf = ({plot: {y: {limits: [low, high]}}}) => high - low
 
-// Several interactions' plots as one. The words are those of the tallest, which sets the scale.
+// Several interactions' plots as one. The words are those of one that fills much of the height, and oscillates if any does.
 function joined(pieces) {
   const tallest = pieces.reduce((best, piece) => heightOf(piece) >= heightOf(best) ? piece : best)
   const all = (part) => pieces.flatMap(part), ends = all(({plot}) => plot.y.limits)
@@ -13,7 +13,7 @@ function joined(pieces) {
   const marks = all(({plot}) => plot.marks).filter((mark, n, marks) =>
     !marks.slice(0, n).some((other) => other.html === mark.html && Math.abs(other.x - mark.x) < 0.08 * tallest.plot.x.limits[1]))
   return {
-    ...tallest,
+    ...pieces.findLast((piece) => piece.telling && 3 * heightOf(piece) > heightOf(tallest)) ?? tallest,
     legend: distinct(all(({legend}) => legend).sort(([a], [b]) => b - a).map(([, entry]) => entry)),
     notes: distinct(all(({notes}) => notes)),
     plot: {...tallest.plot, traces, marks, y: {...tallest.plot.y, limits: [Math.min(...ends), Math.max(...ends)]}},
@@ -61,7 +61,7 @@ class Handout {
   draw() {
     const {data} = this, scene = data.scenes[this.scene]
     const {html, plots} = scene ? {html: scene.html, plots: this.staged(scene)} : this.tabbed()
-    const message = this.message && `<p class="message" role="alert">${this.message}</p>`
+    const message = this.message && `<p class="message" role="alert"><span>${this.message}</span></p>`
     const look = `${this.dark ? "dark" : ""} ${this.large ? "projector" : ""} ${data.scenes.length ? "" : "tourless"}`
     const step = scene ? `data-step="${this.scene}"` : ""
     this.view.show(`<div class="collider whole ${look}" ${step}>${html}<div class="notices">${message}</div></div>`, plots)

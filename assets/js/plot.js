@@ -65,11 +65,14 @@ function picture(map) {
   return canvas
 }
 
+// A long title shrinks to the room that there is.
+const fitted = (title, room) => `font-size:min(1em,${room / (0.5 * title.replace(/<[^>]*>/g, "").length)}px)`
+
 function colorBar(map, box, em, toBar) {
   const left = box.right + 0.8 * em, place = `left:${left}px;top:${box.top}px;height:${box.bottom - box.top}px`
   const ticks = map.ticks.map(([at, label]) => `<text x="${left + 1.3 * em}" y="${toBar(at)}" dy="0.35em">${label}</text>`)
   const bar = `<div class="bar" style="${place};background:linear-gradient(to top,${map.palette.join(",")})"></div>`
-  return [ticks.join(""), bar + `<div class="title up" style="right:0;top:${box.top}px;height:${box.bottom - box.top}px">${map.axis.title}</div>`]
+  return [ticks.join(""), bar + `<div class="title up" style="right:0;top:0;height:${box.bottom}px;${fitted(map.axis.title, box.bottom)}">${map.axis.title}</div>`]
 }
 
 // Draws `plot` between `limits` in `element`, and returns the geometry that the pointer needs.
@@ -106,7 +109,7 @@ export function draw(element, plot, limits) {
       <svg class="traces" x="${box.left}" y="${box.top}" width="${wide}" height="${tall}" viewBox="${box.left} ${box.top} ${wide} ${tall}">
         ${plot.traces.map((trace) => traceMarkup(trace, toX, toY, em, map)).join("")}</svg></svg>
     <div class="title across" style="left:${box.left}px;width:${wide}px"><span>${plot.x.title}</span></div>
-    <div class="title up" style="left:0;top:0;height:${height}px">${plot.y.title}</div>${bar}${marks.join("")}`
+    <div class="title up" style="left:0;top:0;height:${height}px;${fitted(plot.y.title, height)}">${plot.y.title}</div>${bar}${marks.join("")}`
   if (map) {
     const [[left, right], [bottom, top]] = map.edges, ratio = devicePixelRatio
     const canvas = Object.assign(document.createElement("canvas"), {width: wide * ratio, height: tall * ratio})

@@ -37,6 +37,7 @@ def piece(plot: Plot) -> Piece:
         "plot": encoded(plot),
         "title": prose(plot.title),
         "caption": prose(plot.caption.replace(TRY_ALONE, "")),
+        "telling": "oscillates" in plot.caption,
         "legend": [
             [bool(trace.column in INTERACTIONS or trace.more), entry(trace)] for trace in plot.traces if trace.legend
         ],

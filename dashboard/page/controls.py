@@ -115,4 +115,11 @@ def swatch(trace: Trace) -> Markup:
     else:
         dashes = " ".join(f"{length * width * 0.75:g}" for length in trace.dash)
         sample = h("path", d="M0 6H30", stroke_width=f"{width:g}", stroke_dasharray=dashes or None)
-    return h("svg.swatch", sample, viewBox="0 0 30 12", style=f"color: {ink(trace.color)}", aria_hidden=True)
+    return h(
+        "svg.swatch",
+        sample,
+        viewBox="0 0 30 12",
+        style=f"color: {ink(trace.color)}",
+        opacity=f"{trace.alpha:.2g}",
+        aria_hidden=True,
+    )

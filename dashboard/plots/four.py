@@ -96,11 +96,8 @@ def _collapsed_plot(theory: Theory, options: CollapsedOptions) -> Plot:
     values = _curve(theory, options, s)
     # A light field's T grows through many decades.
     log = not theory.mu_eff and not options.alone and bool(np.abs(values).max() > 100 * abs(values[-1]))
-    axis = _axis(
-        normalize,
-        *(("|T|", "|T|") if log else ("Oscillation of T", r"T_{\mathrm{osc}}") if options.alone else ()),
-        log=log,
-    )
+    name, latex = ("|T|", "|T|") if log else ("Oscillation of T", r"T_{\mathrm{osc}}") if options.alone else ("T", "T")
+    axis = _axis(normalize, name, latex, log)
 
     def line(y: np.ndarray) -> Trace:
         more = {axis.column + "_oscillation" * options.alone: y}
@@ -128,7 +125,7 @@ def _collapsed_plot(theory: Theory, options: CollapsedOptions) -> Plot:
         "collapsed",
         f"Collapsing a diagonal, for {choice.formula}",
         _caption(theory, options, values, amplitude, y_limits[1] - y_limits[0]),
-        Axis("s", "s", r"s/k\quad(t = k)", True, "← collapsed   s, at sides and t of 1"),
+        Axis("s", "s", r"s/k\quad(t = k)", True, "← collapsed   Diagonal s, over a side"),
         axis,
         (s[0], 1.0),
         y_limits,

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from collider_core import AccuracyError, Theory, collapsed_signal
-from dashboard.plots.boltzmann import EXPONENT_SPAN, Contrast, path_legend, path_settings, path_traces
+from dashboard.plots.boltzmann import Contrast, path_legend, path_settings, path_traces
 from dashboard.plots.choices import Choice
+from dashboard.plots.exponents import EXPONENT_SPAN
 from dashboard.plots.later import need
 from dashboard.plots.paths import Path
 from dashboard.plots.spec import DASHED, DOTTED, MU, Axis, Plot, Trace, guide, limits

@@ -1,5 +1,6 @@
 """The three ways to normalise a shape, and shapes and signals in each."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -44,6 +45,7 @@ NORMS = {
 
 # S(1,1,1) this many times below the shape beside it counts as near a pole. At the paper's point π̇³ has 4.4.
 _NEAR_POLE = 10
+_NEARBY = 0.04  # and if it changes sign within this share of m² or ρ
 _BESIDE = np.geomspace(0.1, 1, 24)
 
 
@@ -83,4 +85,12 @@ def near_pole(theory: Theory, choice: Choice, norm: str, method: str = "auto") -
     if norm != "equilateral":
         return False
     values = np.abs(shape(theory, choice.spec, 1, 1, _BESIDE, normalize=False, method=method))
-    return bool(values.max() > _NEAR_POLE * values[-1])
+    if values.max() <= _NEAR_POLE * values[-1]:
+        return False
+    # A light field's shape is that steep without any pole, so look for the change of sign itself.
+    signs = {np.sign(divisor(theory, choice, norm))} if values[-1] else {-1, 1}
+    for m2, rho in ((_NEARBY, 0), (-_NEARBY, 0), (0, _NEARBY), (0, -_NEARBY)):
+        with suppress(ValueError):
+            beside = Theory(m2=theory.m2 + m2 * (1 + abs(theory.m2)), rho=theory.rho * (1 + rho), cs=theory.cs)
+            signs.add(np.sign(shape(beside, choice.spec, 1, 1, 1, normalize=False, method=method)))
+    return {-1, 1} <= signs

@@ -88,7 +88,7 @@ def verdict(puzzle: Puzzle, guess: Guess, solved: bool) -> str:
         return f"The mock data hid {described(puzzle.theory)}; yours is off by {size}."
     if chi2 < _AS_GOOD:
         return f"With {size}, your theory fits the mock data as well as the hidden one, to within the noise."
-    return f"Mock data hide a particle. Your theory misses it by {size}: move m² and ρ to bring that below 6."
+    return f"Mock data hide a particle, and you miss it by {size}: click the map, or move m² and ρ, to get below 6."
 
 
 def _hints(guess: Guess) -> tuple[str, ...]:
@@ -136,7 +136,7 @@ def progress_plot(puzzle: Puzzle, guesses: tuple[Guess, ...]) -> Plot:
             "Δχ²",
             r"\max(\Delta\chi^2, 1)",
             True,
-            "Δχ² from the hidden theory  (lower is better; 1 if less)",
+            "Misfit Δχ²  (drawn down to 1)",
         ),
         (0.5, end),
         (0.8, 1.5 * puzzle.target**2),

@@ -65,7 +65,7 @@ def verdict(found: Reach) -> str:
     if found.choice == SYMMETRY:
         return f"{start} would see symmetry's own signal at S/N = **{number(found.chosen.snr, 2)}**; {missed}."
     error = number(found.chosen.sigma_fnl, 2)
-    return f"{start} could measure this {found.choice} signal's f_NL to **±{error}**; {missed}."
+    return f"{start} could measure the f_NL of {found.choice} to **±{error}**; {missed}."
 
 
 class _Along(NamedTuple):
@@ -136,17 +136,17 @@ def fnl_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple
     curves, nothing = _Curves(theory, hold, choice, survey, pins), np.empty(0)
     traces = curves.of(curves.line(f"error for {choice}", "sigma_fnl"), "chosen", "sigma_fnl")
     if choice != SYMMETRY:
-        own = Trace("error for symmetry's", nothing, nothing, MUTED, DASHED, 0.8, column="symmetry_sigma_fnl")
+        own = Trace("error on symmetry's f_NL", nothing, nothing, MUTED, DASHED, 0.8, column="symmetry_sigma_fnl")
         traces += curves.of(
-            Trace("symmetry's signal", nothing, nothing, column="symmetry_abs_fnl"), "guaranteed", "fnl"
+            Trace("f_NL from symmetry", nothing, nothing, column="symmetry_abs_fnl"), "guaranteed", "fnl"
         )
         traces += curves.of(own, "guaranteed", "sigma_fnl")
     else:
-        signal = Trace("its signal", nothing, nothing, MUTED, DASHED, column="symmetry_abs_fnl")
+        signal = Trace("f_NL from symmetry", nothing, nothing, MUTED, DASHED, column="symmetry_abs_fnl")
         traces += curves.of(signal, "guaranteed", "fnl")
     axis = Axis("fnl", "f_NL", r"\sigma(f_{\mathrm{NL}}),\ |f_{\mathrm{NL}}|", True, "Error on f_NL, and size of f_NL")
     plot = curves.plot(
-        "reach", "error on f_NL", "A signal can be seen where it lies above its own error.", axis, traces
+        "reach", "error on f_NL", "A signal could be seen where its f_NL lies above its own error.", axis, traces
     )
     labels = label_poles(
         [(mu, one.color) for one, zeros in curves.along.poles.items() for mu in zeros], curves.path.end

@@ -104,7 +104,10 @@ def pinned(n: int, pin: Theory, curves: list[Trace]) -> tuple[list[Trace], list[
     marks = []
     if tallest := max(own, key=lambda trace: trace.y.max(), default=None):
         marks.append(Mark(tallest.x[min(max(int(tallest.y.argmax()), 8), len(tallest.x) - 9)], tallest.y.max(), str(n)))
-    return [*own, replace(guide(f"pin {n}: {described(pin)}", [], []), footnote=True)], marks
+    return [
+        *own,
+        replace(guide(f"pin {n}: {described(pin)}", [], []), footnote=True, weight=1, alpha=_PIN_ALPHA / 1.5),
+    ], marks
 
 
 def _table(theory: Theory, options: ShapeOptions, matched: list[tuple[Choice, np.ndarray]]) -> list[Trace]:
@@ -115,7 +118,8 @@ def _table(theory: Theory, options: ShapeOptions, matched: list[tuple[Choice, np
         with suppress(NormalizationError):
             if options.norm != "equilateral":
                 values = values * divisor(theory, choice, "equilateral") / divisor(theory, choice, options.norm)
-            traces.append(options.table.circles(choice, options.drawn(choice, np.array(options.table.kappa), values)))
+            circles = options.table.circles(choice, options.drawn(choice, np.array(options.table.kappa), values))
+            traces.append(replace(circles, label=circles.label + f" ÷ {DIVISOR}" * (options.divisor(choice) > 1)))
     return traces
 
 

@@ -40,7 +40,7 @@ def _caption(theory: Theory, choice: Choice, k2: float, k3: float, smallest: boo
     elif ratio and ratio < 1.005:
         where = "is largest on the equilateral triangle"
     else:
-        kind = "folded triangles" if k2 + k3 < 1.02 else "triangles"
+        kind = "squeezed triangles" if k3 < 0.15 else "folded triangles" if k2 + k3 < 1.02 else "triangles"
         where = f"is largest on {kind} with k₃/k₁ ≈ {number(k3, 2)}"
         where += f", at **{number(ratio)} times** its equilateral size" if ratio else ""
     striped = theory.mu_eff and theory.rho and swings(shaded.shades[-1], _VISIBLE * np.ptp(shaded.limits)) >= 2

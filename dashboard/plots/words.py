@@ -35,7 +35,7 @@ def spoken(words: str) -> str:
 def in_symbols(message: str) -> str:
     """One of the core's messages with the page's symbols and short numbers. What is mere rounding becomes zero."""
     names = {"m_eff² = m2": "m²", "m2": "m²", "rho": "ρ", "mu_eff": "μ_eff", "cs": "c_s"}
-    message = re.sub("|".join(rf"\b{name}\b" for name in names), lambda match: names[match[0]], message)
+    message = re.sub("|".join(rf"\b{name}(?![a-z_])" for name in names), lambda match: names[match[0]], message)
     return re.sub(
         r"(?<= )-?\d+(\.\d+)?(e[+-]\d+)?(?![\d/])", lambda match: number(round(float(match[0]), 10), 4), message
     )

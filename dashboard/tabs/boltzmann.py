@@ -7,8 +7,9 @@ from markupsafe import Markup
 from dashboard.page.controls import slider
 from dashboard.page.html import h, prose
 from dashboard.page.sheet import Chart, Sheet
-from dashboard.plots.boltzmann import EXPONENT_SPAN, Contrast, Gap, exponent_plot, gap, gap_plot, prefactor_plot
+from dashboard.plots.boltzmann import Contrast, Gap, gap, gap_plot
 from dashboard.plots.choices import Choice
+from dashboard.plots.exponents import EXPONENT_SPAN, exponent_plot, prefactor_plot
 from dashboard.plots.later import need
 from dashboard.plots.norms import NORMS
 from dashboard.plots.words import number, strongly_mixed

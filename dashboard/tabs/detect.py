@@ -1,5 +1,6 @@
 """The Detect tab: a survey's forecast, a fit to an uploaded measurement, and a puzzle made of mock data."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -28,7 +29,7 @@ _MODES = {"forecast": "Forecast", "fit": "Fit a measurement", "puzzle": "Find th
 
 
 def _puzzle(state: State) -> tuple[puzzle.Puzzle, tuple[puzzle.Guess, ...]]:
-    tried = [*state.guesses, (state.theory, state.focus)]
+    tried = [*(guess[1:] for guess in state.guesses if guess[0] == state.puzzle), (state.theory, state.focus)]
     if len(tried) > 1 and tried[-1] == tried[-2]:
         tried.pop()
     return puzzle.Puzzle(state.puzzle, state.survey), tuple((theory, state.choice(key)) for theory, key in tried)
@@ -80,7 +81,10 @@ def _numbers(found: reach.Reach) -> list[Markup | None]:
                 ("Its smallest detectable value (S/N = 3)", number(found.chosen.detectable_coupling)),
                 ("Missed by the standard searches", f"{found.chosen.missed:.0%}"),
                 *(
-                    (f"Cosine with the {name} template", f"{number(round(value, 2))}")
+                    (
+                        f"Cosine of S/S(1,1,1) with {name}",
+                        f"{number(round(math.copysign(1, found.chosen.fnl) * value, 2))}",
+                    )
                     for name, value in found.chosen.cosines.items()
                 ),
                 ("f_NL that symmetry guarantees", number(found.guaranteed.fnl)),

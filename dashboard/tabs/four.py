@@ -6,8 +6,9 @@ from collider_core import QUARTIC_OPERATORS
 from dashboard.page.controls import field, number_box, segments, setting, slider
 from dashboard.page.html import h, prose
 from dashboard.page.sheet import Chart, Sheet
-from dashboard.plots.boltzmann import EXPONENT_SPAN, Contrast
+from dashboard.plots.boltzmann import Contrast
 from dashboard.plots.choices import Choice
+from dashboard.plots.exponents import EXPONENT_SPAN
 from dashboard.plots.four import CollapsedOptions, collapsed_plot, quadrilaterals_plot, regular_values
 from dashboard.plots.four_paths import collapsed_amplitude_plot, collapsed_exponent_plot
 from dashboard.plots.words import number

@@ -36,7 +36,7 @@ def test_the_forecast_follows_the_theory_and_the_survey(visit):
     assert f"miss {found.missed:.0%}" in visitor.text(".lead")
     lines = visitor.lines("reach")
     assert lines["error for π̇³, this theory"][1] == pytest.approx(sigma)
-    assert lines["symmetry's signal, this theory"][1] == pytest.approx(abs(fnl(theory, "symmetry")))
+    assert lines["f NL from symmetry, this theory"][1] == pytest.approx(abs(fnl(theory, "symmetry")))
     mu_eff, errors = visitor.lines("coupling")["error for π̇³"]
     last = Theory(m2=1.25, mu_eff=mu_eff[-1])
     assert errors[-1] == pytest.approx(forecast(template(last, "pidot3"), "ground") / abs(fnl(last, "pidot3")))

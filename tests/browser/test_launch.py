@@ -73,6 +73,7 @@ def test_a_handout_opens_from_disk_and_shows_the_cores_curves(browser, tmp_path)
         return True
 
     assert agrees(Theory(m2=1.25, mu_eff=3))
+    assert "π̇³ oscillates" in visitor.text(".lead")
     visitor.slider("Mass").press("ArrowRight")
     visitor.slider("Frequency").press("ArrowRight")
     assert agrees(Theory(m2=7.25, mu_eff=4))

@@ -64,6 +64,21 @@ def test_a_long_table_stays_out_of_the_link_but_is_not_lost():
     assert "too long to travel in a link" in opened(query)[1][0]
 
 
+def test_rounding_in_a_kept_parameter_makes_no_tiny_frequency():
+    state = State(theory=Theory(m2=5, mu_eff=2))
+    state.move("m2", 1)
+    assert (state.theory.m2, state.theory.mu_eff) == (1, 0)
+
+
+def test_the_tour_leaves_a_table_out_and_gives_the_settings_back():
+    state = State(theory=Theory(m2=2, rho=5), pins=[PAPER], norm="peak", overlay=Overlay.of("t", [0.5], {"S": [9]}))
+    before = link.query(state)
+    ACTIONS["tour"](state)
+    assert [trace.label for trace in plot("shapes", state).traces] == ["", "π̇³"]
+    ACTIONS["leave"](state)
+    assert link.query(state) == before
+
+
 def test_play_turns_round_at_an_edge_and_stops_for_the_tour():
     state = State(theory=Theory(m2=1.25, mu_eff=9.9), playing=1)
     seen = []
@@ -138,7 +153,9 @@ def test_a_drag_stops_at_the_edge_of_the_domain_and_says_so():
     state = State(theory=Theory(m2=30, rho=3))
     state.move("mu_eff", 0, stop_at_edge=True)
     assert (state.theory.m2, state.theory.mu_eff) == (30, 5.27)
-    assert state.message.startswith("The slider stops at the edge of the domain: m² = 30 and μ_eff = 0 give")
+    assert state.message.startswith(
+        "The slider stops at the edge of the domain: m² = 30 and μ_eff = 0 give ρ² = 9/4 + μ_eff²"
+    )
 
 
 @pytest.mark.parametrize("step", tour.load(), ids=lambda step: step.title)
@@ -147,6 +164,8 @@ def test_each_step_of_the_tour_is_true_and_short(step):
     assert all(tour.holds(claim, step) for claim in step.claims)
     assert step.question.endswith("?")
     assert step.before != step.after
+    for settings, name in zip((step.before, step.after), step.plots, strict=True):
+        assert "near a pole" not in " ".join(plot(name, State(**settings)).notes)
     assert 2 <= len(re.findall(r"\.(?: |$)", step.text)) <= 3
     assert not re.search(r"\{(before|after|rise|fall)", step.text + step.question + step.answer)
 
@@ -174,7 +193,7 @@ def test_a_version_1_tour_opens_as_it_did():
     assert [step.plots for step in steps] == [("", "")] * 7
     assert (steps[6].before["vertex"], steps[6].after["vertex"]) == ("sigma3", "pidot3")
     assert steps[4].after["theory"] == Theory(m2=1.25, mu_eff=12)
-    assert "σ³ signal is **10\u202f000 times" in plot("boltzmann", State(**steps[4].after)).caption
+    assert "signal of σ³ is **10\u202f000 times" in plot("boltzmann", State(**steps[4].after)).caption
 
 
 def test_a_tour_is_read_in_windows_1252_and_a_huge_file_is_refused_unread(tmp_path):
