@@ -3,7 +3,7 @@
 The public names are those below, and those of `collider_core.linear`, `collider_core.series` and `collider_core.files`.
 """
 
-from collider_core import aliases
+from collider_core import aliases, startup  # noqa: F401  (`startup` must come before the slow imports)
 from collider_core.methods import linear, series
 from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
 from collider_core.model.operators import INTERACTIONS, OPERATORS, QUARTIC_OPERATORS, Interaction

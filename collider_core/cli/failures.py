@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 from collider_core.cli.output import say
 from collider_core.model.errors import AccuracyError, NormalizationError
+from collider_core.startup import leave_at_once
 
 _BAD_INPUT, _BROKE_OFF = 2, 3
 # Ctrl-C, and what batch systems and closing terminals send. Not every system has them all.
@@ -44,7 +45,7 @@ def stopping_on_signals() -> Iterator[None]:
     previous = {
         number: signal.signal(number, stop)
         for number in (numbers if threading.current_thread() is threading.main_thread() else ())
-        if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler)
+        if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler, leave_at_once)
     }
     try:
         yield

@@ -51,6 +51,13 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
     raise ValueError(f"{name} = {value!r} is not allowed: it must be a whole number from {low} to {high}")
 
 
+def flag(name: str, value: object) -> bool:
+    """`value` as True or False, or a ValueError that names it."""
+    if not isinstance(value, bool | np.bool_ | int) or value not in (0, 1):
+        raise ValueError(f"{name} = {value!r} is not allowed: it must be True or False")
+    return bool(value)
+
+
 def real_array(name: str, value: ArrayLike, above: float = -math.inf, below: float = math.inf) -> np.ndarray:
     """`value` as floats strictly between the bounds, or a ValueError that names the first that is not."""
     array = _array(name, value, float)

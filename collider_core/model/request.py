@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from collider_core.model.checks import real_number
+from collider_core.model.checks import flag, real_number
 from collider_core.model.errors import NormalizationError
 from collider_core.model.operators import OPERATORS
 from collider_core.model.theory import Theory
@@ -14,6 +12,9 @@ from collider_core.model.theory import Theory
 ACCURACY = 1e-8
 # The measured Δζ² on CMB scales.
 POWER = 2.1e-9
+# The default squeezed cut-off, about the range of scales in the CMB. Without one, the local template's norm and a
+# light field's largest value diverge.
+KAPPA_MIN = 1e-3
 
 
 def checked_power(power: float) -> float:
@@ -48,9 +49,7 @@ class Request(NamedTuple):
 
 def request(theory: Theory, couplings: dict[str, float], normalize: bool) -> Request:
     """The request for checked `couplings`, whose keys are in OPERATORS."""
-    if not isinstance(normalize, bool | np.bool_ | int) or normalize not in (0, 1):
-        raise ValueError(f"normalize = {normalize!r} is not allowed: it must be True or False")
-    if not normalize:
+    if not flag("normalize", normalize):
         return Request(theory, couplings, 0, False)
     # Factors that cancel in the ratio are left out, so that no ρ > 0 and no coupling is too small.
     # A power of two divides both floats and fractions exactly.

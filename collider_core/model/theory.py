@@ -161,13 +161,17 @@ def checked_parameter(name: str, value: object) -> float:
     low, high = getattr(DOMAIN, name)
     if type(value) is float and low <= value <= high - _ROUNDING:  # the usual case, kept quick
         return value + 0.0
-    rounding = _SINGLE_ROUNDING if getattr(value, "dtype", None) is np.dtype(np.float32) else _ROUNDING
     try:
-        number = real_number(name, value, low - rounding * max(-low, 1), high + rounding * high)
+        number = real_number(name, value, low - _SINGLE_ROUNDING * max(-low, 1), high * (1 + _SINGLE_ROUNDING))
     except ValueError:
         return real_number(name, value, low, high)  # raises, naming the true range
+    edge = min(max(number, low), high)
+    # A single-precision number is known by its bits, since an axis, a list or a file hands it on as a double.
+    if float(np.float32(number)) != number and abs(number - edge) > _ROUNDING * max(abs(edge), 1):
+        return real_number(name, value, low, high)
     # The series holds at cs = 1 exactly, so that edge draws in its neighbours from inside too.
-    return high if name == "cs" and number >= high - rounding else min(max(number, low), high)
+    inside = _SINGLE_ROUNDING if getattr(value, "dtype", None) is np.dtype(np.float32) else _ROUNDING
+    return high if name == "cs" and number >= high - inside else edge
 
 
 def _check_agreement(m2: float, rho: float, mu_eff: float) -> None:

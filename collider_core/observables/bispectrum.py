@@ -97,7 +97,7 @@ def shape(
     sides, layout = triangles(k1, k2, k3)
     count = len(sides.k1)
     check_count(count, digits)
-    warn_if_too_large(asked, interaction)
+    warn_if_too_large(theory, asked.couplings, interaction, asked.normalize)
     if progress:
         progress(0, count)
 
@@ -153,7 +153,7 @@ def fnl(
     power = checked_power(power)
     check_method(method, digits)
     asked = request_for(theory, interaction, False, power, digits)
-    warn_if_too_large(asked, interaction)
+    warn_if_too_large(theory, asked.couplings, interaction, asked.normalize)
 
     def on_lattice() -> tuple[float, float]:
         solved = lattice.Lattice(asked)
@@ -216,7 +216,7 @@ def split_shape(
     asked = request_for(theory, interaction, normalize, power, digits)
     sides, layout = triangles(k1, k2, k3)
     check_count(len(sides.k1), digits)
-    warn_if_too_large(asked, interaction)
+    warn_if_too_large(theory, asked.couplings, interaction, asked.normalize)
     if orders is not None:
         orders = whole_number("orders", orders, 0, _MAX_ORDERS)
     if abs(theory.nu_eff - 0.5) < _CONFORMAL_MARGIN:

@@ -10,11 +10,13 @@ import numpy as np
 from collider_core.methods.lattice.four.couplings import Vertices, vertices
 from collider_core.methods.lattice.four.evaluate import Parts, parts
 from collider_core.methods.lattice.grid import Grid, grid_for
+from collider_core.model.checks import flag
 from collider_core.model.errors import AccuracyError, NormalizationError
 from collider_core.model.operators import OPERATORS, SYMMETRY, Spec, couplings_of
 from collider_core.model.quadrilaterals import Quadrilaterals, quadrilaterals, with_neighbours
 from collider_core.model.request import checked_power
 from collider_core.model.theory import Theory, require_theory
+from collider_core.observables.perturbativity import warn_if_too_large
 from collider_core.observables.symmetry import expand_symmetry, symmetry_contact_couplings
 
 # The promised accuracy: relative to the trispectrum's local envelope, and relative on the collapsed amplitude.
@@ -133,11 +135,11 @@ def _vertices(couplings: _Couplings, rho: float) -> Vertices:
 def four_point(theory: Theory, interaction: Spec, normalize: bool, power: float) -> FourPoint:
     """The checked request. "symmetry" becomes the cubic and quartic couplings that boosts fix at `power`."""
     theory, given, power = require_theory(theory), couplings_of(interaction, quartic=True), checked_power(power)
-    if not isinstance(normalize, bool | np.bool_ | int) or normalize not in (0, 1):
-        raise ValueError(f"normalize = {normalize!r} is not allowed: it must be True or False")
+    normalize = flag("normalize", normalize)
     couplings = expand_symmetry(theory, given, power)
     if SYMMETRY in given:
         for key, value in symmetry_contact_couplings(theory, power).items():
             couplings[key] = couplings.get(key, 0.0) + given[SYMMETRY] * value
+    warn_if_too_large(theory, couplings, interaction, normalize)
     terms = tuple(couplings.items())
-    return FourPoint(theory, grid_for(theory), tuple(term for term in terms if term[1]) or terms, bool(normalize))
+    return FourPoint(theory, grid_for(theory), tuple(term for term in terms if term[1]) or terms, normalize)

@@ -1,30 +1,34 @@
 """Whether couplings are small enough for the tree level: the non-Gaussian part of ζ is about |S|·Δζ of the whole."""
 
+import inspect
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from collider_core.methods.lattice.evaluate import Lattice
-from collider_core.model.operators import Spec
+from collider_core.model.operators import OPERATORS, Spec
 from collider_core.model.precision import isolated
-from collider_core.model.request import POWER, Request
+from collider_core.model.request import KAPPA_MIN, POWER, Request
 from collider_core.model.theory import Theory
 from collider_core.model.triangles import Triangles
 from collider_core.observables.symmetry import request_for
 
 __all__ = ["Perturbativity", "PerturbativityWarning", "perturbativity"]
 
-# About the range of scales in the CMB. A light field's shape grows without bound as it is squeezed.
-_KAPPA_MIN = 1e-3
 # Steps from k₃ = 1 to 1/2 beyond one for each unit of the theory's frequency, and steps in k₂ from isosceles to
 # folded. They find the largest value to a few percent.
 _STEPS = 12
 # Over the domain, no operator was found to exceed its largest isosceles value by more than a quarter of this.
 _SCALENE_MARGIN = 200.0
+
+_PACKAGE = "collider_core."
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 class PerturbativityWarning(UserWarning):
@@ -69,10 +73,10 @@ def _largest(asked: Request) -> Perturbativity:
     theory = asked.theory
     # The folded corner k₂ = k₃ = 1/2 is a node, since a peak there is a kink.
     step = math.log(2) / (_STEPS + math.ceil(math.sqrt(abs(theory.m2) + theory.rho**2)))
-    k3 = np.append(np.exp(-np.arange(0, -math.log(_KAPPA_MIN), step)), _KAPPA_MIN)[:, None]
+    k3 = np.append(np.exp(-np.arange(0, -math.log(KAPPA_MIN), step)), KAPPA_MIN)[:, None]
     k2 = 1 - np.linspace(0, 1, _STEPS + 1) * np.minimum(k3, 1 - k3)
     sides = Triangles(*(k.ravel() for k in np.broadcast_arrays(1.0, k2, k3)))
-    sizes = np.abs(Lattice(asked, _KAPPA_MIN).shape(sides))
+    sizes = np.abs(Lattice(asked, KAPPA_MIN).shape(sides))
     best = sizes.argmax()
     return Perturbativity(float(sizes[best]), (1.0, float(sides.k2[best]), float(sides.k3[best])))
 
@@ -80,20 +84,42 @@ def _largest(asked: Request) -> Perturbativity:
 @lru_cache(maxsize=256)
 def _too_large(theory: Theory, couplings: tuple[tuple[str, float], ...]) -> bool:
     asked = Request(theory, {key: float(value) for key, value in couplings}, 0, False)
-    return _SCALENE_MARGIN * Lattice(asked, _KAPPA_MIN).isosceles_bound() >= 1 and not _largest(asked).perturbative
+    return _SCALENE_MARGIN * Lattice(asked, KAPPA_MIN).isosceles_bound() >= 1 and not _largest(asked).perturbative
 
 
-def warn_if_too_large(asked: Request, interaction: Spec) -> None:
-    """Warn the caller of a public function whose result scales with couplings that are not perturbative.
+def warn_if_too_large(theory: Theory, couplings: Mapping[str, float], interaction: Spec, normalize: bool) -> None:
+    """Warn of a result that scales with `couplings`, which the user gave as `interaction`, if they are too large.
 
     A key, couplings of ±1 and any normalised result are templates, whose size means nothing: they cost no check.
     """
-    if asked.normalize or not isinstance(interaction, Mapping) or all(abs(c) in (0, 1) for c in interaction.values()):
+    if normalize or not isinstance(interaction, Mapping) or all(abs(c) in (0, 1) for c in interaction.values()):
         return
-    if _too_large(asked.theory, tuple(asked.couplings.items())):
+    cubic = {key: value for key, value in couplings.items() if key in OPERATORS}
+    if cubic and _too_large(theory, tuple(cubic.items())):
         # The text names no number, so that a loop over theories shows it once.
-        message = (
-            f"the couplings of {' + '.join(asked.couplings)} make |S|·Δζ reach 1, so the tree level cannot be "
+        warn(
+            f"the couplings of {' + '.join(cubic)} make |S|·Δζ reach 1, so the tree level cannot be "
             "trusted; perturbativity(theory, couplings) says by how much"
         )
-        warnings.warn(message, PerturbativityWarning, stacklevel=4)  # past that function and its `isolated`
+
+
+def warn(message: str) -> None:
+    """Give a PerturbativityWarning at the line that called this package, unless it is `held_back`."""
+    if (held := _held.get()) is not None:
+        held.append(message)
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, PerturbativityWarning, stacklevel=level)
+
+
+@contextmanager
+def held_back() -> Iterator[list[str]]:
+    """Collect this thread's PerturbativityWarnings as text. `warnings.catch_warnings` is not safe among threads."""
+    messages: list[str] = []
+    token = _held.set(messages)
+    try:
+        yield messages
+    finally:
+        _held.reset(token)

@@ -88,7 +88,7 @@ def collider_signal(
             f"{theory} is a light field (m_eff² = {theory.m_eff2:.6g}, not above 9/4): its squeezed limit is "
             "the power κ^(1/2 − nu_eff) and does not oscillate, so it has no amplitude or phase"
         )
-    warn_if_too_large(asked, interaction)
+    warn_if_too_large(theory, asked.couplings, interaction, asked.normalize)
     signal = choose(
         theory,
         method,

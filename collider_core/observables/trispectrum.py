@@ -55,6 +55,9 @@ def trispectrum(
     Returns:
         A float or an array, good to 1e-6 of the local envelope. Otherwise AccuracyError is raised.
 
+    Warns:
+        PerturbativityWarning: as `shape` does, for the cubic couplings. The quartic ones are not checked.
+
     >>> round(trispectrum(Theory(m2=1.25, mu_eff=3), "pidot3", 1, 0.9, 0.8, 0.85, 0.7, 1.2), 6)
     1.160491
     """

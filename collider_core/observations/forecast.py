@@ -7,9 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from collider_core.model.operators import Spec
+from collider_core.model.operators import Spec, couplings_of
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
+from collider_core.observables.perturbativity import warn_if_too_large
+from collider_core.observables.symmetry import expand_symmetry
 from collider_core.observations.shapes import Shape, respond, respond_to_theory
 from collider_core.observations.standard import TEMPLATES
 from collider_core.observations.survey import Survey, as_survey
@@ -24,7 +26,7 @@ def forecast(s: Shape, survey: str | Survey = "planck", *, normalize: bool = Tru
     """The forecast σ(f_NL) of a shape: F^{−1/2}, for the Fisher information F in the CMB's T and E.
 
     Args:
-        s: a name in TEMPLATES, `template(theory, interaction)`, or any function of three arrays k1 ≥ k2 ≥ k3 that
+        s: a name in TEMPLATES, `template(theory, interaction)`, or any function of three momenta k1 ≥ k2 ≥ k3 that
             depends on their ratios alone. The tilt is added here.
         survey: a key of SURVEYS, or a Survey.
         normalize: whether to divide `s` by S(1,1,1), as the definition of f_NL does. If not, the result is the error
@@ -102,6 +104,7 @@ def forecast_theory(
     """
     survey = as_survey(survey)
     direction, strength, equilateral, per_coupling = respond_to_theory(survey, theory, interaction, power)
+    warn_if_too_large(theory, expand_symmetry(theory, couplings_of(interaction), power), interaction, False)
     if not (strength and per_coupling):
         return Forecast(survey.name, 0.0, math.nan, 0.0, dict.fromkeys(TEMPLATES, math.nan), math.nan)
     directions, basis = _standard(survey)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from collider_core.model.checks import real_array
+from collider_core.model.axes import checked_axes
 from collider_core.model.errors import AccuracyError, NormalizationError
 from collider_core.model.operators import Spec, couplings_of
 from collider_core.model.request import POWER, checked_power
-from collider_core.model.theory import Theory, checked_parameter
+from collider_core.model.theory import Theory
 from collider_core.observations.measurement import Measurement, window_of
 from collider_core.observations.shapes import respond_to_theory
 from collider_core.observations.survey import Survey
@@ -55,23 +55,10 @@ class Plane:
         power: float = POWER,
     ) -> None:
         self.window, self.couplings, self.power = window_of(survey), couplings_of(interaction), checked_power(power)
-        masses = {name: value for name, value in (("m2", m2), ("rho", rho), ("mu_eff", mu_eff)) if value is not None}
-        if len(masses) != 2:
-            raise ValueError(f"a search needs exactly two of m2, rho and mu_eff, but got {', '.join(masses) or 'none'}")
-        given = {name: real_array(name, value) for name, value in (masses | {"cs": cs}).items()}
-        self.axes = {name: values.copy() for name, values in given.items() if values.ndim}
-        self.fixed = {name: float(value) for name, value in given.items() if not value.ndim}
-        for name, value in self.fixed.items():
-            checked_parameter(name, value)
-        for name, values in self.axes.items():
-            if values.ndim > 1 or not 0 < values.size == len(set(values.tolist())):
-                raise ValueError(f"{name} must be one number, or a flat list of distinct numbers to search over")
-        if not self.axes:
-            raise ValueError("a search needs an axis: give several values of m2, rho, mu_eff or cs, or use fit")
+        parameters = {"m2": m2, "rho": rho, "mu_eff": mu_eff, "cs": cs}
+        self.axes, self.fixed = checked_axes("search", parameters, _MOST_NUMBERS // self.window.size)
         self.shape = tuple(map(len, self.axes.values()))
         self.size = math.prod(self.shape)
-        if self.size > (most := _MOST_NUMBERS // self.window.size):
-            raise ValueError(f"the search has {self.size:,} theories, and the limit for these data is {most:,}")
 
     @property
     def pieces(self) -> list[range]:

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from collider_core.model.checks import one_of, real_array
+from collider_core.model.checks import flag, real_array
 from collider_core.model.errors import NormalizationError
 from collider_core.model.operators import Spec, couplings_of
 from collider_core.model.precision import isolated
 from collider_core.model.request import ACCURACY, POWER, checked_power
 from collider_core.model.theory import Theory, require_theory
 from collider_core.observables.bispectrum import shape
-from collider_core.observables.symmetry import expand_symmetry
+from collider_core.observables.perturbativity import held_back
 from collider_core.observations.standard import TEMPLATES, standard_template
 
 # The tilt of Planck's 2018 best fit.
@@ -83,8 +83,7 @@ class Response(NamedTuple):
 
     def fnl_unit(self, normalize: bool) -> float:
         """f_NL for each unit of the shape as given."""
-        one_of("normalize", bool(normalize) if isinstance(normalize, np.bool_) else normalize, (True, False))
-        return self.equilateral if normalize else 1.0
+        return self.equilateral if flag("normalize", normalize) else 1.0
 
     def per_fnl(self, normalize: bool) -> float:
         """The signal along `direction` at f_NL = 1."""
@@ -110,7 +109,7 @@ def respond(window: Window, given: Shape, power: float = POWER) -> Response:
         return _normalized(response) if given.keywords.get("normalize", True) else response
     sides = np.column_stack([np.ones(3), window.sides])
     if callable(given):
-        values = _values(given, sides)
+        values = values_of(given, sides)
         _check_scale_invariance(given, np.abs(values).max())
         return _response(window, values)
     if not isinstance(given, str) or given not in TEMPLATES:
@@ -122,11 +121,12 @@ def respond(window: Window, given: Shape, power: float = POWER) -> Response:
 
 
 def respond_to_theory(window: Window, theory: Theory, interaction: Spec, power: float = POWER) -> Response:
-    """The response to S·Δζ per unit coupling."""
-    couplings = expand_symmetry(require_theory(theory), couplings_of(interaction), checked_power(power))
-    window.admit(theory)
+    """The response to S·Δζ per unit coupling. The sum is a template, whose size is fitted, so it gives no warning."""
+    couplings, power = couplings_of(interaction), checked_power(power)
+    window.admit(require_theory(theory))
     k1, k2, k3 = np.column_stack([np.ones(3), window.sides])
-    values = np.asarray(shape(theory, couplings, k1, k2, k3, normalize=False))
+    with held_back():
+        values = np.asarray(shape(theory, couplings, k1, k2, k3, normalize=False, power=power))
     return _response(window, values)._replace(per_coupling=10 / 9 / math.sqrt(power))
 
 
@@ -150,8 +150,13 @@ def _response(window: Window, values: np.ndarray) -> Response:
     return Response(signal / (length or 1), length * largest, equilateral)
 
 
-def _values(function: Callable[..., Any], sides: np.ndarray) -> np.ndarray:
-    values = real_array("the shape", function(*sides.copy()))
+def values_of(function: Callable[..., Any], sides: np.ndarray) -> np.ndarray:
+    """A user's shape at `sides`, of shape (3, triangle). One that cannot take arrays gets one triangle at a time."""
+    try:
+        given = function(*sides.copy())
+    except (TypeError, ValueError):  # as `math.sqrt`, `max` and `if` raise
+        given = None
+    values = real_array("the shape", [function(*one) for one in sides.T.tolist()] if given is None else given)
     if values.shape not in ((), sides.shape[1:]):
         raise ValueError(
             f"the shape gave an array of shape {values.shape} for {sides.shape[1]} triangles: "
@@ -161,7 +166,7 @@ def _values(function: Callable[..., Any], sides: np.ndarray) -> np.ndarray:
 
 
 def _check_scale_invariance(function: Callable[..., Any], largest: float) -> None:
-    small, large = (_values(function, scale * _TRIALS) for scale in _SCALES)
+    small, large = (values_of(function, scale * _TRIALS) for scale in _SCALES)
     if np.abs(small - large).max() > _SCALE_TOLERANCE * np.abs([small, large]).max() + ACCURACY * largest:
         raise ValueError(
             "the shape changes when all three momenta are scaled together, but it must depend on their ratios alone. "

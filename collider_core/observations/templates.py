@@ -10,23 +10,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from collider_core.model.checks import real_array, real_number
+from collider_core.model.checks import real_number
 from collider_core.model.operators import SYMMETRY, Spec, couplings_of
 from collider_core.model.precision import isolated
-from collider_core.model.request import POWER, checked_power
+from collider_core.model.request import KAPPA_MIN, POWER, checked_power
 from collider_core.model.theory import DOMAIN, Theory, require_theory
 from collider_core.model.triangles import TRIANGLE_SLACK, momenta, triangles
 from collider_core.model.units import in_one_unit
 from collider_core.observables.bispectrum import shape
 from collider_core.observables.symmetry import expand_symmetry
 from collider_core.observations.forecast import survey_cosine
+from collider_core.observations.shapes import values_of
 from collider_core.observations.standard import TEMPLATES, standard_template
 from collider_core.observations.survey import Survey
 
 __all__ = ["TEMPLATES", "cmb_best", "cosine", "peak", "standard_template", "template", "template_cosines"]
-
-# The default squeezed cut-off, about the range of scales in the CMB. The local template's norm diverges without.
-KAPPA_MIN = 1e-3
 
 _Shape = Callable[[Any, Any, Any], Any]
 
@@ -97,8 +95,8 @@ def cosine(
             raise ValueError("give a survey or kappa_min, but not both: a survey's multipoles set its cut-off")
         return survey_cosine(first, second, survey)
     k2, k3, weight = _nodes(_cut_off(kappa_min), math.ceil(math.sqrt(2) * DOMAIN.rho[1]))
-    sides = np.ones(k2.size), k2.ravel(), np.broadcast_to(k3, k2.shape).ravel()
-    one, other = (real_array("the shape", _function(given)(*sides)) for given in (first, second))
+    sides = np.array([np.ones(k2.size), k2.ravel(), np.broadcast_to(k3, k2.shape).ravel()])
+    one, other = (values_of(_function(given), sides) for given in (first, second))
     return _cosine(one, other, weight.ravel())
 
 

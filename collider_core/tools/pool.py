@@ -6,8 +6,11 @@ import secrets
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import AbstractContextManager, nullcontext
+from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from collider_core.model.checks import whole_number
 from collider_core.tools.processes import start_worker, starting_workers
@@ -22,6 +25,16 @@ _ONE_THREAD = dict.fromkeys(
 
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Keep BLAS to one thread in the block: the matrices are small, and the other cores have tasks of their own."""
+    return _thread_pools().limit(limits=1)
 
 
 def checked_workers(executor: Executor | None, workers: int | None) -> int | None:

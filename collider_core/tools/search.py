@@ -12,8 +12,7 @@ from collider_core.model.request import POWER
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.plane import Piece, Plane
 from collider_core.observations.search import DRAWS, Search, TemplateBank, checked_draws
-from collider_core.tools.pool import checked_workers, spread
-from collider_core.tools.scan.plan import thread_pools
+from collider_core.tools.pool import checked_workers, one_thread, spread
 
 __all__ = ["search", "template_bank"]
 
@@ -80,10 +79,10 @@ def template_bank(
                     progress(done, plane.size)
                 yield piece
 
-    with thread_pools().limit(limits=1):
+    with one_thread():
         return TemplateBank(plane, counted())
 
 
 def _compute(plane: Plane, cells: range) -> Piece:
-    with thread_pools().limit(limits=1):
+    with one_thread():
         return plane.compute(cells)

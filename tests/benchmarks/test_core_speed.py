@@ -1,11 +1,9 @@
 """Every timed call is for a theory not seen before, on one core unless it says otherwise."""
 
-import io
 import itertools
 import statistics
 import subprocess
 import sys
-import tarfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -124,7 +122,6 @@ def test_scan(report, plane):
     report(f"50 × 50 scan on two cores, {' and '.join(plane)}", ms(seconds), "4 s", f"to {max(max(plane.values()))}")
 
 
-RELEASE = "893b3af"
 # Answers each line of its input, a case and a number, with the processor time of that case at a new theory.
 WORKER = """
 import sys, time, numpy as np, threadpoolctl
@@ -150,17 +147,8 @@ for line in sys.stdin:
 
 
 @pytest.fixture(scope="module")
-def workers(tmp_path_factory):
+def workers(released):
     """One process on the first release's core, and one on this."""
-    try:
-        archive = subprocess.run(
-            ["git", "archive", RELEASE, "collider_core"], cwd=ROOT, capture_output=True, check=True
-        )
-    except (OSError, subprocess.CalledProcessError):
-        pytest.skip(f"needs git, and commit {RELEASE} in the history")
-    released = tmp_path_factory.mktemp("released")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-        tar.extractall(released, filter="data")
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with ExitStack() as stack:
         started = []
@@ -183,7 +171,7 @@ def test_the_six_beside_the_first_release(report, workers, case, mu_eff, repeats
     results = np.array([[ask(worker, m2) for worker in workers] for m2 in (fresh().m2 for _ in range(repeats))])
     np.testing.assert_allclose(results[:, 1, 1:], results[:, 0, 1:], rtol=1e-9)
     before, now = np.median(results[:, :, 0], axis=0)
-    report(f"The six at mu_eff = {mu_eff}, {case}: time over {RELEASE}'s", f"{now / before:.2f}", "1", ms(now))
+    report(f"The six at mu_eff = {mu_eff}, {case}: time over the release's", f"{now / before:.2f}", "1", ms(now))
 
 
 def test_the_further_operators(report):

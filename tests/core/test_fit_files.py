@@ -123,3 +123,11 @@ BAD = [
 def test_bad_input_names_its_cause(source, cause):
     with pytest.raises(ValueError, match=cause):
         load_measurement(source)
+
+
+def test_a_data_frame_of_independent_bins():
+    columns = {"x": [1, 0.5], "y": [1, 0.5], "d": [30, -10], "sigma": [50, 80]}
+    frame = pytest.importorskip("pandas").DataFrame(columns | {"remark": ["a", "b"]}, index=[7, 3])
+    assert load_measurement(frame).digest == load_measurement(columns).digest
+    with pytest.raises(ValueError, match="exactly one of"):
+        load_measurement(frame.drop(columns="sigma"))

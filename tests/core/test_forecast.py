@@ -144,3 +144,14 @@ def test_a_plain_function_of_any_higher_frequency_is_refused(name):
 def test_bad_input(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         forecast(*arguments)
+
+
+@pytest.mark.parametrize(
+    "scalar", [lambda *k: math.sqrt(k[2] / k[0]), lambda *k: (min(k) / max(k)) ** 0.5], ids=["math", "min and max"]
+)
+def test_a_function_that_takes_one_triangle_at_a_time(scalar):
+    def arrays(k1, k2, k3):
+        return np.sqrt(k3 / k1)
+
+    assert forecast(scalar) == pytest.approx(forecast(arrays), rel=1e-12)
+    assert cosine(scalar, "local") == pytest.approx(cosine(arrays, "local"), rel=1e-12)

@@ -13,9 +13,11 @@ import mpmath
 import numpy as np
 import pytest
 import xarray as xr
-from support import PAPER
+from support import DATA, PAPER
 
 from collider_core import (
+    Curves,
+    Plane,
     Theory,
     cmb_best,
     collider_signal,
@@ -28,6 +30,7 @@ from collider_core import (
     shape,
     split_shape,
     standard_template,
+    template,
 )
 from collider_core.observables import batches
 
@@ -82,6 +85,7 @@ def test_a_theory_is_still_a_plain_dataclass():
         ("cs", np.cumsum([0.1] * 10)[-1], 1),
         ("cs", np.arange(1, 0.049, -0.001)[-1], 0.05),
         ("cs", np.float32(1) + np.finfo(np.float32).eps, 1),
+        ("cs", float(np.float32(1) + np.finfo(np.float32).eps), 1),
         ("rho", 0.3 - 0.1 - 0.2, 0),
         ("rho", 40 + 1e-13, 40),
     ],
@@ -91,7 +95,7 @@ def test_an_edge_that_is_missed_by_rounding(name, value, edge):
     assert getattr(Theory(**{"m2": 4, "rho": 1, name: value}), name) == edge
 
 
-@pytest.mark.parametrize("change", [{"cs": 1 + 1e-9}, {"cs": 0.05 - 1e-9}, {"rho": -1e-9}])
+@pytest.mark.parametrize("change", [{"cs": 1 + 1e-9}, {"cs": 0.05 - 1e-9}, {"rho": -1e-9}, {"cs": 1 + 1e-7}])
 def test_more_than_rounding_is_refused(change):
     with pytest.raises(ValueError, match="not allowed"):
         Theory(**{"m2": 4, "rho": 1} | change)
@@ -222,3 +226,23 @@ def test_many_triangles_go_in_batches_and_tell_their_progress(monkeypatch):
     np.testing.assert_allclose(values.astype(float), shape(PAPER, "pidot3", 1, k2, k3), rtol=1e-8)
     assert counts == [(done, 8) for done in (0, 3, 4, 7, 8)]
     assert shape(PAPER, "pidot3", 1, 1, [], digits=10).shape == (0,)
+
+
+def test_a_single_precision_axis_that_misses_the_edges_by_its_own_rounding():
+    axis = np.nextafter(np.float32([0.05, 1]), np.float32([0, 2]))
+    edges = [Theory(m2=4, rho=1, cs=cs) for cs in (0.05, 1)]
+    result = scan(m2=4, rho=1, cs=axis, interactions="pidot3", quantities="fnl")
+    assert result.fnl.values[0].tolist() == [fnl(theory, "pidot3") for theory in edges]
+    assert [Theory(m2=4, rho=1, cs=cs) for cs in result.cs] == edges
+    assert [Plane("planck", "pidot3", m2=4, rho=1, cs=axis).theory(cell) for cell in (0, 1)] == edges
+    assert Theory(m2=4, rho=1, cs=1 - 2**-20).cs == 1 - 2**-20  # a double inside the domain is meant as it is
+
+
+def test_the_first_releases_pickles_open():
+    stored = pickle.loads((DATA / "objects_v1.pickle").read_bytes())
+    assert stored["theory"] == PAPER
+    assert fnl(stored["theory"], stored["interaction"]) == fnl(PAPER, "pidot2_sigma")
+    assert stored["signal"].amplitude == pytest.approx(collider_signal(PAPER, "pidot3").amplitude)
+    assert stored["template"](0.1, 0.1, 0.03) / cmb_best(template(PAPER, "pidot3"))(0.1, 0.1, 0.03) == 1
+    assert (stored["curves"], stored["modes"]) == (Curves, linear.Modes)
+    assert {scan, linear.kernel, series.hard_leg, series.hard_leg_beta} < set(stored["functions"])

@@ -1,5 +1,6 @@
 import dataclasses
 import shutil
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,6 +12,7 @@ from support import DATA
 from collider_core import (
     OPERATORS,
     QUANTITIES,
+    PerturbativityWarning,
     Theory,
     collider_signal,
     fnl,
@@ -100,10 +102,10 @@ def test_processes_and_threads_give_the_same_result_and_blas_is_restored(plane):
 
 def test_blas_has_one_thread_while_a_cell_is_computed(monkeypatch):
     monkeypatch.setattr(
-        quantities, "fnl", lambda *_: max(pool["num_threads"] for pool in planning.thread_pools().info())
+        quantities, "fnl", lambda *_: max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
     )
     job = planning.plan({"m2": 1, "rho": [1]}, "pidot3", "fnl", 1e-9)
-    assert planning.compute(job, {0: job.parameters(0)}) == {0: [([1], "")]}
+    assert planning.compute(job, {0: job.parameters(0)}).cells == {0: [([1], "")]}
 
 
 def test_an_interrupted_scan_resumes_without_redoing_work(plane, tmp_path, computed):
@@ -233,3 +235,30 @@ def test_the_scans_power_reaches_the_couplings_of_symmetry():
     }
     assert {name: cell[name].item() for name in expected} == pytest.approx(expected, rel=1e-12)
     assert cell.amplitude != pytest.approx(collider_signal(theory, mixed).amplitude, rel=1e-2)
+
+
+@pytest.mark.parametrize("threads", [False, True], ids=["processes", "threads"])
+def test_large_couplings_warn_the_caller_once(threads, capfd):
+    large = {"m2": np.linspace(1, 3, 9), "rho": np.linspace(1, 3, 8), "interactions": {"sigma3": 1e4}}
+    with ThreadPoolExecutor(2) as pool, pytest.warns(PerturbativityWarning, match="couplings of sigma3") as caught:
+        result = scan(**large, quantities="fnl", workers=2, executor=pool if threads else None)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert np.isfinite(result.fnl).all()
+    assert capfd.readouterr().err == ""
+
+
+def test_a_warning_that_is_an_error_spoils_no_cell(tmp_path):
+    large = {"m2": [1, 2], "rho": 2, "interactions": {"sigma3": 1e4}, "checkpoint": tmp_path / "kept"}
+    with warnings.catch_warnings(action="error"):
+        with pytest.raises(PerturbativityWarning):
+            scan(**large)
+        assert np.isfinite(scan(**large).fnl).all()
+
+
+@pytest.mark.parametrize(("interaction", "absolute"), [("pidot3", False), ("symmetry", True), ({"pidot3": 0.5}, True)])
+def test_fnl_says_where_it_is_not_per_unit_coupling(interaction, absolute, tmp_path):
+    result = scan(m2=[1, 2], rho=2, interactions=[interaction], quantities="fnl")
+    assert ("absolute" in result.fnl.long_name) == absolute
+    assert f"# fnl: {result.fnl.long_name}\n" in format_scan(result.fnl)
+    save_scan(result, tmp_path / "scan.csv")
+    xr.testing.assert_identical(load_scan(tmp_path / "scan.csv"), result)

@@ -12,15 +12,21 @@ from collider_core import (
     NormalizationError,
     PerturbativityWarning,
     Theory,
+    collapsed_signal,
     collider_signal,
     compare_methods,
     fnl,
+    forecast,
+    forecast_theory,
     peak,
     perturbativity,
     shape,
     split_shape,
     suppression,
     symmetry_couplings,
+    template,
+    tnl,
+    trispectrum,
 )
 from collider_core.observables import perturbativity as module
 
@@ -114,8 +120,12 @@ def test_every_result_that_scales_with_the_couplings_warns_its_caller():
             shape(PAPER, large, 1, 1, np.array([0.5]), normalize=False),
             split_shape(PAPER, large, 1, 1, 0.5, normalize=False),
             collider_signal(PAPER, large, normalize=False),
+            forecast_theory(PAPER, large),
+            tnl(PAPER, large | {"sigma4": 2}),
+            trispectrum(PAPER, large, 1, 1, 1, 1, 1, 1, normalize=False),
+            collapsed_signal(PAPER, large, normalize=False),
         )
-    assert [warning.filename for warning in caught] == [__file__] * 4
+    assert [warning.filename for warning in caught] == [__file__] * 8
 
 
 def test_templates_are_never_checked(monkeypatch):
@@ -125,3 +135,10 @@ def test_templates_are_never_checked(monkeypatch):
     for interaction in ("sigma3", "symmetry", {"sigma3": 1, "pidot3": -1, "sigmadot3": 0}):
         fnl(theory, interaction)
     shape(theory, {"sigma3": 1e6}, 1, 1, 0.5)
+    forecast_theory(theory, "symmetry")
+    trispectrum(PAPER, {"sigma3": 1e6}, 1, 1, 1, 1, 1, 1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_forecast_of_a_template_does_not_depend_on_its_size():
+    assert forecast(template(PAPER, {"sigma3": 1e6})) == pytest.approx(forecast(template(PAPER, "sigma3")))

@@ -165,3 +165,29 @@ def test_dask_scans_that_are_stopped_rerun_and_cut_off(tmp_path, tmp_path_factor
             cluster.kill()
             status, (line,) = ending(process)
     assert (status, "was lost" in line, "run the same command to resume" in line) == (3, True, True)
+
+
+# The installed command, which gets a Ctrl-C at the moment when `{module}` is imported.
+IMPORTING = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(lambda event, args: event == "import" and args[0] == "{module}" and signal.raise_signal(signal.SIGINT))
+from collider_core.cli import main
+sys.exit(main())
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "status", "last"),
+    [
+        ("collider", "numpy", 130, "collider: interrupted"),
+        ("collider", "xarray", 130, "run the same command to resume)"),  # by now `main` has taken over
+        ("collider.py", "numpy", -signal.SIGINT, "KeyboardInterrupt"),  # a user's own program is left alone
+    ],
+)
+def test_ctrl_c_during_an_import(tmp_path, name, module, status, last):
+    (tmp_path / name).write_text(IMPORTING.format(module=module))
+    command = [sys.executable, name, "scan", "--m2", "1,2", "--rho", "2", "-o", "scan.nc"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as process:
+        found, lines = ending(process)
+    assert (found, lines[-1].endswith(last), len(lines) == 1) == (status, True, name == "collider")

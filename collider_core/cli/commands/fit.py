@@ -7,11 +7,11 @@ import numpy as np
 
 from collider_core.cli import arguments
 from collider_core.cli.output import check_output, columns_of, emit, progress_bar, say
+from collider_core.model.axes import PARAMETERS
 from collider_core.model.errors import NormalizationError
 from collider_core.observations.fit import Fit, fit, fit_theory
 from collider_core.observations.measurement import Measurement
 from collider_core.observations.search import DRAWS
-from collider_core.tools.scan.plan import PARAMETERS
 from collider_core.tools.search import search
 from collider_core.tools.tables.write import format_table
 

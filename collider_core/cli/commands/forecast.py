@@ -6,10 +6,10 @@ from typing import Any
 from collider_core.cli import arguments
 from collider_core.cli.output import check_output, columns_of, emit
 from collider_core.observations.forecast import DETECTION, forecast, forecast_theory
+from collider_core.tools.scan.quantities import description
 from collider_core.tools.tables.write import format_table
 
 _NOTES = {
-    "fnl": "f_NL per unit coupling",
     "detectable_coupling": f"the smallest coupling that gives S/N = {DETECTION:g}",
     "missed": "the share of (S/N)^2 that the best sum of the three standard templates leaves out",
 }
@@ -37,7 +37,7 @@ def run(options: Namespace) -> int:
         found = forecast_theory(theory, couplings, survey, power=options.power)
         fields = ("sigma_fnl", "fnl", "sigma_coupling", "detectable_coupling", "missed")
         rows.append({"interaction": label, **{name: getattr(found, name) for name in fields}})
-    emit(
-        format_table(columns_of(rows), theory=theory, notes={**notes, "power": options.power, **_NOTES}), options.output
-    )
+    table = columns_of(rows)
+    meanings = {"fnl": description("fnl", table["interaction"]), **_NOTES}
+    emit(format_table(table, theory=theory, notes={**notes, "power": options.power, **meanings}), options.output)
     return 0

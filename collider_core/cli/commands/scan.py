@@ -9,9 +9,9 @@ from collider_core.cli import arguments
 from collider_core.cli.cluster import dask_executor
 from collider_core.cli.failures import advise
 from collider_core.cli.output import check_output, emit, progress_bar, say
+from collider_core.model.axes import PARAMETERS
 from collider_core.tools.scan.checkpoint import CheckpointError
 from collider_core.tools.scan.files import check_suffix, save_scan
-from collider_core.tools.scan.plan import PARAMETERS
 from collider_core.tools.scan.quantities import ALL_QUANTITIES
 from collider_core.tools.scan.rows import format_scan
 from collider_core.tools.scan.run import scan

@@ -4,7 +4,7 @@ import os
 import struct
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def load_measurement(source: _Source | None = None, *, name: str | None = None, 
     Args:
         source: the path or the bytes of a file: `exact-collider`'s binned Planck shape, the text form that
             docs/forecasts.md describes, or a .npz of the arrays below. Or those arrays as a mapping, or as the
-            sequence (x, y, d, covariance).
+            sequence (x, y, d, covariance). Or a data frame with the columns `x`, `y`, `d` and `sigma`.
         name: what results are labelled with; by default the file's name.
         arrays: in place of `source`: `x`, `y`, `d`, and one of `covariance`, `inverse_covariance` and `sigma` (for
             independent bins). `n_s` sets the tilt that templates get, and `mock=True` marks made-up data.
@@ -51,6 +51,8 @@ def load_measurement(source: _Source | None = None, *, name: str | None = None, 
         arrays, default = _read(bytes(source)), "a file"
     elif isinstance(source, Mapping):
         arrays = dict(source)
+    elif (columns := getattr(source, "columns", None)) is not None:  # pandas or astropy; other columns are ignored
+        arrays = {key: cast(Any, source)[key] for key in ("x", "y", "d", "sigma") if key in columns}
     elif isinstance(source, Sequence) and len(source) == 4:
         arrays = dict(zip(("x", "y", "d", "covariance"), source, strict=True))
     elif source is not None:

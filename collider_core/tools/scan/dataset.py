@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from collider_core.model.operators import label_of
+from collider_core.model.operators import SYMMETRY, label_of
 from collider_core.tools.scan.plan import Plan
-from collider_core.tools.scan.quantities import ALL_QUANTITIES
+from collider_core.tools.scan.quantities import ALL_QUANTITIES, description
 from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def labelled(plan: Plan, values: np.ndarray, reasons: np.ndarray | None, **remar
 
     dims, layout = ("interaction", *plan.axes), (len(plan.interactions), *plan.shape)
     variables = {
-        name: (dims, value.reshape(layout), {"long_name": ALL_QUANTITIES[name]})
+        name: (dims, value.reshape(layout), {"long_name": description(name, plan.interactions)})
         for name, value in zip(plan.quantities, values, strict=True)
     }
     if reasons is not None:
@@ -49,7 +49,10 @@ def as_scan(result: Any) -> "xarray.Dataset":
         or (
             "format" not in result.attrs
             and "interaction" in result.coords
-            and any(getattr(result.get(name), "long_name", None) == text for name, text in ALL_QUANTITIES.items())
+            and any(
+                getattr(result.get(name), "long_name", None) in (text, description(name, [SYMMETRY]))
+                for name, text in ALL_QUANTITIES.items()
+            )
         )
     )
     if not ours:

@@ -3,19 +3,20 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
-from collider_core.model.checks import one_of, real_array
+from collider_core.model.axes import checked_axes
+from collider_core.model.checks import one_of
 from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS, SYMMETRY, Interaction, label_of, selection
 from collider_core.model.precision import isolated
 from collider_core.model.request import checked_power
-from collider_core.model.theory import Theory, checked_parameter
+from collider_core.model.theory import Theory
+from collider_core.observables.perturbativity import held_back
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.survey import Survey, as_survey
+from collider_core.tools.pool import one_thread
 from collider_core.tools.scan.quantities import (
     ALL_QUANTITIES,
     FAILED,
@@ -25,8 +26,6 @@ from collider_core.tools.scan.quantities import (
     Point,
     evaluate,
 )
-
-PARAMETERS = ("m2", "rho", "mu_eff", "cs")
 
 # Results are held in memory, at about a kilobyte a cell.
 MAX_CELLS = 4_000_000
@@ -80,26 +79,8 @@ def plan(
     data: Measurement | None = None,
 ) -> Plan:
     """The checked plan of a scan."""
-    arrays = {name: real_array(name, value) for name, value in parameters.items() if value is not None}
-    if (size := math.prod(array.size for array in arrays.values())) > MAX_CELLS:
-        raise ValueError(f"the scan has {size:,} cells, and the limit is {MAX_CELLS:,}: split it into several")
-    axes, fixed = {}, {}
-    for name, array in arrays.items():
-        if array.ndim == 0:
-            checked_parameter(name, parameters[name])
-            fixed[name] = float(array) + 0.0
-        elif array.ndim > 1 or not array.size or len(np.unique(array)) < array.size:
-            raise ValueError(f"{name} must be one number, or a flat list of distinct numbers to scan over")
-        else:
-            axes[name] = array.tolist()
-    given = [name for name in PARAMETERS[:3] if name in axes or name in fixed]
-    if len(given) != 2:
-        raise ValueError(
-            f"a scan needs exactly two of m2, rho and mu_eff, since they fix the third, "
-            f"but got {', '.join(given) or 'none'}"
-        )
-    if not axes:
-        raise ValueError("a scan needs an axis: give several values for at least one of m2, rho, mu_eff and cs")
+    arrays, fixed = checked_axes("scan", parameters, MAX_CELLS)
+    axes = {name: values.tolist() for name, values in arrays.items()}
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     for name in names or [""]:
         one_of("quantity", name, ALL_QUANTITIES)
@@ -130,16 +111,18 @@ def _by_label(interactions: Any, quantities: list[str]) -> dict[str, dict[str, f
     return labelled
 
 
-@cache
-def thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
+class Computed(NamedTuple):
+    """Cells by their index, and the PerturbativityWarnings that they would have given."""
+
+    cells: dict[int, Cell]
+    doubts: list[str]
 
 
 @isolated
-def compute(plan: Plan, points: Mapping[int, dict[str, float]]) -> dict[int, Cell]:
+def compute(plan: Plan, points: Mapping[int, dict[str, float]]) -> Computed:
     """The cells at `points`, which holds the parameters of each by its index. This is what a worker runs."""
-    with thread_pools().limit(limits=1):
-        return {index: _cell(plan, parameters) for index, parameters in points.items()}
+    with one_thread(), held_back() as doubts:
+        return Computed({index: _cell(plan, parameters) for index, parameters in points.items()}, doubts)
 
 
 def _cell(plan: Plan, parameters: dict[str, float]) -> Cell:

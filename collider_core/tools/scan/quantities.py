@@ -1,12 +1,14 @@
 """What a scan can compute for one theory and one interaction. A new quantity is one more entry of the table."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from operator import attrgetter, itemgetter
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
+from collider_core.model.operators import SYMMETRY
+from collider_core.model.request import KAPPA_MIN
 from collider_core.model.theory import Theory
 from collider_core.observables.bispectrum import fnl
 from collider_core.observables.collapsed import collapsed_signal
@@ -16,7 +18,7 @@ from collider_core.observations.fit import fit_theory
 from collider_core.observations.forecast import DETECTION, Forecast, forecast_theory
 from collider_core.observations.measurement import Measurement
 from collider_core.observations.survey import ResolutionError, Survey
-from collider_core.observations.templates import KAPPA_MIN, TEMPLATES, peak, template_cosines
+from collider_core.observations.templates import TEMPLATES, peak, template_cosines
 
 
 class Point(NamedTuple):
@@ -128,6 +130,16 @@ _FOUR_POINTS = (
 SURVEY_QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in FORECASTS + FITS})
 FOUR_POINT_QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in _FOUR_POINTS})
 ALL_QUANTITIES: Mapping[str, str] = MappingProxyType({**QUANTITIES, **SURVEY_QUANTITIES, **FOUR_POINT_QUANTITIES})
+
+_ABSOLUTE_FNL = "f_NL: per unit coupling for a lone operator but absolute for symmetry and for given couplings"
+
+
+def description(name: str, labels: Iterable[object]) -> str:
+    """What the quantity `name` means in a table of the interactions with these `labels`."""
+    if name == "fnl" and any(label == SYMMETRY or "=" in str(label) for label in labels):
+        return _ABSOLUTE_FNL
+    return ALL_QUANTITIES[name]
+
 
 _REASONS = {
     NoSignalError: "a light field has no collider signal",

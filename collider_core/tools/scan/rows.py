@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from collider_core.model.axes import PARAMETERS
 from collider_core.tools.scan.dataset import FORMAT, REMARKS, as_scan, labelled
-from collider_core.tools.scan.plan import PARAMETERS, Plan
-from collider_core.tools.scan.quantities import ALL_QUANTITIES
+from collider_core.tools.scan.plan import Plan
+from collider_core.tools.scan.quantities import ALL_QUANTITIES, description
 from collider_core.tools.tables import text
 from collider_core.tools.tables.write import check_version, format_table
 
@@ -42,7 +43,9 @@ def format_scan(result: "xarray.Dataset | xarray.DataArray") -> str:
     columns = {name: scan[name].variable.set_dims(sizes).values.ravel() for name in names}
     notes = {"format": FORMAT, "axes": " ".join(axes), "rows": math.prod(sizes.values()), "power": scan.attrs["power"]}
     notes |= {name: scan.attrs[name] for name in REMARKS if name in scan.attrs}
-    return format_table(columns, notes=notes | {name: ALL_QUANTITIES[name] for name in quantities})
+    return format_table(
+        columns, notes=notes | {name: description(name, scan["interaction"].values) for name in quantities}
+    )
 
 
 class Head(NamedTuple):

@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 
 from collider_core.model.operators import INTERACTIONS, Spec
 from collider_core.model.request import POWER
+from collider_core.observables.perturbativity import warn
 from collider_core.observations.measurement import Measurement
 from collider_core.observations.survey import Survey
-from collider_core.tools.pool import checked_workers
+from collider_core.tools.pool import checked_workers, one_thread
 from collider_core.tools.scan.checkpoint import Checkpoint, CheckpointError
 from collider_core.tools.scan.dataset import labelled
-from collider_core.tools.scan.plan import Cell, plan, thread_pools
+from collider_core.tools.scan.plan import Cell, plan
 from collider_core.tools.scan.workers import results
 from collider_core.tools.tables.write import RELEASE
 
@@ -54,6 +55,7 @@ def scan(
     The work runs on `workers` processes (default: all cores), or on `executor`, where `workers` bounds the
     tasks in flight. Finished cells are kept in the file `checkpoint`, and the same call resumes from it.
     `progress(done, total)` is called as cells finish; if it raises, the scan stops.
+    Couplings that are too large for the tree level give one PerturbativityWarning, at the end.
 
     >>> result = scan(m2=1.25, mu_eff=[2, 3], interactions="pidot3")
     >>> round(result.amplitude.sel(interaction="pidot3", mu_eff=3).item(), 5)
@@ -65,6 +67,7 @@ def scan(
     values = np.empty((len(job.quantities), len(job.interactions), total))
     reasons = np.empty(values.shape[1:], object)
     missing, done = np.ones(total, bool), 0
+    doubts: set[str] = set()
 
     def record(cells: dict[int, Cell]) -> None:
         nonlocal done
@@ -78,18 +81,21 @@ def scan(
 
     with ExitStack() as stack:
         # Threads of an executor limit BLAS too, in no fixed order; the outermost limit restores it.
-        stack.enter_context(thread_pools().limit(limits=1))
+        stack.enter_context(one_thread())
         store = None if checkpoint is None else stack.enter_context(closing(Checkpoint(Path(checkpoint), job)))
         record(store.finished() if store else {})
         try:
-            for cells in stack.enter_context(
+            for cells, found in stack.enter_context(
                 closing(results(job, np.flatnonzero(missing).tolist(), executor, workers))
             ):
                 if store:
                     store.add(cells)
+                doubts.update(found)
                 record(cells)
         except BaseException as error:
             if store and not isinstance(error, CheckpointError):
                 error.add_note(f"{done} of {total} cells are kept in {str(checkpoint)!r}: the same call resumes.")
             raise
+    for doubt in sorted(doubts):
+        warn(f"in some or all cells, {doubt}")
     return labelled(job, values, reasons, computed_by=RELEASE, **job.sources)

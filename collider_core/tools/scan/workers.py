@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from collider_core.tools.pool import spread
-from collider_core.tools.scan.plan import Cell, Plan, compute
+from collider_core.tools.scan.plan import Computed, Plan, compute
 
 # Cells to a task: tens of milliseconds of work, against a fraction of one to send it.
 _CHUNK = 16
@@ -17,7 +17,7 @@ _SMALL = 64
 
 def results(
     plan: Plan, indices: list[int], executor: Executor | None, workers: int | None
-) -> Generator[dict[int, Cell], None, None]:
+) -> Generator[Computed, None, None]:
     """The cells `indices`, a chunk at a time, in any order."""
     chunks = (
         {index: plan.parameters(index) for index in indices[start : start + _CHUNK]}
