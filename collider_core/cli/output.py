@@ -125,5 +125,9 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
         yield advance
     finally:
         finished.set()
-        with lock, suppress(OSError):
+        # Ctrl-C while this thread draws leaves it holding tqdm's own lock, for which `tick` then waits for ever.
+        held = lock.acquire(timeout=_QUIET_SECONDS)
+        with suppress(OSError):
             bar.close()
+        if held:
+            lock.release()

@@ -3,11 +3,13 @@
 import multiprocessing
 import os
 import secrets
+import threading
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import AbstractContextManager, nullcontext
+from concurrent.futures import Executor, Future
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -64,10 +66,16 @@ def spread(
     if pool is None:
         yield from map(compute, parts)
         return
+    earlier = set(threading.enumerate())
     try:
         yield from _gathered(pool, compute, parts, 2 * size, pending, starting_workers)
     finally:
         pool.shutdown(kill_workers=bool(pending))
+        # loky does not wait for this thread. If the program ends while it frees the pool's semaphores, they are
+        # reported as leaked.
+        for thread in set(threading.enumerate()) - earlier:
+            if thread.name == "QueueFeederThread":
+                thread.join(_WAIT_SECONDS)
 
 
 def _pool(useful: int, workers: int | None) -> tuple[Any, int]:
@@ -100,13 +108,20 @@ def _gathered(
 ) -> Iterator[_Result]:
     """The results of `parts`. Tasks that are still out when it stops are left in `pending`."""
     run = secrets.token_hex(8)
+    # Ctrl-C inside `concurrent.futures.wait` can leave a task's lock held, and the pool could then never shut down.
+    finished: SimpleQueue[Future[_Result]] = SimpleQueue()
     while True:
         with submitting():
             for part in islice(parts, in_flight - len(pending)):
-                pending.add(executor.submit(_task, compute, part, run))
+                pending.add(future := executor.submit(_task, compute, part, run))
+                future.add_done_callback(finished.put)
         if not pending:
             return
-        done = wait(pending, _WAIT_SECONDS, FIRST_COMPLETED).done
+        done = set()
+        with suppress(Empty):
+            done.add(finished.get(timeout=_WAIT_SECONDS))
+            while True:
+                done.add(finished.get_nowait())
         pending -= done
         # Failures come last, so that the work that did finish is kept.
         for future in sorted(done, key=lambda future: future.cancelled() or future.exception() is not None):

@@ -6,6 +6,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from contextlib import closing, contextmanager, suppress
 
@@ -132,6 +133,13 @@ def test_a_full_standard_output(tmp_path):
         assert ending(process) == (2, ["collider: error: cannot use 'standard output': No space left on device"])
 
 
+def test_a_stopped_scan_leaves_no_thread_behind():
+    earlier = set(threading.enumerate())
+    with pytest.raises(ZeroDivisionError):
+        scan(**PLANE, workers=2, progress=lambda done, _: 1 / (not done))
+    assert set(threading.enumerate()) <= earlier
+
+
 def test_a_scan_inside_a_pools_worker():
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         xr.testing.assert_identical(pool.apply(scan, kwds=PLANE), scan(**PLANE, workers=1))
@@ -191,3 +199,29 @@ def test_ctrl_c_during_an_import(tmp_path, name, module, status, last):
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as process:
         found, lines = ending(process)
     assert (found, lines[-1].endswith(last), len(lines) == 1) == (status, True, name == "collider")
+
+
+# Ctrl-C arrives while the main thread draws the bar, and the cleaning up is slow enough for the bar's clock to tick.
+DRAWING = """
+import threading, time, tqdm
+from collider_core.cli import output
+output._QUIET_SECONDS = output._LOG_SECONDS = 0.01
+def display(*_, **__):
+    if threading.current_thread() is threading.main_thread():
+        tqdm.tqdm.display = lambda *_, **__: None
+        raise KeyboardInterrupt
+tqdm.tqdm.display = display
+try:
+    with output.progress_bar("cell") as advance:
+        try:
+            for done in range(10**9):
+                advance(done, 10**9)
+        finally:
+            time.sleep(0.2)
+except KeyboardInterrupt:
+    raise SystemExit(130)
+"""
+
+
+def test_ctrl_c_while_the_bar_is_drawn():
+    assert subprocess.run([sys.executable, "-c", DRAWING], timeout=PATIENCE).returncode == 130
