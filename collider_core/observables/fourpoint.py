@@ -140,6 +140,12 @@ def four_point(theory: Theory, interaction: Spec, normalize: bool, power: float)
     if SYMMETRY in given:
         for key, value in symmetry_contact_couplings(theory, power).items():
             couplings[key] = couplings.get(key, 0.0) + given[SYMMETRY] * value
-    warn_if_too_large(theory, couplings, interaction, normalize)
     terms = tuple(couplings.items())
     return FourPoint(theory, grid_for(theory), tuple(term for term in terms if term[1]) or terms, normalize)
+
+
+def users_four_point(theory: Theory, interaction: Spec, normalize: bool, power: float) -> FourPoint:
+    """`four_point` for a public function, whose caller is warned of couplings that are too large."""
+    asked = four_point(theory, interaction, normalize, power)
+    warn_if_too_large(theory, dict(asked.couplings), interaction, asked.normalize)
+    return asked

@@ -101,9 +101,8 @@ def test_processes_and_threads_give_the_same_result_and_blas_is_restored(plane):
 
 
 def test_blas_has_one_thread_while_a_cell_is_computed(monkeypatch):
-    monkeypatch.setattr(
-        quantities, "fnl", lambda *_: max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
-    )
+    blas = threadpoolctl.ThreadpoolController().select(user_api="blas")
+    monkeypatch.setattr(quantities, "fnl", lambda *_: max(pool["num_threads"] for pool in blas.info()))
     job = planning.plan({"m2": 1, "rho": [1]}, "pidot3", "fnl", 1e-9)
     assert planning.compute(job, {0: job.parameters(0)}).cells == {0: [([1], "")]}
 

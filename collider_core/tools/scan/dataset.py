@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from collider_core.model.operators import SYMMETRY, label_of
+from collider_core.model.operators import label_of
 from collider_core.tools.scan.plan import Plan
-from collider_core.tools.scan.quantities import ALL_QUANTITIES, description
+from collider_core.tools.scan.quantities import ALL_QUANTITIES, description, wordings
 from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -49,10 +49,7 @@ def as_scan(result: Any) -> "xarray.Dataset":
         or (
             "format" not in result.attrs
             and "interaction" in result.coords
-            and any(
-                getattr(result.get(name), "long_name", None) in (text, description(name, [SYMMETRY]))
-                for name, text in ALL_QUANTITIES.items()
-            )
+            and any(getattr(result.get(name), "long_name", None) in wordings(name) for name in ALL_QUANTITIES)
         )
     )
     if not ours:

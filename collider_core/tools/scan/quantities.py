@@ -134,11 +134,17 @@ ALL_QUANTITIES: Mapping[str, str] = MappingProxyType({**QUANTITIES, **SURVEY_QUA
 _ABSOLUTE_FNL = "f_NL: per unit coupling for a lone operator but absolute for symmetry and for given couplings"
 
 
-def description(name: str, labels: Iterable[object]) -> str:
-    """What the quantity `name` means in a table of the interactions with these `labels`."""
-    if name == "fnl" and any(label == SYMMETRY or "=" in str(label) for label in labels):
-        return _ABSOLUTE_FNL
-    return ALL_QUANTITIES[name]
+def wordings(name: str) -> tuple[str, ...]:
+    """Every description that the quantity `name` may have."""
+    return (ALL_QUANTITIES[name], _ABSOLUTE_FNL) if name == "fnl" else (ALL_QUANTITIES[name],)
+
+
+def description(name: str, labels: Iterable[object], stated: str | None = None) -> str:
+    """What `name` means in a table of the interactions with these `labels`. A stored scan keeps what it `stated`."""
+    if stated is not None and stated in wordings(name):
+        return stated
+    absolute = any(label == SYMMETRY or "=" in str(label) for label in labels)
+    return wordings(name)[-1 if absolute else 0]
 
 
 _REASONS = {

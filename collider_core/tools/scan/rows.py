@@ -43,9 +43,9 @@ def format_scan(result: "xarray.Dataset | xarray.DataArray") -> str:
     columns = {name: scan[name].variable.set_dims(sizes).values.ravel() for name in names}
     notes = {"format": FORMAT, "axes": " ".join(axes), "rows": math.prod(sizes.values()), "power": scan.attrs["power"]}
     notes |= {name: scan.attrs[name] for name in REMARKS if name in scan.attrs}
-    return format_table(
-        columns, notes=notes | {name: description(name, scan["interaction"].values) for name in quantities}
-    )
+    labels = scan["interaction"].values
+    notes |= {name: description(name, labels, scan[name].attrs.get("long_name")) for name in quantities}
+    return format_table(columns, notes=notes)
 
 
 class Head(NamedTuple):
@@ -109,7 +109,10 @@ def read_rows(lines: list[str]) -> "xarray.Dataset":
     )
     values = np.array([columns[name] for name in plan.quantities], float).reshape(-1, count)
     reasons = np.array(columns["reason"], object)[order] if "reason" in columns else None
-    return labelled(plan, values[:, order], reasons, **{key: head.notes[key] for key in REMARKS if key in head.notes})
+    scan = labelled(plan, values[:, order], reasons, **{key: head.notes[key] for key in REMARKS if key in head.notes})
+    for name in plan.quantities:
+        scan[name].attrs["long_name"] = description(name, plan.interactions, head.notes.get(name))
+    return scan
 
 
 def _grid_order(columns: dict[str, list[Any]], grid: dict[str, list[Any]]) -> np.ndarray | None:
