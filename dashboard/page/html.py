@@ -43,6 +43,7 @@ def typeset(words: str, explain: bool = False) -> Markup:
 
     markup = TERM.sub(term, str(escape(words))) if explain else str(escape(words))
     markup = RAISED.sub(r"<sup>\1</sup>", LOWERED.sub(r"\1<sub>\2</sub>", markup))
+    markup = markup.replace(" = ", '<span class="equals"> = </span>')  # no line breaks there
     return Markup(_BOLD.sub(r"<b>\1</b>", markup))
 
 

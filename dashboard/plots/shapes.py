@@ -23,7 +23,7 @@ _POINTS_PER_PERIOD = 16
 _FASTEST_VISIBLE = 25.0
 # A wiggle of this share of the plot's height, about four pixels, can be seen.
 VISIBLE = 0.01
-_PIN_ALPHA, _PIN_WEIGHT = 0.55, 0.6
+_PIN_ALPHA, _PIN_WEIGHT = 0.75, 0.5
 
 
 @dataclass(frozen=True)
