@@ -35,6 +35,7 @@ class Session:
         self._inputs: deque[list[Any]] = deque()
         self._received = self._done = self._frames = 0
         self._exports: dict[int, Export] = {}
+        self._exporting: list[str] = []  # their names, with how far they are
         self._baggage: link.Baggage = {}
         self.restart()
 
@@ -53,7 +54,7 @@ class Session:
                 self._inputs.append(entry)
 
     def sheet(self) -> tuple[Sheet, Markup]:
-        sheet = Sheet(self.state, self._results.get, [export.filename for export in self._exports.values()])
+        sheet = Sheet(self.state, self._results.get, self._exporting)
         return sheet, self._layout(sheet)
 
     def frame(self) -> str:
@@ -122,12 +123,13 @@ class Session:
         self._exports[serial] = export_of(state, kind, options)
 
     def _finish_exports(self) -> list[dict[str, str]]:
-        files = []
+        files, self._exporting = [], []
         for serial, export in list(self._exports.items()):
             try:
                 content = self._results.attempt(f"export {serial}", export.produce, stoppable=False)
                 files.append({"name": export.filename, "content": base64.b64encode(content).decode()})
-            except Pending:
+            except Pending as pending:
+                self._exporting.append(export.filename + (f" ({pending.share:.0%})" if pending.share else ""))
                 continue
             except Exception as error:
                 self.state.message = f"{export.filename} was not written: {explained(error)}"

@@ -19,7 +19,8 @@ def test_the_command_serves_compressed_from_anywhere_with_a_lecturers_own_tour(b
     with serving.serve(tmp_path, "--tour", "mine.toml", command=[serving.COMMAND], cwd=tmp_path) as server:
         visitor = serving.Visitor(browser.new_context(), server.url + "?step=1")
         assert visitor.text(".words h2") == "My <b>own</b> squeezed limit"
-        assert "π̇³" in visitor.lines("shapes")
+        visitor.click("Show me")
+        assert "π̇³, asymptote" in visitor.lines("shapes")
         assert (
             1e5
             < visitor.page.evaluate("performance.getEntries().reduce((sum, one) => sum + (one.transferSize ?? 0), 0)")
@@ -104,17 +105,17 @@ def test_a_handout_opens_from_disk_and_shows_the_cores_curves(browser, tmp_path)
 
 
 def test_the_page_writes_a_handout_with_the_lecturers_ranges(visit, context, tmp_path):
-    visitor = visit("?m2=1.25&mu_eff=3&cs=0.5")
+    visitor = visit("?m2=1.25&mu_eff=3")
     visitor.click("Export")
     visitor.box("Range of slider 1").fill("0:9:900")
     visitor.click("Write a handout")
     assert "the limit here is 600" in visitor.text(".message")
-    visitor.choose("Slider 1", "ρ")
-    visitor.box("Range of slider 1").fill("3:3.5:2")
+    visitor.choose("Slider 2", "ρ")
+    visitor.box("Range of slider 1").fill("1.25:90:2")
     visitor.box("Range of slider 2").fill("3:4:2")
     name, data = visitor.download("Write a handout")
     (tmp_path / name).write_bytes(data)
     reader = serving.Visitor(context, (tmp_path / name).as_uri())
     kappa, y = reader.lines("shapes")["σ³"]
-    np.testing.assert_allclose(y * kappa**0.5, shape(Theory(rho=3, mu_eff=3, cs=0.5), "sigma3", 1, 1, kappa), atol=1e-6)
+    np.testing.assert_allclose(y * kappa**0.5, shape(Theory(m2=1.25, rho=3), "sigma3", 1, 1, kappa), atol=1e-6)
     reader.page.close()

@@ -13,6 +13,7 @@ from support import KEYS
 from collider_core import Theory, __version__, read_curves
 from dashboard.exports import export_of
 from dashboard.figures import Overlay, State, plot
+from dashboard.handout.grid import Grid
 from dashboard.plots.spec import BEYOND
 from dashboard.tabs import TABS
 
@@ -93,3 +94,11 @@ def test_another_normalisation_never_passes_for_the_papers(norm, column):
     data = exported("shapes", "shapes", "csv", {"norm": norm, "interactions": ["sigma3"]})
     assert set(read_curves(data).columns) == {column, "sigma3_as_drawn"}
     assert b"# normalized: False" in data
+
+
+def test_a_handout_takes_what_its_sliders_leave_open_from_the_theory():
+    theory = Theory(m2=2, mu_eff=3.4, cs=0.5)
+    grid = Grid.of([("rho", "3:4:2"), ("mu_eff", "3:4:3")], theory)
+    assert (grid.at(*grid.nearest()), grid.hold) == (Theory(rho=3, mu_eff=3.5, cs=0.5), "rho")
+    grid = Grid.of([("cs", "0.2:1:5"), ("mu_eff", "3:4:3")], theory)
+    assert (grid.at(1, 2), grid.hold) == (Theory(m2=2, mu_eff=4, cs=0.4), "m2")
