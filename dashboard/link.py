@@ -12,11 +12,13 @@ import param
 from collider_core import DOMAIN, INTERACTIONS, OPERATORS, Theory
 from dashboard.plots.choices import CHOICES
 from dashboard.plots.overlay import Overlay
+from dashboard.plots.plane import DEFAULT_RANGES
 from dashboard.plots.spec import PARAMETER_AXES
 from dashboard.plots.upload import Upload
 from dashboard.state import FLEETING, LARGEST_INPUT, LINKED, MAX_PINS, State
 
-# In version 1, `vertex` and `focus` were π̇³ unless given. Now they follow the last of `interactions`.
+# Unless given, `vertex` and `focus` follow the last of `interactions`, and a scan's ranges follow its parameters.
+# In version 1 they have their defaults.
 VERSION = "2"
 _FOLLOWERS = ("vertex", "focus")
 # A longer value would make the link too long for servers and mail programs. This holds 240 numbers of any length.
@@ -174,9 +176,15 @@ def following(values: Mapping[str, Any]) -> dict[str, Any]:
     return dict.fromkeys(_FOLLOWERS, keys[-1]) if keys else {}
 
 
+def _usual_ranges(values: Mapping[str, Any]) -> dict[str, float]:
+    """The ends of a scan's axes, for the parameters that `values` put on them."""
+    ends = ((axis, DEFAULT_RANGES[values[axis]]) for axis in "xy" if axis in values)
+    return {f"{axis}_{end}": value for axis, pair in ends for end, value in zip(("from", "to"), pair, strict=True)}
+
+
 def query(state: State, baggage: Baggage | None = None) -> str:
     """The version, the theory, and every setting that differs from its default. What is too long goes in `baggage`."""
-    usual = defaults() | following({"interactions": state.interactions})
+    usual = defaults() | following({"interactions": state.interactions}) | _usual_ranges({"x": state.x, "y": state.y})
     values = {"v": VERSION, **{name: _text(value) for name, value in state.theory.parameters.items()}}
     for name in SETTINGS:
         if getattr(state, name) != usual[name]:
@@ -233,7 +241,7 @@ def settings(arguments: Mapping[str, str], baggage: Baggage | None = None) -> tu
     if given:
         values["theory"], more = _read_theory(given)
         problems += more
-    return (values if arguments.get("v") == "1" else following(values) | values), problems
+    return (values if arguments.get("v") == "1" else following(values) | _usual_ranges(values) | values), problems
 
 
 def arguments_of(address: str) -> dict[str, str]:

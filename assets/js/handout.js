@@ -15,7 +15,7 @@ function joined(pieces) {
   return {
     ...pieces.findLast((piece) => piece.telling && 3 * heightOf(piece) > heightOf(tallest)) ?? tallest,
     legend: distinct(all(({legend}) => legend).sort(([a], [b]) => b - a).map(([, entry]) => entry)),
-    notes: distinct(all(({notes}) => notes)),
+    notes: distinct(all(({notes}) => notes.flatMap((note) => note.split(/(?<=\.) (?=[A-Z])/)))),
     plot: {...tallest.plot, traces, marks, y: {...tallest.plot.y, limits: [Math.min(...ends), Math.max(...ends)]}},
   }
 }

@@ -101,6 +101,8 @@ export class View {
   }
 
   changed({target}) {
+    // A menu may offer a text, for each of its entries, to the box beside it.
+    if (target.dataset.offers) target.nextElementSibling.value = JSON.parse(target.dataset.offers)[target.selectedIndex]
     if (!target.dataset.act || target.type === "range") return
     // Enter and leaving a box both count, since the browser's own event misses a value that was typed over a frame's.
     if (target.type === "text" && !target.typing) return

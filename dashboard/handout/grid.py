@@ -12,6 +12,8 @@ from dashboard.plots.spec import PARAMETER_AXES
 
 # They hold the paper's theory.
 DEFAULT_RANGES = {"m2": "-0.75:10.25:12", "mu_eff": "0.5:8:31"}
+# What the page offers for each parameter.
+OFFERED_RANGES = DEFAULT_RANGES | {"rho": "0.5:4:8", "cs": "0.2:1:5"}
 # A theory takes about 12 kB. The page's limit is lower, since a class shares its server.
 LIMIT, PAGE_LIMIT = 4000, 600
 

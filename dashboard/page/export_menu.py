@@ -4,9 +4,9 @@ from functools import lru_cache
 
 from markupsafe import Markup
 
-from dashboard.handout.grid import DEFAULT_RANGES
+from dashboard.handout.grid import DEFAULT_RANGES, OFFERED_RANGES
 from dashboard.page.controls import PARAMETERS, box, button, field, select
-from dashboard.page.html import h
+from dashboard.page.html import h, prose
 from dashboard.page.sheet import Chart
 from dashboard.plots.export import FORMATS
 
@@ -24,7 +24,13 @@ def _menu(plots: tuple[tuple[str, str], ...]) -> Markup:
     ranges = (
         h(
             "div.row",
-            select(f"Slider {n}", PARAMETERS, name, name=f"parameter{n}"),
+            select(
+                f"Slider {n}",
+                PARAMETERS,
+                name,
+                name=f"parameter{n}",
+                data_offers=list(map(OFFERED_RANGES.get, PARAMETERS)),
+            ),
             box(f"Range of slider {n}", text, name=f"range{n}"),
         )
         for n, (name, text) in enumerate(DEFAULT_RANGES.items(), 1)
@@ -45,6 +51,7 @@ def _menu(plots: tuple[tuple[str, str], ...]) -> Markup:
             h(
                 "form",
                 h("p.small.soft", "A handout is one file that needs no server. Its two sliders run LOW:HIGH:COUNT."),
+                h("p.small.soft", prose("It takes half a minute, or some minutes without m² or with c_s < 1.")),
                 ranges,
                 button("Write a handout", "handout"),
             ),

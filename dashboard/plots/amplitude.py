@@ -10,7 +10,8 @@ from dashboard.plots.choices import Choice
 from dashboard.plots.later import need, quickly
 from dashboard.plots.norms import NORMS
 from dashboard.plots.paths import Path, amplitude_at, amplitude_axis, away_from_poles, label_poles, profiles
-from dashboard.plots.spec import DASHED, DOTTED, MU, Plot, Trace, guide, limits
+from dashboard.plots.pins import pin_entry
+from dashboard.plots.spec import DASHED, DOTTED, MU, Mark, Plot, Trace, guide, limits
 from dashboard.plots.words import described
 
 # The axis ends at the first of these beyond the current theory.
@@ -54,6 +55,12 @@ def amplitude_plot(theory: Theory, hold: str, choices: tuple[Choice, ...], norm:
     low, high = limits(shown, log=True)
     poles = label_poles([(mu, choice.color) for choice, one in found.items() for mu in one.poles], path.end)
 
+    keys, numbers = [], []
+    for n, pin in enumerate(pins, 1):
+        if circles := [dot for dot in dots if dot.label.endswith(f"pin {n}")]:
+            keys.append(pin_entry(n, pin, theory, "circle"))
+            numbers.append(Mark(circles[0].x[0], max(circle.y[0] for circle in circles), str(n), "left"))
+
     notes = poles.notes
     if not theory.mu_eff:
         notes.append("A light field has no amplitude, so there is no dot.")
@@ -67,8 +74,8 @@ def amplitude_plot(theory: Theory, hold: str, choices: tuple[Choice, ...], norm:
         amplitude_axis(norm),
         (0.0, path.end),
         (low / 10, high),
-        (*poles.traces, *lines, *references, *dots),
-        tuple(poles.marks),
+        (*poles.traces, *lines, *references, *dots, *keys),
+        (*poles.marks, *numbers),
         notes=tuple(notes),
         subtitle=f"dots: {described(theory)}",
         settings=path.settings

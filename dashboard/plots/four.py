@@ -17,7 +17,8 @@ from collider_core import (
 from dashboard.plots.choices import Choice
 from dashboard.plots.later import need
 from dashboard.plots.maps import centred, zero_contour
-from dashboard.plots.shapes import VISIBLE, pinned
+from dashboard.plots.pins import pinned
+from dashboard.plots.shapes import VISIBLE
 from dashboard.plots.spec import DASHED, INK, Axis, Mark, Plot, Trace, guide, limits, swings
 from dashboard.plots.words import TRY_ALONE, number
 
@@ -106,7 +107,7 @@ def _collapsed_plot(theory: Theory, options: CollapsedOptions) -> Plot:
     traces, marks, amplitude = list[Trace](), list[Mark](), 0.0
     for n, pin in enumerate(options.pins, 1):
         try:
-            own, numbered = pinned(n, pin, [line(_curve(pin, options, s))])
+            own, numbered = pinned(n, pin, theory, [line(_curve(pin, options, s))])
         except (NormalizationError, AccuracyError):
             notes += (f"Pin {n} cannot be drawn here.",)
         else:

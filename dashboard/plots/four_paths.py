@@ -12,7 +12,8 @@ from dashboard.plots.choices import Choice
 from dashboard.plots.exponents import EXPONENT_SPAN
 from dashboard.plots.later import need
 from dashboard.plots.paths import Path
-from dashboard.plots.spec import DASHED, DOTTED, MU, Axis, Plot, Trace, guide, limits
+from dashboard.plots.pins import pin_entry
+from dashboard.plots.spec import DASHED, DOTTED, MU, Axis, Mark, Plot, Trace, guide, limits
 from dashboard.plots.words import described, number
 
 _POINTS = 36
@@ -39,11 +40,15 @@ def _exponents(mu_eff: np.ndarray, amplitude: np.ndarray) -> tuple[np.ndarray, n
 def collapsed_amplitude_plot(contrast: Contrast, choice: Choice, pins: tuple[Theory, ...]) -> Plot:
     theory, paths = contrast.theory, contrast.paths(contrast.end)
     traces = [*path_traces(choice, *(need(_along, path, choice) for path in paths)), *path_legend(choice, paths)]
+    marks = []
     for n, one in enumerate((theory, *pins)):
         if not math.isnan(amplitude := need(collapsed_amplitude, one, choice)):
             name, at = f"pin {n}" if n else "this theory", (np.array([one.mu_eff]), np.array([amplitude]))
             dot = Trace(name, *at, weight=1.4, marker="dot", column=name.replace(" ", "_"))
             traces.append(replace(dot, marker="circle", legend=False) if n else dot)
+            if n:
+                traces.append(pin_entry(n, one, theory, "circle"))
+                marks.append(Mark(dot.x[0], amplitude, str(n), "left"))
     return Plot(
         "collapsed_amplitude",
         f"The collapsed amplitude for {choice.formula}, at weak and strong mixing",
@@ -59,6 +64,7 @@ def collapsed_amplitude_plot(contrast: Contrast, choice: Choice, pins: tuple[The
         (0.0, contrast.end),
         limits((trace.y for trace in traces), log=True),
         tuple(traces),
+        tuple(marks),
         subtitle=f"dot: {described(theory)}",
         settings=path_settings(paths, choice)
         | _RAW
@@ -94,6 +100,7 @@ def collapsed_exponent_plot(paths: tuple[Path, Path], choice: Choice) -> Plot:
             guide("Boltzmann: 1", (0, end), (1, 1), DOTTED),
             guide("half: ½", (0, end), (0.5, 0.5), DASHED),
             *path_traces(choice, weak, strong),
+            *path_legend(choice, paths),
         ),
         subtitle=f"{choice.formula}; weak: {paths[0]}; strong: {paths[1]}; c_s = {number(paths[0].cs)}",
         settings=path_settings(paths, choice) | _RAW,

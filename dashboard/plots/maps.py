@@ -77,4 +77,4 @@ def contours(shaded: Map) -> Trace:
         levels = [np.where(np.cos(level) > 0, np.sin(level), np.nan) for level in levels[1:]]
     lines = [np.append(zero_contour(shaded.x, shaded.y, level), [[np.nan], [np.nan]], axis=1) for level in levels]
     x, y = np.concatenate([np.empty((2, 0)), *lines], axis=1)
-    return Trace("", x, y, weight=0.3, alpha=0.55, legend=False)
+    return Trace("the bar's ticks", x, y, weight=0.3, alpha=0.55, legend=bool(np.isfinite(x).any()))

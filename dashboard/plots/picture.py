@@ -102,7 +102,8 @@ def _space_ticks(axis: Any, limits: Limits) -> None:
 
     axis.set_minor_formatter(ticker.NullFormatter())
     if math.log10(limits[1]) - math.log10(limits[0]) < 1.5:
-        axis.set_major_locator(ticker.MaxNLocator(4))
+        wide = limits[1] > 8 * limits[0]
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if wide else ticker.MaxNLocator(4))
         axis.set_major_formatter(ticker.ScalarFormatter(useMathText=True))
         axis.set_minor_locator(ticker.NullLocator())
 
@@ -147,7 +148,7 @@ def draw(plot: Plot, look: Look = Look(), figure: "Figure | None" = None) -> "Fi
     for mark in plot.marks:
         _draw_mark(axes, mark, size - 1)
     for drawn, axis, limits in ((axes.xaxis, plot.x, axes.get_xlim()), (axes.yaxis, plot.y, axes.get_ylim())):
-        drawn.set_label_text(f"${axis.latex}$", size=size)
+        drawn.set_label_text(f"${axis.latex}$" if axis.latex else _typeset(axis.label), size=size)
         drawn.get_offset_text().set_fontsize(size)
         if axis.log:
             _space_ticks(drawn, limits)

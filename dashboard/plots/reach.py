@@ -14,7 +14,8 @@ from dashboard.plots.choices import Choice
 from dashboard.plots.later import need, quickly
 from dashboard.plots.norms import require_quick
 from dashboard.plots.paths import Path, label_poles, poles
-from dashboard.plots.spec import DASHED, MU, MUTED, Axis, Plot, Trace, limits
+from dashboard.plots.pins import pin_entry
+from dashboard.plots.spec import DASHED, MU, MUTED, Axis, Mark, Plot, Trace, limits
 from dashboard.plots.words import described, number
 
 SURVEY_NAMES = {"planck": "Planck", "ground": "a ground-based survey", "cosmic_variance": "a noiseless survey"}
@@ -93,6 +94,7 @@ class _Curves:
         self.path = replace(path, end=min(path.end, SURVEYS[survey].mu_max))
         self.along, self.choice, self.survey = need(_along, self.path, choice, survey), choice, survey
         self._marked = [reach(one, choice, survey) for one in (theory, *pins)]
+        self._circles: dict[int, tuple[float, float]] = {}  # where each pin has its first, to bear its number
 
     def of(self, line: Trace, which: str, quantity: str, scale: float = 1) -> list[Trace]:
         values = scale * np.array([_value(found, which, quantity) for found in self.along.results])
@@ -102,6 +104,8 @@ class _Curves:
                 name = f"pin {n}" if n else "this theory"
                 label, column = f"{line.label}, {name}", f"{line.column}_{name.replace(' ', '_')}"
                 at = np.array([found.theory.mu_eff]), np.array([value])
+                if n:
+                    self._circles.setdefault(n, (found.theory.mu_eff, value))
                 traces.append(
                     Trace(label, *at, line.color, marker="circle" if n else "dot", legend=False, column=column)
                 )
@@ -121,7 +125,8 @@ class _Curves:
             y,
             (0.0, self.path.end),
             limits((trace.y for trace in traces), log=True) if y.log else (0.0, 100.0),
-            tuple(traces),
+            (*traces, *(pin_entry(n, pin, theory, "circle") for n, pin in enumerate(pins, 1))),
+            tuple(Mark(*self._circles[n], str(n), "left") for n in self._circles),
             notes=notes,
             subtitle=f"{self.choice.formula} with {SURVEY_NAMES[self.survey]}; dots: {described(theory)}",
             settings={"forecast": f"not a measurement; survey {self.survey}", "interaction": self.choice.key}
@@ -134,16 +139,14 @@ class _Curves:
 
 def fnl_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> Plot:
     curves, nothing = _Curves(theory, hold, choice, survey, pins), np.empty(0)
-    traces = curves.of(curves.line(f"error for {choice}", "sigma_fnl"), "chosen", "sigma_fnl")
-    if choice != SYMMETRY:
-        own = Trace("error on symmetry's f_NL", nothing, nothing, MUTED, DASHED, 0.8, column="symmetry_sigma_fnl")
-        traces += curves.of(
-            Trace("f_NL from symmetry", nothing, nothing, column="symmetry_abs_fnl"), "guaranteed", "fnl"
-        )
-        traces += curves.of(own, "guaranteed", "sigma_fnl")
+    signal = Trace("f_NL from symmetry", nothing, nothing, column="symmetry_abs_fnl")
+    error = Trace("error on symmetry's f_NL", nothing, nothing, MUTED, DASHED, 0.8, column="symmetry_sigma_fnl")
+    traces = []
+    if choice == SYMMETRY:
+        error = replace(error, column="sigma_fnl")
     else:
-        signal = Trace("f_NL from symmetry", nothing, nothing, MUTED, DASHED, column="symmetry_abs_fnl")
-        traces += curves.of(signal, "guaranteed", "fnl")
+        traces += curves.of(curves.line(f"error for {choice}", "sigma_fnl"), "chosen", "sigma_fnl")
+    traces += curves.of(signal, "guaranteed", "fnl") + curves.of(error, "guaranteed", "sigma_fnl")
     axis = Axis("fnl", "f_NL", r"\sigma(f_{\mathrm{NL}}),\ |f_{\mathrm{NL}}|", True, "Error on f_NL, and size of f_NL")
     plot = curves.plot(
         "reach", "error on f_NL", "A signal could be seen where its f_NL lies above its own error.", axis, traces
@@ -152,7 +155,9 @@ def fnl_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple
         [(mu, one.color) for one, zeros in curves.along.poles.items() for mu in zeros], curves.path.end
     )
     dips = ("At a pole f_NL and its error both pass through zero: that dip is no gain in reach.",) * bool(labels.marks)
-    return replace(plot, traces=(*labels.traces, *plot.traces), marks=tuple(labels.marks), notes=(*dips, *plot.notes))
+    return replace(
+        plot, traces=(*labels.traces, *plot.traces), marks=(*labels.marks, *plot.marks), notes=(*dips, *plot.notes)
+    )
 
 
 def coupling_name(choice: Choice) -> str:
@@ -165,7 +170,7 @@ def coupling_name(choice: Choice) -> str:
 def coupling_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> Plot:
     curves = _Curves(theory, hold, choice, survey, pins)
     traces = curves.of(curves.line(f"error for {choice}", "sigma_coupling"), "chosen", "sigma_coupling")
-    axis = Axis("sigma_coupling", "error", r"\sigma(\mathrm{coupling})", True, f"Error on {coupling_name(choice)}")
+    axis = Axis("sigma_coupling", "error", "", True, f"Error on {coupling_name(choice)}")
     return curves.plot(
         "coupling", "error on the coupling", "A coupling of three times this could be detected.", axis, traces
     )

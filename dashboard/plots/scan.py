@@ -83,6 +83,9 @@ def _shaded(table: "xarray.Dataset", plane: Plane) -> Map:
     axis = QUANTITY_AXES[plane.quantity]
     if plane.quantity in _NORMALISED:
         axis = NORMS[plane.norm].axis(axis.column, axis.text, axis.latex)
+        if plane.quantity != "amplitude" and plane.norm != "equilateral":  # these feel nothing but the divisor's sign
+            latex = QUANTITY_AXES[plane.quantity].latex + r"\quad(S\ \mathrm{with\ its\ own\ sign})"
+            axis = replace(axis, label=f"{axis.text}  (S with its own sign)", latex=latex)
     elif plane.quantity in ("fnl", "tnl") and isinstance(plane.choice.spec, str) and plane.choice.key != "symmetry":
         axis = replace(axis, label=f"{axis.text} at unit coupling", latex=axis.latex + r"\ \mathrm{at\ unit\ coupling}")
     if plane.quantity == "phase":

@@ -54,9 +54,15 @@ def _searched(plane: Plane, points: int, data: Measurement, likelihood: bool, **
     ]
     across, up = (np.array([getattr(found.theory, name)]) for name in (plane.x, plane.y))
     best = Trace("best fit", across, up, RED, weight=1.4, marker="dot")
+    notes = ["With no clear signal, the regions are only a guide."] * (found.significance < _CLEAR)
+    row, column = np.unravel_index(np.nanargmin(chi2), chi2.shape)
+    if row in (0, len(y) - 1) or column in (0, len(x) - 1):
+        notes.append("The best fit is at the edge of the plane, and a better one may lie beyond it.")
+    if np.count_nonzero(chi2 <= found.threshold(0.95)) == 1:
+        notes.append("The regions are smaller than a cell: narrow the ranges to see them.")
     source = "mock data" if data.mock else "the measurement"
     caption = (
-        f"In {source}, the best fit of {plane.choice} on this plane has |S/N| = {number(abs(found.best.snr), 2)}; the "
+        f"In {source}, the best fit of {plane.choice} on this plane has |S/N| = {abs(found.best.snr):.1f}; the "
         f"chance that noise alone does as well is p **{chance(found)}**."
     )
     plot = plane_frame(
@@ -67,7 +73,7 @@ def _searched(plane: Plane, points: int, data: Measurement, likelihood: bool, **
         caption=caption if points == plane.points else f"A coarse first look at {source}.",
         traces=(*regions, best),
         map=replace(shaded, reasons=np.asarray(reasons)),
-        notes=("With no clear signal, the regions are only a guide.",) * (found.significance < _CLEAR),
+        notes=tuple(notes),
         subtitle=f"best fit: {described(found.theory)}",
         settings=plot.settings
         | {"data": data.label, "mock": data.mock, "best_theory": found.theory, "global_p": chance(found)},

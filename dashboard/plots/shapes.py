@@ -12,8 +12,9 @@ from dashboard.plots.choices import Choice
 from dashboard.plots.later import need, quickly
 from dashboard.plots.norms import NORMS, divisor, near_pole, scaled_shape, scaled_signal
 from dashboard.plots.overlay import Comparison
-from dashboard.plots.spec import KAPPA, Axis, Mark, Plot, Trace, guide, limits, swings
-from dashboard.plots.words import TRY_ALONE, TRY_PEAK, described, listed, number
+from dashboard.plots.pins import pinned
+from dashboard.plots.spec import KAPPA, Axis, Plot, Trace, guide, limits, swings
+from dashboard.plots.words import TRY_ALONE, TRY_PEAK, listed, number
 
 # The paper divides π̇³ by five to fit the panel.
 DIVIDED, DIVISOR = "pidot3", 5
@@ -23,7 +24,6 @@ _POINTS_PER_PERIOD = 16
 _FASTEST_VISIBLE = 25.0
 # A wiggle of this share of the plot's height, about four pixels, can be seen.
 VISIBLE = 0.01
-_PIN_ALPHA, _PIN_WEIGHT = 0.75, 0.5
 
 
 @dataclass(frozen=True)
@@ -86,30 +86,6 @@ def _asymptotes(curves: dict[Choice, Trace], signals: dict[Choice, Signal], opti
     return traces + ([replace(guide("thin: squeezed asymptote", [], []), footnote=True)] if traces else [])
 
 
-def pinned(n: int, pin: Theory, curves: list[Trace]) -> tuple[list[Trace], list[Mark]]:
-    """A pinned theory's curves as thin references, with its number on the crest of the tallest."""
-    own = [
-        replace(
-            one,
-            label=f"{one.label}, pin {n}",
-            weight=_PIN_WEIGHT,
-            alpha=_PIN_ALPHA,
-            legend=False,
-            column=f"pin{n}_{one.column}",
-            more={},
-        )
-        for one in curves
-        if np.isfinite(one.y).any()
-    ]
-    marks = []
-    if tallest := max(own, key=lambda trace: trace.y.max(), default=None):
-        marks.append(Mark(tallest.x[min(max(int(tallest.y.argmax()), 8), len(tallest.x) - 9)], tallest.y.max(), str(n)))
-    return [
-        *own,
-        replace(guide(f"pin {n}: {described(pin)}", [], []), footnote=True, weight=1, alpha=_PIN_ALPHA / 1.5),
-    ], marks
-
-
 def _table(theory: Theory, options: ShapeOptions, matched: list[tuple[Choice, np.ndarray]]) -> list[Trace]:
     """The table's circles. It holds S/S(1,1,1), so another normalisation rescales it as it does our curve."""
     traces = []
@@ -158,7 +134,7 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
     curves = _curves(attempts, options, kappa)
     signals = {one: found for one in curves if (found := attempts.of(scaled_signal, one, options.norm))}
     pins = [
-        pinned(n, pin, list(_curves(Attempts(pin, method), options, kappa).values()))
+        pinned(n, pin, theory, list(_curves(Attempts(pin, method), options, kappa).values()))
         for n, pin in enumerate(options.pins, 1)
     ]
     marks = [mark for _, own in pins for mark in own]

@@ -30,7 +30,7 @@ BEYOND = 1e300
 class Axis:
     column: str  # its name in a CSV file
     text: str  # its name in a tooltip
-    latex: str
+    latex: str  # its title in a picture; without one, `label` is typeset
     log: bool = False
     label: str = ""  # its title on the screen, if `text` says too little
 

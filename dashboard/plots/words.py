@@ -1,5 +1,6 @@
 """Numbers and theories in words."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -46,8 +47,21 @@ def listed(names: Iterable[object]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
-def described(theory: Theory) -> str:
-    values = {"m²": theory.m2, "ρ": theory.rho, "μ_eff": theory.mu_eff, "c_s": theory.cs if theory.cs != 1 else None}
+def with_error(value: float, error: float) -> str:
+    """The error to two digits, and the value to the same place."""
+    if not 0 < error < math.inf:
+        return f"{number(value)} ± {error:g}"
+    place = math.floor(math.log10(float(f"{error:.2g}"))) - 1
+    if -6 <= place <= 3 and abs(value) < 1e5:
+        return " ± ".join(f"{round(x, -place) + 0.0:.{max(-place, 0)}f}" for x in (value, error)).replace("-", "−")
+    digits = math.floor(math.log10(abs(value))) - place + 1 if value else 1
+    return f"{number(value, min(max(digits, 1), 12))} ± {number(error, 2)}"
+
+
+def described(theory: Theory, beside: Theory | None = None) -> str:
+    """A sound speed of 1 goes unsaid, except `beside` a theory that has another."""
+    cs = None if theory.cs == 1 == (beside or theory).cs else theory.cs
+    values = {"m²": theory.m2, "ρ": theory.rho, "μ_eff": theory.mu_eff, "c_s": cs}
     return ", ".join(f"{name} = {number(value)}" for name, value in values.items() if value is not None)
 
 

@@ -18,7 +18,7 @@ from dashboard.plots.plane import Plane
 from dashboard.plots.search import chance, search_plot, searched
 from dashboard.plots.spec import Plot
 from dashboard.plots.upload import Upload
-from dashboard.plots.words import described, number
+from dashboard.plots.words import described, number, with_error
 from dashboard.state import State
 from dashboard.tabs.base import Tab, pin_buttons, plane_controls, plane_of, survey_control
 
@@ -115,9 +115,9 @@ def _forecast(sheet: Sheet, charts: dict[str, Chart], modes: Markup) -> list[Mar
 
 
 def _fit_rows(fit: Fit) -> list[tuple[str, str]]:
-    rows = [("|S/N|", f"{abs(fit.snr):.2f}"), ("f_NL", f"{number(fit.fnl)} ± {number(fit.sigma, 2)}")]
+    rows = [("|S/N|", f"{abs(fit.snr):.1f}"), ("f_NL", with_error(fit.fnl, fit.sigma))]
     if fit.coupling is not None and fit.sigma_coupling is not None:
-        rows.append(("Coupling", f"{number(fit.coupling)} ± {number(fit.sigma_coupling, 2)}"))
+        rows.append(("Coupling", with_error(fit.coupling, fit.sigma_coupling)))
     return rows
 
 

@@ -151,7 +151,7 @@ def test_pin_hold_and_play_and_nothing_moves(visit):
     before = places()
     visitor.click("Pin")
     visitor.type("Mass", -99)
-    expect(page.get_by_text("pin 1: m² = 1.25")).to_be_visible()
+    expect(page.get_by_text("pin 1: m² = 1.25").first).to_be_visible()
     assert places() == before
     page.get_by_label("Hold axes").click()
     limits = visitor.plot("shapes")["limits"]

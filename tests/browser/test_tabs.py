@@ -60,7 +60,7 @@ def test_triangles_take_the_sidebars_last_choice(visit):
 def test_a_scan_explains_its_cells_downloads_and_sets_the_theory(visit, tmp_path):
     visitor = visit("?tab=scan&points=21")
     page, lines = visitor.page, visitor.lines("scan")
-    assert set(lines) == {"", "m² = 0", "ρ = m", "m eff = 3/2", "S(1,1,1) = 0", "this theory"}
+    assert set(lines) == {"the bar's ticks", "m² = 0", "ρ = m", "m eff = 3/2", "S(1,1,1) = 0", "this theory"}
     assert np.isfinite(lines[""][0]).sum() > 20  # the contours
     m2, rho = next(point for point in zip(*lines["S(1,1,1) = 0"], strict=True) if point[0] > 8)
     assert fnl(Theory(m2=m2 - 0.3, rho=rho), "pidot3") * fnl(Theory(m2=m2 + 0.3, rho=rho), "pidot3") < 0
@@ -130,3 +130,14 @@ def test_anatomy(visit):
     visitor.type("Sound speed", 0.5)
     assert "plots are drawn at cs = 1" in visitor.text(".lead")
     expect(page.get_by_text("agree to")).to_be_hidden()
+
+
+def test_on_a_small_projector_nothing_is_hidden_or_cut_off(visit):
+    visitor = visit("?tab=four&projector=1&interactions=symmetry&cs=0.1", viewport={"width": 1024, "height": 768})
+    page = visitor.page
+    expect(page.get_by_text("Take the tour")).to_be_visible()
+    card, table = (page.locator(selector).bounding_box() for selector in (".readouts", ".readouts table"))
+    assert table["x"] + table["width"] < card["x"] + card["width"]
+    visitor.click("Export")
+    page.get_by_label("Slider 2", exact=True).select_option("cs")
+    expect(page.get_by_label("Range of slider 2")).to_have_value("0.2:1:5")

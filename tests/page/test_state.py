@@ -204,3 +204,9 @@ def test_a_tour_is_read_in_windows_1252_and_a_huge_file_is_refused_unread(tmp_pa
         file.truncate(5 * 2**30)
     with pytest.raises(ValueError, match="too large"):
         tour.load(tmp_path / "mine.toml")
+
+
+def test_a_scans_ranges_follow_its_parameters_except_in_a_link_of_version_1():
+    new, old = (State(**link.settings({"x": "cs", "v": version})[0]) for version in "21")
+    assert (new.x_from, new.x_to, old.x_from, old.x_to) == (0.1, 1, -4, 16)
+    assert State(**link.settings(link.arguments_of(link.query(old)))[0]).x_to == 16

@@ -8,7 +8,7 @@ from collider_core import INTERACTIONS, Theory, collider_signal, fnl, peak, shap
 from dashboard.figures import State, plot
 from dashboard.page.glossary import GLOSSARY, TERM
 from dashboard.page.html import h, prose
-from dashboard.plots.words import number
+from dashboard.plots.words import number, with_error
 
 FAINT, LIGHT = Theory(m2=1.25, mu_eff=30), Theory(m2=0.5, rho=0.3)
 
@@ -73,7 +73,9 @@ def test_a_scan_is_normalised_as_its_colour_bar_says(norm, quantity):
         return raw / peak(theory, "pidot3", normalize=False) if (norm, quantity) == ("peak", "amplitude") else raw
 
     np.testing.assert_allclose(shaded.values, np.vectorize(value)(theories), rtol=1e-6)
-    assert {"peak": "peak |S| = 1", "none": "not normalised"}[norm] in shaded.axis.label
+    assert (
+        "own sign" if quantity == "phase" else {"peak": "peak |S| = 1", "none": "not normalised"}[norm]
+    ) in shaded.axis.label
 
 
 def test_a_table_is_rescaled_with_the_curve_that_it_is_compared_with():
@@ -90,3 +92,40 @@ def test_symbols_explain_themselves_and_lookalikes_do_not():
     assert TERM.findall("A light π has A = 2 and R, f_NL, e^{−πμ}, σ(f), S/N") == ["π", "A", "R", "f_NL", "S/N"]
     assert prose("<i>μ_eff</i>").striptags() == "<i>μeff</i>"
     assert h("p", "<b>", title='"') == '<p title="&#34;">&lt;b&gt;</p>'
+
+
+@pytest.mark.parametrize("name", ["shapes", "amplitude", "collapsed", "collapsed_amplitude", "reach", "missed"])
+def test_a_pin_says_which_theory_it_is_with_a_sound_speed_that_differs(name):
+    found = plot(name, State(theory=Theory(m2=1.25, mu_eff=1, cs=0.9), pins=[PAPER], interactions=["pidot3"]))
+    assert "pin 1: m² = 1.25, ρ = 3.16, μ_eff = 3, c_s = 1" in [trace.label for trace in found.traces if trace.legend]
+    assert "1" in [mark.text for mark in found.marks]
+
+
+@pytest.mark.parametrize("quantity", ["phase", "cos_local"])
+def test_a_pure_number_takes_no_units_from_the_normalisation(quantity):
+    axis = plot("scan", State(points=2, norm="none", quantity=quantity)).map.axis
+    assert "own sign" in axis.label
+    assert "zeta" not in axis.latex
+
+
+def test_a_line_keeps_its_style_whichever_interaction_is_forecast():
+    one, other = (
+        {trace.label: (trace.color, trace.dash) for trace in plot("reach", State(focus=key)).traces if trace.legend}
+        for key in ("symmetry", "pidot3")
+    )
+    assert len(one) == 2
+    assert one.items() <= other.items()
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "words"),
+    [
+        (10.6123, 0.083, "10.612 ± 0.083"),
+        (-0.22691, 0.0018, "−0.2269 ± 0.0018"),
+        (-3.2, 390, "0 ± 390"),
+        (1.0, 0.0996, "1.00 ± 0.10"),
+        (1.2345e9, 2.1e7, "1.234×10⁹ ± 2.1×10⁷"),
+    ],
+)
+def test_a_value_is_given_to_the_place_of_its_error(value, error, words):
+    assert with_error(value, error) == words
