@@ -15,7 +15,8 @@ from support import KEYS, ROOT, close
 from threadpoolctl import threadpool_limits
 
 from collider_core import OPERATORS, Theory, scan, shape
-from dashboard.plots import amplitude
+from dashboard.plots import paths
+from dashboard.plots.choices import Choice
 
 pytestmark = pytest.mark.benchmark
 
@@ -71,9 +72,11 @@ def test_curves_in_hard_corners(report, where):
 
 
 def test_amplitude_curve(report):
-    seconds, (mu, values) = timed(lambda: amplitude.amplitudes(amplitude.Path("m2", fresh().m2, 1, 8)), 7)
-    assert np.isfinite(values["pidot3"]).all()
-    report(f"Amplitude curve: {len(mu)} theories, six interactions", ms(seconds), "250 ms")
+    choices = tuple(map(Choice, KEYS))
+    seconds, found = timed(lambda: paths.profiles(paths.Path("m2", fresh().m2, 1, 8), choices, "equilateral"), 7)
+    profile = found[Choice("pidot3")]
+    assert np.isfinite(profile.amplitude).all()
+    report(f"Amplitude curve: {len(profile.mu_eff)} theories, six interactions", ms(seconds), "250 ms")
 
 
 @pytest.mark.parametrize("key", ["pidot3", "gradpi2_sigma"])
