@@ -66,7 +66,7 @@ def test_an_uploaded_measurement_is_searched_and_a_click_sets_the_theory(visit):
     visitor.page.mouse.click(*visitor.screen("search", 3, 2.5))
     theory = Theory(m2=float(visitor.settings["m2"]), rho=float(visitor.settings["rho"]))
     assert (theory.m2, theory.rho) == pytest.approx((3, 2.5), abs=0.02)
-    assert f"{abs(fit_theory(theory, 'pidot3', data).snr):.2f}" in visitor.text(".own")
+    assert f"{abs(fit_theory(theory, 'pidot3', data).snr):.1f}" in visitor.text(".own")
     visitor.click("Export")
     assert b"# mock: True" in visitor.download("CSV")[1]
     visitor.page.reload()  # a small file travels in the link
