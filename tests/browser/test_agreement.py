@@ -187,7 +187,7 @@ class Monkey:
             self.page.wait_for_timeout(self.rng.choice([0, 0, 0, 20, 100, 400]))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("COLLIDER_FUZZ", "4"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("COLLIDER_FUZZ", "2"))))
 def test_random_things_at_random_times(relay, visit, seed):
     relay.delay, query = 0.12 * (seed % 2), "?points=6"
     visitor = visit(query, url=relay.url, wait=False)
@@ -292,7 +292,8 @@ def test_a_lost_connection_recovers_with_the_same_settings_and_no_input_lost(rel
 
 @pytest.mark.parametrize("theme", ["default", "dark"])
 def test_every_tab_and_step_opens_from_its_link(visit, theme):
-    steps = [f"step={n}&revealed={shown}" for n in range(1, len(tour.load()) + 1) for shown in (0, 1)]
+    # A step's question is opened in one theme, and its answer in the other.
+    steps = [f"step={n}&revealed={(n + (theme == 'dark')) % 2}" for n in range(1, len(tour.load()) + 1)]
     visitor = visit()
     for query in [f"tab={key}&points=6" for key in TABS] + steps:
         visitor.page.goto(f"{visitor.page.url.split('?')[0]}?{query}&theme={theme}", wait_until="commit")

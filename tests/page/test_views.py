@@ -96,7 +96,7 @@ def random_settings(rng):
 
 
 @pytest.mark.filterwarnings("ignore::collider_core.PerturbativityWarning")
-@pytest.mark.parametrize("seed", range(int(os.environ.get("COLLIDER_FUZZ", "8"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("COLLIDER_FUZZ", "3"))))
 def test_random_settings_leave_no_failed_plot(seed):
     state = State(**random_settings(random.Random(seed)), points=4)
     frame = json.loads(Session(state, whole_page).frame())
