@@ -292,8 +292,7 @@ def test_a_lost_connection_recovers_with_the_same_settings_and_no_input_lost(rel
 
 @pytest.mark.parametrize("theme", ["default", "dark"])
 def test_every_tab_and_step_opens_from_its_link(visit, theme):
-    # A step's question is opened in one theme, and its answer in the other.
-    steps = [f"step={n}&revealed={(n + (theme == 'dark')) % 2}" for n in range(1, len(tour.load()) + 1)]
+    steps = [f"step={n}&revealed={shown}" for n in range(1, len(tour.load()) + 1) for shown in (0, 1)]
     visitor = visit()
     for query in [f"tab={key}&points=6" for key in TABS] + steps:
         visitor.page.goto(f"{visitor.page.url.split('?')[0]}?{query}&theme={theme}", wait_until="commit")
