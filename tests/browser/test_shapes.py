@@ -172,11 +172,14 @@ def test_pin_hold_and_play_and_nothing_moves(visit):
 def test_ticks_never_collide_however_deep_the_zoom(visit):
     visitor = visit("?decades=12")
     for _ in range(7):
-        ticks = visitor.page.locator("[data-plot=shapes] .ticks .across").all()
-        boxes = [tick.bounding_box() for tick in ticks]
-        assert len({tick.text_content() for tick in ticks}) == len(ticks) >= 1
+        # All are read in one call, since a repaint replaces them.
+        boxes = visitor.page.evaluate("""[...document.querySelectorAll("[data-plot=shapes] .ticks .across")]
+            .map((tick) => ({text: tick.textContent, ...tick.getBoundingClientRect().toJSON()}))""")
+        assert len({box["text"] for box in boxes}) == len(boxes) >= 1
         assert all(left["x"] + left["width"] < right["x"] for left, right in pairwise(boxes))
-        area = visitor.page.locator("[data-plot=shapes] .area").bounding_box()
+        area = visitor.page.evaluate(
+            "document.querySelector('[data-plot=shapes] .area').getBoundingClientRect().toJSON()"
+        )
         visitor.drag(
             *((area["x"] + share * area["width"], area["y"] + share * area["height"]) for share in (0.3, 0.6)), steps=2
         )
