@@ -34,7 +34,7 @@ def test_the_tour_is_a_stage_that_asks_before_it_shows(visit, options, least):
             assert page.locator(".lead, .caption, .readouts, .moved button").count() == 0
             (plot,) = page.locator(".plot").all()
             assert plot.get_attribute("data-plot") == step.plots[revealed]
-            assert page.locator(".area").bounding_box()["height"] >= least
+            assert page.evaluate("document.querySelector('.area').getBoundingClientRect().height") >= least
             assert float(visitor.settings["cs"]) == step.settings(revealed)["theory"].cs
             for part in (".question", ".slider", ".plot", ".turns", *[".answer"] * revealed):
                 expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
