@@ -11,7 +11,6 @@ from dashboard.plots.amplitude import path_through
 from dashboard.plots.choices import CHOICES
 from dashboard.plots.later import need
 from dashboard.plots.overlay import Overlay
-from dashboard.plots.plane import DEFAULT_RANGES
 from dashboard.plots.puzzle import HIDDEN_IN
 from dashboard.plots.upload import Upload
 from dashboard.state import PRESETS, RANGES, State
@@ -83,9 +82,7 @@ def _axis(state: State, axis: str, name: str) -> None:
     """A scan's parameter brings its usual range along. Taking the other axis's swaps the two."""
     other = {"x": "y", "y": "x"}[axis]
     chosen = {axis: name} | ({other: getattr(state, axis)} if name == getattr(state, other) else {})
-    for which, parameter in chosen.items():
-        low, high = DEFAULT_RANGES[parameter]
-        state.param.update({which: parameter, f"{which}_from": low, f"{which}_to": high}, pointer=None)
+    state.param.update(chosen | link.usual_ranges(chosen), pointer=None)
 
 
 def _pick_frequency(state: State, mu_eff: float, _: float) -> None:

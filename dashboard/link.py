@@ -176,7 +176,7 @@ def following(values: Mapping[str, Any]) -> dict[str, Any]:
     return dict.fromkeys(_FOLLOWERS, keys[-1]) if keys else {}
 
 
-def _usual_ranges(values: Mapping[str, Any]) -> dict[str, float]:
+def usual_ranges(values: Mapping[str, Any]) -> dict[str, float]:
     """The ends of a scan's axes, for the parameters that `values` put on them."""
     ends = ((axis, DEFAULT_RANGES[values[axis]]) for axis in "xy" if axis in values)
     return {f"{axis}_{end}": value for axis, pair in ends for end, value in zip(("from", "to"), pair, strict=True)}
@@ -184,7 +184,7 @@ def _usual_ranges(values: Mapping[str, Any]) -> dict[str, float]:
 
 def query(state: State, baggage: Baggage | None = None) -> str:
     """The version, the theory, and every setting that differs from its default. What is too long goes in `baggage`."""
-    usual = defaults() | following({"interactions": state.interactions}) | _usual_ranges({"x": state.x, "y": state.y})
+    usual = defaults() | following({"interactions": state.interactions}) | usual_ranges({"x": state.x, "y": state.y})
     values = {"v": VERSION, **{name: _text(value) for name, value in state.theory.parameters.items()}}
     for name in SETTINGS:
         if getattr(state, name) != usual[name]:
@@ -241,7 +241,7 @@ def settings(arguments: Mapping[str, str], baggage: Baggage | None = None) -> tu
     if given:
         values["theory"], more = _read_theory(given)
         problems += more
-    return (values if arguments.get("v") == "1" else following(values) | _usual_ranges(values) | values), problems
+    return (values if arguments.get("v") == "1" else following(values) | usual_ranges(values) | values), problems
 
 
 def arguments_of(address: str) -> dict[str, str]:

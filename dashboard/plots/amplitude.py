@@ -1,17 +1,16 @@
 """The right panel of the paper's figure: the signal's amplitude along a path through the theory."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from collider_core import DOMAIN, Theory
-from dashboard.plots.choices import Choice
-from dashboard.plots.later import need, quickly
-from dashboard.plots.norms import NORMS
+from dashboard.plots.choices import Choice, settings_of
+from dashboard.plots.later import need
+from dashboard.plots.norms import NORMS, computed
 from dashboard.plots.paths import Path, amplitude_at, amplitude_axis, away_from_poles, label_poles, profiles
-from dashboard.plots.pins import pin_entry
-from dashboard.plots.spec import DASHED, DOTTED, MU, Mark, Plot, Trace, guide, limits
+from dashboard.plots.pins import Dots
+from dashboard.plots.spec import DASHED, DOTTED, MU, Plot, Trace, guide, limits
 from dashboard.plots.words import described
 
 # The axis ends at the first of these beyond the current theory.
@@ -32,35 +31,22 @@ def _boltzmann_lines(end: float) -> list[Trace]:
     return [replace(half, weight=0.8, column="half_boltzmann"), replace(full, weight=0.8, column="boltzmann")]
 
 
-def _dots(theories: tuple[Theory, ...], choices: tuple[Choice, ...], norm: str, method: str = "auto") -> list[Trace]:
-    """The amplitudes of the first theory, and fainter ones for the pins that follow it."""
-    traces = []
-    for n, theory in enumerate(theories):
-        name = f"pin {n}" if n else "this theory"
-        for choice in choices:
-            if not math.isnan(amplitude := amplitude_at(theory, choice, norm, method)):
-                trace = choice.trace(np.array([theory.mu_eff]), np.array([amplitude]), f", {name}")
-                column = f"{choice.key}_{name.replace(' ', '_')}"
-                traces.append(replace(trace, legend=False, column=column, marker="circle" if n else "dot"))
-    return traces[::-1]
+def _amplitudes(
+    theories: tuple[Theory, ...], choices: tuple[Choice, ...], norm: str, method: str = "auto"
+) -> list[list[float]]:
+    return [[amplitude_at(theory, choice, norm, method) for theory in theories] for choice in choices]
 
 
 def amplitude_plot(theory: Theory, hold: str, choices: tuple[Choice, ...], norm: str, pins: tuple[Theory, ...]) -> Plot:
     path = path_through(theory, hold)
-    found = need(profiles, path, choices, norm)
-    dots = (need if norm == "peak" else quickly)(_dots, (theory, *pins), choices, norm)
+    found, marked = need(profiles, path, choices, norm), Dots(theory, pins)
+    heights = computed(norm, _amplitudes, marked.theories, choices, norm)
     lines = [choice.trace(one.mu_eff, one.amplitude) for choice, one in found.items()]
+    dots = [dot for line, values in zip(lines, heights, strict=True) for dot in marked.on(line, values)]
     references = _boltzmann_lines(path.end)
     shown = [*(away_from_poles(one, path.end) for one in found.values()), *(dot.y for dot in dots), references[0].y]
     low, high = limits(shown, log=True)
     poles = label_poles([(mu, choice.color) for choice, one in found.items() for mu in one.poles], path.end)
-
-    keys, numbers = [], []
-    for n, pin in enumerate(pins, 1):
-        if circles := [dot for dot in dots if dot.label.endswith(f"pin {n}")]:
-            keys.append(pin_entry(n, pin, theory, "circle"))
-            numbers.append(Mark(circles[0].x[0], max(circle.y[0] for circle in circles), str(n), "left"))
-
     notes = poles.notes
     if not theory.mu_eff:
         notes.append("A light field has no amplitude, so there is no dot.")
@@ -74,13 +60,9 @@ def amplitude_plot(theory: Theory, hold: str, choices: tuple[Choice, ...], norm:
         amplitude_axis(norm),
         (0.0, path.end),
         (low / 10, high),
-        (*poles.traces, *lines, *references, *dots, *keys),
-        (*poles.marks, *numbers),
+        (*poles.traces, *lines, *references, *dots, *marked.entries),
+        (*poles.marks, *marked.numbers),
         notes=tuple(notes),
         subtitle=f"dots: {described(theory)}",
-        settings=path.settings
-        | NORMS[norm].settings
-        | {name: value for choice in choices for name, value in choice.settings.items()}
-        | {"this_theory": theory}
-        | {f"pin_{n}": pin for n, pin in enumerate(pins, 1)},
+        settings=path.settings | NORMS[norm].settings | settings_of(choices) | marked.settings,
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from collider_core import NormalizationError, Theory, linear, split_shape
-from dashboard.plots.attempt import why_zero
+from dashboard.plots.attempt import why_not_normalised
 from dashboard.plots.choices import Choice
 from dashboard.plots.later import need
 from dashboard.plots.norms import NORMS, divisor, scaled_shape
@@ -125,8 +125,7 @@ def _usable(theory: Theory, choice: Choice, norm: str) -> tuple[str, tuple[str, 
     try:
         scaled_shape(theory, choice, norm, 1, 1, 1)
     except NormalizationError:
-        cause = why_zero(theory, choice) or "This is a pole: S(1,1,1) changes sign here"
-        return "none", (f"{cause}, so it is shown without normalising.",)
+        return "none", (f"{why_not_normalised(theory, choice)}, so it is shown without normalising.",)
     return norm, ()
 
 

@@ -17,6 +17,10 @@ def why_zero(theory: Theory, choice: Choice) -> str:
     return "" if theory.rho else "At ρ = 0 the shape is zero"
 
 
+def why_not_normalised(theory: Theory, choice: Choice) -> str:
+    return why_zero(theory, choice) or "This is a pole: S(1,1,1) changes sign here"
+
+
 class Attempts:
     """Collects, by cause, the interactions for which a quantity does not exist at `theory`."""
 
@@ -31,8 +35,7 @@ class Attempts:
         except NoSignalError:
             return None
         except NormalizationError:
-            cause = why_zero(self.theory, choice) or "This is a pole: S(1,1,1) changes sign here"
-            words = cause + " for {}, so it cannot be normalised."
+            words = why_not_normalised(self.theory, choice) + " for {}, so it cannot be normalised."
         except AccuracyError:
             if self._method == "lattice" and self.theory.cs == 1:
                 raise

@@ -10,8 +10,8 @@ import numpy as np
 from collider_core import DOMAIN, OPERATORS, Theory
 from dashboard.plots.attempt import Attempts
 from dashboard.plots.choices import Choice
-from dashboard.plots.later import need, quickly
-from dashboard.plots.norms import NORMS, near_pole
+from dashboard.plots.later import need
+from dashboard.plots.norms import NORMS, computed, near_pole
 from dashboard.plots.paths import (
     Path,
     Profile,
@@ -148,6 +148,10 @@ def path_settings(paths: tuple[Path, Path], choice: Choice) -> dict[str, object]
     return {"cs": paths[0].cs, "weak": f"rho = {paths[0].value}", "strong": f"m2 = {paths[1].value}", **choice.settings}
 
 
+def path_subtitle(paths: tuple[Path, Path], choice: Choice) -> str:
+    return f"{choice.formula}; weak: {paths[0]}; strong: {paths[1]}; c_s = {number(paths[0].cs)}"
+
+
 def _bracket_label(mu_eff: float, low: float, high: float, words: str, end: float) -> Mark:
     """Both paths fall to the right. So there is room in a wide gap, above them on the right and below on the left."""
     if mu_eff > 0.6 * end:
@@ -161,7 +165,7 @@ def gap_plot(contrast: Contrast, choice: Choice, norm: str) -> Plot:
     theory, end = contrast.theory, contrast.end
     paths = contrast.paths(end)
     weak, strong = (need(profiles, path, (choice,), norm)[choice] for path in paths)
-    found = (need if norm == "peak" else quickly)(gap, contrast, choice, norm)
+    found = computed(norm, gap, contrast, choice, norm)
     caption, bracket = _verdict(contrast, choice, found)
     labels = label_poles([*((mu, MUTED) for mu in weak.poles), *((mu, choice.color) for mu in strong.poles)], end)
     traces = [*_between(weak, strong, choice.color), *labels.traces, *path_traces(choice, weak[:2], strong[:2])]

@@ -1,6 +1,6 @@
 """What can be chosen as an interaction: an operator or a sum of them, each with its own colour and dash."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -88,3 +88,7 @@ class Choice:
     def trace(self, x: np.ndarray, y: np.ndarray, suffix: str = "") -> Trace:
         """A line in its own colour and dash."""
         return Trace(f"{self}{suffix}", x, y, *_STYLES[self.key], column=self.key)
+
+
+def settings_of(choices: Iterable[Choice]) -> dict[str, object]:
+    return {name: value for choice in choices for name, value in choice.settings.items()}

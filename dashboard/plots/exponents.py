@@ -7,21 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from collider_core import INTERACTIONS, AccuracyError, Suppression, suppression
-from dashboard.plots.boltzmann import path_settings, path_traces
-from dashboard.plots.choices import Choice
+from dashboard.plots.boltzmann import path_settings, path_subtitle, path_traces
+from dashboard.plots.choices import Choice, settings_of
 from dashboard.plots.later import need
 from dashboard.plots.norms import NORMS
-from dashboard.plots.paths import (
-    Path,
-    label_poles,
-    poles,
-)
+from dashboard.plots.paths import Path, label_poles, poles
 from dashboard.plots.spec import DASHED, DOTTED, MU, MUTED, Axis, Mark, Plot, guide, limits
 from dashboard.plots.words import number
 
 # The exponents are followed this far, where they have all but reached their limits, and from above most poles.
 EXPONENT_SPAN = 3.0, 30.0
 _EXPONENT_POINTS = 60
+LIMITS = (
+    guide("Boltzmann: 1", (0, EXPONENT_SPAN[1]), (1, 1), DOTTED),
+    guide("half: ½", (0, EXPONENT_SPAN[1]), (0.5, 0.5), DASHED),
+)
 
 
 class Measured(NamedTuple):
@@ -83,14 +83,13 @@ def exponent_plot(paths: tuple[Path, Path], choice: Choice) -> Plot:
         (start, end),
         (0.0, 1.2),
         (
-            guide("Boltzmann: 1", (0, end), (1, 1), DOTTED),
-            guide("half: ½", (0, end), (0.5, 0.5), DASHED),
+            *LIMITS,
             *labels.traces,
             *path_traces(choice, (weak.mu_eff, weak.of("exponent")), (strong.mu_eff, strong.of("exponent"))),
         ),
         tuple(labels.marks),
         notes=tuple(labels.notes),
-        subtitle=f"{choice.formula}; weak: {paths[0]}; strong: {paths[1]}; c_s = {number(paths[0].cs)}",
+        subtitle=path_subtitle(paths, choice),
         settings=path_settings(paths, choice) | NORMS["equilateral"].settings,
     )
 
@@ -119,7 +118,5 @@ def prefactor_plot(path: Path, choices: tuple[Choice, ...]) -> Plot:
         tuple(labels.marks),
         subtitle=f"c_s = {number(path.cs)}; the legend gives the slope at μ_eff = {number(at)}",
         notes=tuple(labels.notes),
-        settings=path.settings
-        | NORMS["equilateral"].settings
-        | {n: v for one in choices for n, v in one.settings.items()},
+        settings=path.settings | NORMS["equilateral"].settings | settings_of(choices),
     )

@@ -2,18 +2,17 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from collider_core import AccuracyError, Theory, collapsed_signal
-from dashboard.plots.boltzmann import Contrast, path_legend, path_settings, path_traces
+from dashboard.plots.boltzmann import Contrast, path_legend, path_settings, path_subtitle, path_traces
 from dashboard.plots.choices import Choice
-from dashboard.plots.exponents import EXPONENT_SPAN
+from dashboard.plots.exponents import EXPONENT_SPAN, LIMITS
 from dashboard.plots.later import need
 from dashboard.plots.paths import Path
-from dashboard.plots.pins import pin_entry
-from dashboard.plots.spec import DASHED, DOTTED, MU, Axis, Mark, Plot, Trace, guide, limits
+from dashboard.plots.pins import Dots
+from dashboard.plots.spec import MU, Axis, Plot, Trace, limits
 from dashboard.plots.words import described, number
 
 _POINTS = 36
@@ -40,15 +39,9 @@ def _exponents(mu_eff: np.ndarray, amplitude: np.ndarray) -> tuple[np.ndarray, n
 def collapsed_amplitude_plot(contrast: Contrast, choice: Choice, pins: tuple[Theory, ...]) -> Plot:
     theory, paths = contrast.theory, contrast.paths(contrast.end)
     traces = [*path_traces(choice, *(need(_along, path, choice) for path in paths)), *path_legend(choice, paths)]
-    marks = []
-    for n, one in enumerate((theory, *pins)):
-        if not math.isnan(amplitude := need(collapsed_amplitude, one, choice)):
-            name, at = f"pin {n}" if n else "this theory", (np.array([one.mu_eff]), np.array([amplitude]))
-            dot = Trace(name, *at, weight=1.4, marker="dot", column=name.replace(" ", "_"))
-            traces.append(replace(dot, marker="circle", legend=False) if n else dot)
-            if n:
-                traces.append(pin_entry(n, one, theory, "circle"))
-                marks.append(Mark(dot.x[0], amplitude, str(n), "left"))
+    dots = Dots(theory, pins)
+    heights = [need(collapsed_amplitude, one, choice) for one in dots.theories]
+    traces += dots.on(Trace("", np.empty(0), np.empty(0), weight=1.4), heights)
     return Plot(
         "collapsed_amplitude",
         f"The collapsed amplitude for {choice.formula}, at weak and strong mixing",
@@ -63,18 +56,14 @@ def collapsed_amplitude_plot(contrast: Contrast, choice: Choice, pins: tuple[The
         ),
         (0.0, contrast.end),
         limits((trace.y for trace in traces), log=True),
-        tuple(traces),
-        tuple(marks),
+        (*traces, *dots.entries),
+        dots.numbers,
         subtitle=f"dot: {described(theory)}",
-        settings=path_settings(paths, choice)
-        | _RAW
-        | {"this_theory": theory}
-        | {f"pin_{n}": pin for n, pin in enumerate(pins, 1)},
+        settings=path_settings(paths, choice) | _RAW | dots.settings,
     )
 
 
 def collapsed_exponent_plot(paths: tuple[Path, Path], choice: Choice) -> Plot:
-    start, end = EXPONENT_SPAN
     weak, strong = (_exponents(*need(_along, path, choice)) for path in paths)
     caption = "There is no signal on one of the paths."
     if all(len(exponent) and np.isfinite(exponent[-1]) for _, exponent in (weak, strong)):
@@ -94,14 +83,9 @@ def collapsed_exponent_plot(paths: tuple[Path, Path], choice: Choice) -> Plot:
             r"-\Delta\ln\mathcal{A}_4\,/\,\Delta(\pi\mu_{\mathrm{eff}})",
             label="Exponent b  (not normalised)",
         ),
-        (start, end),
+        EXPONENT_SPAN,
         (0.0, 1.6),
-        (
-            guide("Boltzmann: 1", (0, end), (1, 1), DOTTED),
-            guide("half: ½", (0, end), (0.5, 0.5), DASHED),
-            *path_traces(choice, weak, strong),
-            *path_legend(choice, paths),
-        ),
-        subtitle=f"{choice.formula}; weak: {paths[0]}; strong: {paths[1]}; c_s = {number(paths[0].cs)}",
+        (*LIMITS, *path_traces(choice, weak, strong), *path_legend(choice, paths)),
+        subtitle=path_subtitle(paths, choice),
         settings=path_settings(paths, choice) | _RAW,
     )

@@ -1,15 +1,19 @@
 """The three ways to normalise a shape, and shapes and signals in each."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from collider_core import NormalizationError, Signal, Theory, collider_signal, peak, shape
 from dashboard.plots.choices import Choice
+from dashboard.plots.later import need, quickly
 from dashboard.plots.spec import Axis
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,11 @@ def scaled_shape(theory: Theory, choice: Choice, norm: str, *momenta: Any, metho
 def scaled_signal(theory: Theory, choice: Choice, norm: str, method: str = "auto") -> Signal:
     signal = collider_signal(theory, choice.spec, normalize=norm == "equilateral", method=method)
     return replace(signal, amplitude=signal.amplitude / divisor(theory, choice, norm)) if norm == "peak" else signal
+
+
+def computed(norm: str, function: Callable[..., _T], *args: Any) -> _T:
+    """`function(*args)`, which is quick work unless `norm` has it look for peaks."""
+    return need(function, *args) if norm == "peak" else quickly(function, *args)
 
 
 def require_quick(theory: Theory, choice: Choice, method: str) -> None:

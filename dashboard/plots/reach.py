@@ -14,8 +14,8 @@ from dashboard.plots.choices import Choice
 from dashboard.plots.later import need, quickly
 from dashboard.plots.norms import require_quick
 from dashboard.plots.paths import Path, label_poles, poles
-from dashboard.plots.pins import pin_entry
-from dashboard.plots.spec import DASHED, MU, MUTED, Axis, Mark, Plot, Trace, limits
+from dashboard.plots.pins import Dots
+from dashboard.plots.spec import DASHED, MU, MUTED, Axis, Plot, Trace, limits
 from dashboard.plots.words import described, number
 
 SURVEY_NAMES = {"planck": "Planck", "ground": "a ground-based survey", "cosmic_variance": "a noiseless survey"}
@@ -93,29 +93,21 @@ class _Curves:
         path = path_through(theory, hold)
         self.path = replace(path, end=min(path.end, SURVEYS[survey].mu_max))
         self.along, self.choice, self.survey = need(_along, self.path, choice, survey), choice, survey
-        self._marked = [reach(one, choice, survey) for one in (theory, *pins)]
-        self._circles: dict[int, tuple[float, float]] = {}  # where each pin has its first, to bear its number
+        self._dots = Dots(theory, pins)
+        self._marked = [reach(one, choice, survey) for one in self._dots.theories]
 
     def of(self, line: Trace, which: str, quantity: str, scale: float = 1) -> list[Trace]:
-        values = scale * np.array([_value(found, which, quantity) for found in self.along.results])
-        traces = [replace(line, x=self.along.mu_eff, y=values)]
-        for n, found in enumerate(self._marked):
-            if found.theory.mu_eff and not math.isnan(value := scale * _value(found, which, quantity)):
-                name = f"pin {n}" if n else "this theory"
-                label, column = f"{line.label}, {name}", f"{line.column}_{name.replace(' ', '_')}"
-                at = np.array([found.theory.mu_eff]), np.array([value])
-                if n:
-                    self._circles.setdefault(n, (found.theory.mu_eff, value))
-                traces.append(
-                    Trace(label, *at, line.color, marker="circle" if n else "dot", legend=False, column=column)
-                )
-        return traces
+        values, marked = (
+            scale * np.array([_value(found, which, quantity) for found in results])
+            for results in (self.along.results, self._marked)
+        )
+        return [replace(line, x=self.along.mu_eff, y=values), *self._dots.on(replace(line, weight=1), marked)]
 
     def line(self, label: str, column: str) -> Trace:
         return Trace(label, np.empty(0), np.empty(0), self.choice.color, column=column)
 
     def plot(self, name: str, title: str, caption: str, y: Axis, traces: list[Trace]) -> Plot:
-        theory, *pins = (found.theory for found in self._marked)
+        theory = self._dots.theories[0]
         notes = () if theory.mu_eff else ("A light field has no μ_eff, so there is no dot.",)
         return Plot(
             name,
@@ -125,15 +117,14 @@ class _Curves:
             y,
             (0.0, self.path.end),
             limits((trace.y for trace in traces), log=True) if y.log else (0.0, 100.0),
-            (*traces, *(pin_entry(n, pin, theory, "circle") for n, pin in enumerate(pins, 1))),
-            tuple(Mark(*self._circles[n], str(n), "left") for n in self._circles),
+            (*traces, *self._dots.entries),
+            self._dots.numbers,
             notes=notes,
             subtitle=f"{self.choice.formula} with {SURVEY_NAMES[self.survey]}; dots: {described(theory)}",
             settings={"forecast": f"not a measurement; survey {self.survey}", "interaction": self.choice.key}
             | self.choice.settings
             | self.path.settings
-            | {"this_theory": theory}
-            | {f"pin_{n}": pin for n, pin in enumerate(pins, 1)},
+            | self._dots.settings,
         )
 
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 from collider_core import Signal, Theory, fnl, perturbativity
 from dashboard.plots.attempt import Attempts
 from dashboard.plots.choices import Choice
-from dashboard.plots.later import need, quickly
-from dashboard.plots.norms import scaled_signal
+from dashboard.plots.norms import computed, scaled_signal
 from dashboard.plots.words import number
 
 
@@ -35,4 +34,4 @@ def _readouts(theory: Theory, choices: tuple[Choice, ...], norm: str, method: st
 
 
 def readouts(theory: Theory, choices: tuple[Choice, ...], norm: str) -> Readouts:
-    return (need if norm == "peak" else quickly)(_readouts, theory, choices, norm)
+    return computed(norm, _readouts, theory, choices, norm)

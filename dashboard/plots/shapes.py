@@ -8,9 +8,8 @@ import numpy as np
 
 from collider_core import NormalizationError, Signal, Theory
 from dashboard.plots.attempt import Attempts
-from dashboard.plots.choices import Choice
-from dashboard.plots.later import need, quickly
-from dashboard.plots.norms import NORMS, divisor, near_pole, scaled_shape, scaled_signal
+from dashboard.plots.choices import Choice, settings_of
+from dashboard.plots.norms import NORMS, computed, divisor, near_pole, scaled_shape, scaled_signal
 from dashboard.plots.overlay import Comparison
 from dashboard.plots.pins import pinned
 from dashboard.plots.spec import KAPPA, Axis, Plot, Trace, guide, limits, swings
@@ -18,7 +17,7 @@ from dashboard.plots.words import TRY_ALONE, TRY_PEAK, listed, number
 
 # The paper divides π̇³ by five to fit the panel.
 DIVIDED, DIVISOR = "pidot3", 5
-POINTS = 400
+_POINTS = 400
 _POINTS_PER_PERIOD = 16
 # Fainter oscillations are invisible beside the background at any κ in the domain, and need no extra points.
 _FASTEST_VISIBLE = 25.0
@@ -37,7 +36,6 @@ class ShapeOptions:
     divide: bool = True
     pins: tuple[Theory, ...] = ()
     table: Comparison | None = None
-    points: int = POINTS
 
     def divisor(self, choice: Choice) -> int:
         return DIVISOR if self.divide and choice.key == DIVIDED and self.norm == "equilateral" else 1
@@ -53,10 +51,10 @@ class ShapeOptions:
         return NORMS[self.norm].axis("S", f"S{over}", r"S(1,1,\kappa)" + latex, name=f"S(1,1,κ){over}")
 
 
-def kappa_grid(theories: tuple[Theory, ...], decades: int, points: int = POINTS, alone: bool = False) -> np.ndarray:
+def kappa_grid(theories: tuple[Theory, ...], decades: int, alone: bool = False) -> np.ndarray:
     frequency = min(max(theory.mu_eff or 0 for theory in theories), math.inf if alone else _FASTEST_VISIBLE)
     periods = frequency * decades * math.log(10) / (2 * math.pi)
-    return np.logspace(-decades, 0, max(points, math.ceil(_POINTS_PER_PERIOD * periods)))
+    return np.logspace(-decades, 0, max(_POINTS, math.ceil(_POINTS_PER_PERIOD * periods)))
 
 
 def _oscillation(theory: Theory, choice: Choice, norm: str, kappa: np.ndarray, method: str) -> np.ndarray:
@@ -129,7 +127,7 @@ def _caption(
 
 def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ...], method: str = "auto") -> Plot:
     options = replace(options, choices=tuple(dict.fromkeys((*options.choices, *matched))))
-    kappa = kappa_grid((theory, *options.pins), options.decades, options.points, options.alone)
+    kappa = kappa_grid((theory, *options.pins), options.decades, options.alone)
     attempts = Attempts(theory, method)
     curves = _curves(attempts, options, kappa)
     signals = {one: found for one in curves if (found := attempts.of(scaled_signal, one, options.norm))}
@@ -160,7 +158,7 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
         **NORMS[options.norm].settings,
         "as_drawn": ("the squeezed oscillation of " * options.alone + ("S" if options.plain else "S/sqrt(kappa)"))
         + f" with {DIVIDED} over {DIVISOR}" * any(options.divisor(choice) > 1 for choice in curves),
-        **{name: value for choice in curves for name, value in choice.settings.items()},
+        **settings_of(curves),
         **{f"pin{n}": pin for n, pin in enumerate(options.pins, 1)},
     }
     return Plot(
@@ -182,4 +180,4 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
 
 def shape_plot(theory: Theory, options: ShapeOptions) -> Plot:
     matched = tuple(choice for choice, _ in options.table.matched(theory)) if options.table else ()
-    return (need if options.norm == "peak" else quickly)(_shape_plot, theory, options, matched)
+    return computed(options.norm, _shape_plot, theory, options, matched)

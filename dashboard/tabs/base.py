@@ -6,7 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from dashboard.page.controls import PARAMETERS, button, number_box, select, setting
+from dashboard.page.controls import PARAMETERS, button, number_box, select, setting, slider
 from dashboard.page.controls import field as labelled
 from dashboard.page.html import h
 from dashboard.page.sheet import Chart, Sheet
@@ -65,6 +65,11 @@ def plane_controls(state: State) -> list[Markup]:
 
 def survey_control(state: State) -> Markup:
     return setting(state, "survey", "Survey", _SURVEYS)
+
+
+def weak_path_slider(state: State) -> Markup:
+    low, high = State.param.weak_rho.bounds
+    return slider(state, "weak_rho", "ρ on the weak path", (low, high, 0.01))
 
 
 def pin_buttons(state: State) -> list[Markup]:

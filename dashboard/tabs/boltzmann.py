@@ -4,7 +4,6 @@ import math
 
 from markupsafe import Markup
 
-from dashboard.page.controls import slider
 from dashboard.page.html import h, prose
 from dashboard.page.sheet import Chart, Sheet
 from dashboard.plots.boltzmann import Contrast, Gap, gap, gap_plot
@@ -14,7 +13,7 @@ from dashboard.plots.later import need
 from dashboard.plots.norms import NORMS
 from dashboard.plots.words import number, strongly_mixed
 from dashboard.state import State
-from dashboard.tabs.base import Tab
+from dashboard.tabs.base import Tab, weak_path_slider
 
 _Ratios = tuple[Contrast, str, dict[Choice, Gap]]
 
@@ -64,7 +63,7 @@ def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup]:
             sheet.chart(charts["prefactors"], captioned=True),
             h(
                 "div.column",
-                slider(state, "weak_rho", "ρ on the weak path", (0.01, 3, 0.01)),
+                weak_path_slider(state),
                 sheet.block("ratios", _ratios, need, _gaps, contrast, choices, state.norm),
             ),
         ),

@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from collider_core import QUARTIC_OPERATORS
-from dashboard.page.controls import field, number_box, segments, setting, slider
+from dashboard.page.controls import field, number_box, segments, setting
 from dashboard.page.html import h, prose
 from dashboard.page.sheet import Chart, Sheet
 from dashboard.plots.boltzmann import Contrast
@@ -13,7 +13,7 @@ from dashboard.plots.four import CollapsedOptions, collapsed_plot, quadrilateral
 from dashboard.plots.four_paths import collapsed_amplitude_plot, collapsed_exponent_plot
 from dashboard.plots.words import number
 from dashboard.state import State
-from dashboard.tabs.base import DECADES, Tab, pin_buttons
+from dashboard.tabs.base import DECADES, Tab, pin_buttons, weak_path_slider
 
 _CONTACTS = {"none": "None"} | {key: entry.label for key, entry in QUARTIC_OPERATORS.items()}
 
@@ -73,7 +73,7 @@ def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup]:
         options,
         h("div.pair.three", sheet.chart(collapsed), sheet.chart(quadrilaterals), side),
         h("div.pair.wide-left.below", sheet.chart(amplitude, captioned=True), sheet.chart(exponents, captioned=True)),
-        h("div.options", slider(state, "weak_rho", "ρ on the weak path", (0.01, 3, 0.01))),
+        h("div.options", weak_path_slider(state)),
     ]
 
 

@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from dashboard import link
-from dashboard.page.controls import button, field, segments, select, setting, switch, upload
+from dashboard.page.controls import button, segments, setting, switch, upload
 from dashboard.page.html import h
 from dashboard.page.sheet import Chart, Sheet
 from dashboard.plots.amplitude import amplitude_plot
@@ -39,7 +39,7 @@ def _table(state: State, table: Overlay) -> Markup:
         "div.options",
         h("span", f"{table.name}: {len(table.kappa)} rows.{size}", role="status"),
         setting(state, "column", "Column", columns) if len(columns) > 1 and not table.named else None,
-        None if table.named else field("Compare with", select("Compare with", rivals, state.against, "set", "against")),
+        None if table.named else setting(state, "against", "Compare with", rivals),
         button("Remove", "remove_table"),
         data_key="table",
     )
