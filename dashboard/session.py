@@ -106,6 +106,8 @@ class Session:
             open_link(self.state, link.arguments_of(args[0]), self._baggage)
         elif name in ("export", "handout"):
             self._start_export(serial, name, *args)
+        elif name == "cancel_exports":
+            self._exports.clear()  # work that no one waits for stops by itself
         elif name == "cancel" and self._desk:
             self._desk.cancel(lambda slot: slot.startswith("export"))
         elif name == "resume" and self._desk:

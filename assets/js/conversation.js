@@ -6,7 +6,7 @@ import {View} from "./view.js"
 const PATIENCE = 200  // ms after which what awaits an answer is faded
 const PLAY_FRAME = 120
 // These change no setting, so Back has nothing of theirs to undo.
-const PASSING = ["point", "export", "handout", "cancel", "resume", "dismiss", "check"]
+const PASSING = ["point", "export", "handout", "cancel", "cancel_exports", "resume", "dismiss", "check"]
 
 function download({name, content}) {
   const link = Object.assign(document.createElement("a"), {href: URL.createObjectURL(new Blob([bytesOf(content)])), download: name})

@@ -75,7 +75,7 @@ class Handout {
     const {data, chosen, at} = this, cell = this.cell(at), plots = {}
     const drawn = Object.keys(data.chips).filter((key) => this.tab === "shapes" ? chosen.includes(key) : key === chosen.at(-1))
     const chip = (key) => data.chips[key][drawn.includes(key) ? "pressed" : chosen.includes(key) ? "held" : "plain"]
-    const blanks = {theory: cell.theory, chips: Object.keys(data.chips).map(chip).join("")}
+    const blanks = {theory: cell.theory, ...Object.fromEntries(Object.keys(data.chips).map((key) => [key, chip(key)]))}
     at.forEach((index, n) => Object.assign(blanks, {[`index${n}`]: index, [`value${n}`]: data.values[n][index]}))
     for (const name of data.charts[this.tab]) {
       const {title, caption, legend, notes, plot} = joined(drawn.map((key) => data.piece(cell.pieces[name][key])))

@@ -11,7 +11,7 @@ from collider_core import INTERACTIONS, Theory, __version__
 from dashboard import tour
 from dashboard.files import page_template, page_variables
 from dashboard.handout.grid import Grid
-from dashboard.handout.pieces import CHARTS, Store, piece, pieces
+from dashboard.handout.pieces import CHARTS, KEYS, Store, piece, pieces
 from dashboard.page.html import glossary, h, prose, typeset
 from dashboard.page.sheet import Outcome, figure, heading
 from dashboard.page.shell import drawer, header, tab_bar
@@ -72,7 +72,12 @@ def _layouts(grid: Grid) -> dict[str, Markup]:
     controls = h(
         "div.controls",
         sliders,
-        h("section.interactions", h("p.soft", prose("Interactions of π and σ")), h("div.chips.six", _blank("chips"))),
+        h(
+            "section.interactions",
+            h("p.soft", prose("Interactions of π and σ")),
+            h("div.chips.six", map(_blank, INTERACTIONS)),
+            h("div.chips", (_blank(key) for key in KEYS if key not in INTERACTIONS)),
+        ),
         h("div.readouts", _blank("theory")),
         h("p.small.soft", "The sliders stop only at theories that were computed in full; nothing is interpolated."),
     )
@@ -133,7 +138,7 @@ def handout(
         "layouts": _layouts(grid),
         "charts": CHARTS,
         "figures": {name: _figure(name) for names in CHARTS.values() for name in names},
-        "chips": {key: {name: chip(Choice(key), *look) for name, look in looks.items()} for key in INTERACTIONS},
+        "chips": {key: {name: chip(Choice(key), *look) for name, look in looks.items()} for key in KEYS},
         "chosen": State.param.interactions.default,
         "values": [[number(value, 6) for value in axis] for axis in grid.values],
         "start": grid.nearest(),

@@ -21,6 +21,7 @@ from dashboard.tabs import TABS
 
 # The first screens of two tabs.
 CHARTS = {"shapes": ("shapes", "amplitude"), "boltzmann": ("boltzmann", "exponents")}
+KEYS = (*INTERACTIONS, "symmetry")
 
 Piece = dict[str, Any]
 
@@ -38,9 +39,7 @@ def piece(plot: Plot) -> Piece:
         "title": prose(plot.title),
         "caption": prose(plot.caption.replace(TRY_ALONE, "")),
         "telling": "oscillates" in plot.caption,
-        "legend": [
-            [bool(trace.column in INTERACTIONS or trace.more), entry(trace)] for trace in plot.traces if trace.legend
-        ],
+        "legend": [[bool(trace.column in KEYS or trace.more), entry(trace)] for trace in plot.traces if trace.legend],
         "notes": [prose(note.replace(TRY_PEAK, "")) for note in plot.notes],
     }
 
@@ -48,10 +47,11 @@ def piece(plot: Plot) -> Piece:
 def pieces(grid: Grid, cells: list[tuple[int, int]]) -> dict[tuple[int, int, str, str], Piece]:
     """Every chart of `cells`, by (i, j, interaction, chart). This is what a worker runs."""
     charts: dict[tuple[int, int, str, str], Chart] = {}
-    for key in INTERACTIONS:
+    for key in KEYS:
+        state = State(hold=grid.hold, interactions=[key], focus=key)
         for i, j in cells:
             if isinstance(theory := grid.at(i, j), Theory):
-                state = State(theory=theory, hold=grid.hold, interactions=[key], focus=key)
+                state.theory = theory
                 charts |= {(i, j, key, chart.name): chart for tab in CHARTS for chart in TABS[tab].charts(state)[:2]}
     # One kind of chart at a time, so that the core's caches hold the theories along its paths.
     with assisted(lambda task, _: _remembered(task)):

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from markupsafe import Markup
 
 from dashboard.page.html import h, prose, typeset
-from dashboard.plots.spec import INK, MUTED, PARAMETER_AXES, Trace
+from dashboard.plots.spec import INK, MUTED, PARAMETER_AXES, Dash, Trace
 from dashboard.plots.words import spoken
 from dashboard.state import RANGES, State
 
@@ -107,19 +108,22 @@ def ink(color: str) -> str:
 
 def swatch(trace: Trace) -> Markup:
     """A sample of a line or marker."""
-    width = 2.4 * trace.weight
-    if trace.marker:
-        sample = h(
-            "circle", cx="15", cy="6", r="4.2", stroke_width="1.5", fill="none" if trace.marker == "circle" else None
-        )
+    return _swatch(trace.color, trace.dash, trace.weight, trace.alpha, trace.marker)
+
+
+@lru_cache(maxsize=256)
+def _swatch(color: str, dash: Dash, weight: float, alpha: float, marker: str) -> Markup:
+    width = 2.4 * weight
+    if marker:
+        sample = h("circle", cx="15", cy="6", r="4.2", stroke_width="1.5", fill="none" if marker == "circle" else None)
     else:
-        dashes = " ".join(f"{length * width * 0.75:g}" for length in trace.dash)
+        dashes = " ".join(f"{length * width * 0.75:g}" for length in dash)
         sample = h("path", d="M0 6H30", stroke_width=f"{width:g}", stroke_dasharray=dashes or None)
     return h(
         "svg.swatch",
         sample,
         viewBox="0 0 30 12",
-        style=f"color: {ink(trace.color)}",
-        opacity=f"{trace.alpha:.2g}",
+        style=f"color: {ink(color)}",
+        opacity=f"{alpha:.2g}",
         aria_hidden=True,
     )

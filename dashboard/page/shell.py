@@ -40,12 +40,15 @@ def notices(sheet: Sheet) -> Markup:
     """They float above the page, so that nothing moves when one appears."""
     message = sheet.state.message
     close = button(icon("close"), "dismiss", style="quiet", aria_label="Dismiss")
+    cancel = button("Cancel", "cancel_exports")
     # A message may quote what a user typed, which must be shown as it is.
     words = message if "'" in message or "was not read" in message else typeset(message)
     return h(
         "div.notices",
         h("p.message", h("span", words), close, role="alert") if message else None,
-        h("p.exporting", f"Preparing {', '.join(sheet.exporting)}…", role="status") if sheet.exporting else None,
+        h("p.exporting", f"Preparing {', '.join(sheet.exporting)}…", cancel, role="status")
+        if sheet.exporting
+        else None,
         data_key="notices",
     )
 

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -26,6 +27,9 @@ _BESIDE_POLE = np.array([1e-4, 1e-3, 4e-3])
 # Poles closer than this share of the axis have one label.
 _CROWDED = 0.08
 
+# A path is walked for each interaction, and again for its poles.
+_theory = lru_cache(maxsize=1024)(Theory)
+
 
 @dataclass(frozen=True)
 class Path:
@@ -37,7 +41,7 @@ class Path:
     end: float
 
     def at(self, mu_eff: float) -> Theory:
-        return Theory(mu_eff=mu_eff, cs=self.cs, **{self.fixed: self.value})
+        return _theory(mu_eff=mu_eff, cs=self.cs, **{self.fixed: self.value})
 
     def span(self) -> tuple[float, float]:
         """The part of 0 < μ_eff ≤ `end` that is in the domain; empty if its ends are reversed."""

@@ -51,14 +51,19 @@ class Plane:
         return Theory(**{self.x: x, self.y: y}, **dict(self.fixed))
 
     def command(self) -> str:
+        """The command that computes this plane. A fit without an `upload` of its own is a search."""
         axes = [
-            (name, f"{low:g}:{high:g}:{self.points}")
+            (name, f"{low:.10g}:{high:.10g}:{self.points}")
             for name, (low, high) in ((self.x, self.x_range), (self.y, self.y_range))
         ]
         flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in (*axes, *self.fixed))
         spec = self.choice.spec
-        interaction = spec if isinstance(spec, str) else ",".join(f"{key}={value:g}" for key, value in spec.items())
-        return f"collider scan {flags} -q {self.quantity} -i {interaction} -o scan.nc"
+        interaction = spec if isinstance(spec, str) else ",".join(f"{key}={value:.10g}" for key, value in spec.items())
+        flags += f" -i {interaction}" + " --data FILE" * (self.quantity == "snr")
+        if self.quantity == "snr" and not self.upload:
+            return f"collider fit {flags} -o search.csv"
+        flags += f" --survey {self.survey}" * (self.survey != "planck")
+        return f"collider scan {flags} -q {self.quantity} -o scan.nc"
 
     def check(self) -> None:
         """Raise a ValueError if this plane is not to be scanned."""

@@ -84,6 +84,11 @@ def test_a_handout_opens_from_disk_and_shows_the_cores_curves(browser, tmp_path)
     assert agrees(Theory(m2=7.25, mu_eff=3))
 
     visitor.slider("Mass").press("Home")
+    visitor.click("Show or hide the controls")
+    visitor.click("What symmetry fixes")
+    visitor.click("Close the controls")
+    kappa, y = visitor.lines("shapes")["symmetry's sum"]
+    np.testing.assert_allclose(y * kappa**0.5, shape(Theory(m2=1.25, mu_eff=3), "symmetry", 1, 1, kappa), atol=1e-5)
     visitor.click("Boltzmann", "tab")
     visitor.click("Show or hide the controls")
     visitor.click("(∂π)²σ")
@@ -110,10 +115,16 @@ def test_the_page_writes_a_handout_with_the_lecturers_ranges(visit, context, tmp
     visitor.box("Range of slider 1").fill("0:9:900")
     visitor.click("Write a handout")
     assert "the limit here is 600" in visitor.text(".message")
+    visitor.box("Range of slider 1").fill("0:9:19")
+    visitor.click("Write a handout")
+    visitor.click("Cancel")
+    expect(visitor.settle().page.locator(".exporting")).to_be_hidden()
+    visitor.click("Export")
     visitor.choose("Slider 2", "ρ")
     visitor.box("Range of slider 1").fill("1.25:90:2")
     visitor.box("Range of slider 2").fill("3:4:2")
     name, data = visitor.download("Write a handout")
+    assert len(visitor.downloads) == 1
     (tmp_path / name).write_bytes(data)
     reader = serving.Visitor(context, (tmp_path / name).as_uri())
     kappa, y = reader.lines("shapes")["σ³"]

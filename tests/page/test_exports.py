@@ -3,6 +3,7 @@
 import csv
 import re
 
+import binned
 import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
@@ -10,9 +11,10 @@ import pytest
 from matplotlib.colors import to_hex
 from support import KEYS
 
-from collider_core import Theory, __version__, read_curves
+from collider_core import Theory, __version__, load_scan, read_curves
+from collider_core.cli import main
 from dashboard.exports import export_of
-from dashboard.figures import Overlay, State, plot
+from dashboard.figures import Overlay, State, Upload, plot
 from dashboard.handout.grid import Grid
 from dashboard.plots.spec import BEYOND
 from dashboard.tabs import TABS
@@ -94,6 +96,31 @@ def test_another_normalisation_never_passes_for_the_papers(norm, column):
     data = exported("shapes", "shapes", "csv", {"norm": norm, "interactions": ["sigma3"]})
     assert set(read_curves(data).columns) == {column, "sigma3_as_drawn"}
     assert b"# normalized: False" in data
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("scan", {"quantity": "sigma_fnl", "survey": "ground"}),
+        ("scan", {"quantity": "fnl", "focus": "sum", "couplings": {"sigma3": 0.123456789}, "x_to": 15.1234567}),
+        ("scan", {"quantity": "snr"}),
+        ("search", {"detect": "fit"}),
+    ],
+)
+def test_a_plane_too_large_for_the_page_names_the_command_that_computes_it(name, settings, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    x, y, d, covariance = binned.made_up()
+    (tmp_path / "FILE").write_bytes(binned.planck_layout(x, y, d, np.linalg.inv(covariance)))
+    settings = settings | {"measurement": Upload.of("FILE"), "x_from": 3}
+    with pytest.raises(ValueError, match="above this page's limit") as refusal:
+        plot(name, points=101, **settings)
+    assert main(str(refusal.value).partition(": collider ")[2].replace(":101", ":2").split()) == 0
+    if name == "scan":
+        values = load_scan("scan.nc")[settings["quantity"]].values
+    else:
+        lines = (tmp_path / "search.csv").read_text("utf-8").splitlines()
+        values = [float(row["abs_snr"]) for row in csv.DictReader(line for line in lines if line[0] != "#")]
+    np.testing.assert_allclose(np.reshape(values, (2, 2)).T, plot(name, points=2, **settings).map.values, rtol=1e-10)
 
 
 def test_a_handout_takes_what_its_sliders_leave_open_from_the_theory():
