@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from collider_core.model.checks import real_array
 from collider_core.model.theory import DOMAIN
+from collider_core.model.triangles import SMALLEST_RATIO
 from collider_core.model.units import in_one_unit
 
 NAMES = ("k1", "k2", "k3", "k4", "s", "t")
@@ -20,8 +21,6 @@ _ROUNDING = 16 * float(np.finfo(float).eps)
 # Lengths printed to ten digits may miss it by this much, so long as that turns no momentum by more than _TURN.
 _PRINTING = 1e-9
 _TURN = 1e-4
-# A ratio computed from rescaled momenta may miss the smallest by rounding.
-_SMALLEST_RATIO = DOMAIN.kappa[0] * (1 - 1e-12)
 # Dekker's constant, which splits a float into two halves whose products are exact.
 _SPLIT = 2.0**27 + 1
 
@@ -102,9 +101,9 @@ def _faults(lengths: np.ndarray, exchange: bool) -> Iterator[tuple[np.ndarray, s
             yield diagonal > sides[i] + sides[j] + slack, f"{triangle} {name} > {a} + {b}"
             yield diagonal < np.abs(sides[i] - sides[j]) - slack, f"{triangle} {name} < |{a} − {b}|"
     thin = f"must be at least {DOMAIN.kappa[0]:g} of the longest side"
-    yield sides.min(0) < _SMALLEST_RATIO * longest, f"is too squeezed: every side {thin}"
+    yield sides.min(0) < SMALLEST_RATIO * longest, f"is too squeezed: every side {thin}"
     if exchange:
-        yield lengths[4:].min(0) < _SMALLEST_RATIO * longest, f"is too collapsed: the diagonals s and t {thin}"
+        yield lengths[4:].min(0) < SMALLEST_RATIO * longest, f"is too collapsed: the diagonals s and t {thin}"
 
     k1, k2, k3, k4, s, t = lengths
     (along, low, high), (other, other_low, other_high) = _apex(k1, k2, s, slack), _apex(k4, k3, s, slack)

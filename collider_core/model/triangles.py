@@ -13,7 +13,7 @@ from collider_core.model.units import in_one_unit
 # Tilted CMB templates ask for momenta just outside the triangle inequality.
 TRIANGLE_SLACK = 0.02
 # A ratio computed from rescaled momenta may miss the smallest κ by rounding.
-_SMALLEST_RATIO = DOMAIN.kappa[0] * (1 - 1e-12)
+SMALLEST_RATIO = DOMAIN.kappa[0] * (1 - 1e-12)
 
 _OPEN = f"is not a triangle: the two shorter sides must add up to the longest, within {TRIANGLE_SLACK:.0%}"
 _THIN = f"is too squeezed: k_min/k_max must be at least {DOMAIN.kappa[0]:g}"
@@ -53,7 +53,7 @@ def triangles(k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> tuple[Triangles, t
     largest = np.maximum(high, c)
     result = Triangles(largest.ravel(), np.maximum(low, np.minimum(high, c)).ravel(), np.minimum(low, c).ravel())
     kappa = result.k3 / result.k1
-    for bad, cause in ((result.k2 / result.k1 + kappa < 1 - TRIANGLE_SLACK, _OPEN), (kappa < _SMALLEST_RATIO, _THIN)):
+    for bad, cause in ((result.k2 / result.k1 + kappa < 1 - TRIANGLE_SLACK, _OPEN), (kappa < SMALLEST_RATIO, _THIN)):
         if bad.any():
             sides = tuple(float(np.broadcast_to(k, largest.shape).flat[bad.argmax()]) for k in (a, b, c))
             raise ValueError(f"(k1, k2, k3) = {sides} {cause}")

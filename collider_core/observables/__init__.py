@@ -1,1 +1,1 @@
-"""The observables: the bispectrum, its signal and its suppression. They pick a method."""
+"""The observables: the bispectrum, its signal and its suppression, and the trispectrum. They pick a method."""

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike, NDArray
 from collider_core.methods.lattice import evaluate as lattice
 from collider_core.methods.series import evaluate as series
 from collider_core.model.checks import whole_number
-from collider_core.model.digits import to_mpmath
 from collider_core.model.operators import Spec
 from collider_core.model.precision import isolated
 from collider_core.model.request import ACCURACY, POWER, checked_power
@@ -21,6 +20,7 @@ from collider_core.model.triangles import triangles
 from collider_core.observables.batches import Progress, check_count, series_parts
 from collider_core.observables.method import check_method, choose
 from collider_core.observables.perturbativity import warn_if_too_large
+from collider_core.observables.results import presented
 from collider_core.observables.symmetry import request_for
 
 __all__ = ["Split", "fnl", "shape", "split_shape"]
@@ -113,7 +113,7 @@ def shape(
                 return raw.shape(sides) / series.equilateral(asked)
         return series_parts(asked, sides, (k1, k2, k3), digits, progress)[0]
 
-    values = _presented(choose(theory, method, digits, on_lattice, by_series), layout, digits)
+    values = presented(choose(theory, method, digits, on_lattice, by_series), layout, digits)
     if progress:
         progress(count, count)
     return values
@@ -160,7 +160,7 @@ def fnl(
         return solved.equilateral, solved.error
 
     def by_series() -> Any:
-        return _presented(series.parts(asked, triangles(1, 1, 1)[0], digits)[0], (), digits)
+        return presented(series.parts(asked, triangles(1, 1, 1)[0], digits)[0], (), digits)
 
     value: Any = choose(theory, method, digits, on_lattice, by_series)
     return 10 * value / 9 / (power**0.5 if digits is None else value.context.sqrt(power))
@@ -225,12 +225,7 @@ def split_shape(
             "and each part diverges while their sum stays finite"
         )
     parts = series_parts(asked, sides, (k1, k2, k3), digits, split=True, orders=orders)
-    return Split(*(_presented(part, layout, digits) for part in parts))
-
-
-def _presented(values: np.ndarray, layout: tuple[int, ...], digits: int | None) -> Any:
-    values = values.astype(float, copy=False) if digits is None else to_mpmath(values, digits)
-    return values.reshape(layout) if layout else values.item()
+    return Split(*(presented(part, layout, digits) for part in parts))
 
 
 @isolated

@@ -1,7 +1,5 @@
 """The collapsed limit: at k1 = … = k4 = 1, T → constant + A cos(2μ_eff ln s + φ) as s → 0."""
 
-import cmath
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +14,7 @@ from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
 from collider_core.observables.fourpoint import ACCURACY, ZERO, FourPoint, users_four_point
+from collider_core.observables.results import polar, presented
 
 __all__ = ["CollapsedSignal", "collapsed_constant", "collapsed_signal"]
 
@@ -60,8 +59,7 @@ def collapsed_signal(
             signal, error = 0j, 0.0
         asked.require(error, abs(signal), "the collapsed amplitude")
     real, imaginary = asked.scaled(np.array([signal.real, signal.imag]))
-    amplitude, phase = cmath.polar(complex(real, imaginary))
-    return CollapsedSignal(amplitude, math.pi if phase == -math.pi else phase, 2 * abs(theory.nu_eff))
+    return CollapsedSignal(*polar(complex(real, imaginary)), 2 * abs(theory.nu_eff))
 
 
 @isolated
@@ -85,8 +83,7 @@ def collapsed_constant(
         rest = abs(collapsed.oscillation(asked.grid, cubic)[0]) + np.abs(values[[0, 2, 3]]).sum(0).min()
         values[1], error = collapsed.constant(asked.grid, cubic, rest)
         asked.require(error, rest + abs(values[1, 0]), "the collapsed constant")
-    total = asked.scaled(values.sum(0))
-    return total.reshape(layout) if layout else total.item()
+    return presented(asked.scaled(values.sum(0)), layout)
 
 
 def _cancels(asked: FourPoint, amplitude: float) -> bool:

@@ -1,7 +1,5 @@
 """The cosmological collider signal: S(1,1,κ) → A √κ cos(μ_eff ln κ + φ) as κ → 0."""
 
-import cmath
-import math
 from dataclasses import dataclass
 from numbers import Real
 from typing import Generic, TypeVar, overload
@@ -20,6 +18,7 @@ from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
 from collider_core.observables.method import check_method, choose
 from collider_core.observables.perturbativity import warn_if_too_large
+from collider_core.observables.results import polar
 from collider_core.observables.symmetry import request_for
 
 __all__ = ["Signal", "collider_signal"]
@@ -99,5 +98,4 @@ def collider_signal(
     if digits is not None:
         real, imag = to_mpmath(np.array([signal.real, signal.imag]), digits)
         return Signal(real.context.hypot(real, imag), real.context.atan2(imag, real), theory.mu_eff)
-    amplitude, phase = cmath.polar(complex(signal)) if signal else (0.0, 0.0)
-    return Signal(amplitude, math.pi if phase == -math.pi else phase, theory.mu_eff)
+    return Signal(*polar(complex(signal)), theory.mu_eff)

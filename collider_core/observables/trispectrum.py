@@ -14,6 +14,7 @@ from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.model.request import POWER, checked_power
 from collider_core.model.theory import Theory
 from collider_core.observables.fourpoint import REGULAR, users_four_point
+from collider_core.observables.results import presented
 
 __all__ = ["Channels", "tnl", "trispectrum", "trispectrum_channels"]
 
@@ -62,7 +63,7 @@ def trispectrum(
     1.160491
     """
     values, layout = _parts(theory, interaction, (k1, k2, k3, k4, s, t), normalize, power)
-    return _presented(values.sum(0), layout)
+    return presented(values.sum(0), layout)
 
 
 @isolated
@@ -86,7 +87,7 @@ def trispectrum_channels(
     derivatives of the time ordering add to an exchange of π̇ or σ̇ belongs to its channel.
     """
     values, layout = _parts(theory, interaction, (k1, k2, k3, k4, s, t), normalize, power)
-    return Channels(*(_presented(part, layout) for part in values))
+    return Channels(*(presented(part, layout) for part in values))
 
 
 @isolated
@@ -107,7 +108,3 @@ def _parts(
     asked = users_four_point(theory, interaction, normalize, power)
     points, layout = quadrilaterals(*momenta, exchange=asked.has_exchange)
     return asked.scaled(asked.judged(points).values), layout
-
-
-def _presented(values: np.ndarray, layout: tuple[int, ...]) -> float | np.ndarray:
-    return values.reshape(layout) if layout else values.item()

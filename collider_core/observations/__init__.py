@@ -1,1 +1,1 @@
-"""Observations: shapes as templates."""
+"""Observations: templates, surveys, forecasts and fits."""

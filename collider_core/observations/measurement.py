@@ -11,7 +11,7 @@ from collider_core.model.precision import isolated
 from collider_core.model.theory import DOMAIN
 from collider_core.model.triangles import TRIANGLE_SLACK
 from collider_core.observations.noise import checked_seed, unit_noise
-from collider_core.observations.shapes import N_S, Shape, Window, respond, tilted
+from collider_core.observations.shapes import N_S, Shape, Window, checked_tilt, respond, tilted
 from collider_core.observations.survey import Survey, as_survey
 
 __all__ = ["Measurement", "mock_measurement"]
@@ -36,8 +36,7 @@ class Bins(Window):
     """The triangles (x, y, 1), and the covariance of a measurement on them, or if `inverse` its inverse."""
 
     def __init__(self, x: np.ndarray, y: np.ndarray, matrix: ArrayLike, inverse: bool, n_s: float) -> None:
-        # Below n_s = 0.92 the tilt takes folded triangles more than 2% outside the triangle inequality.
-        self.x, self.y, self.n_s = x, y, real_number("n_s", n_s, 0.92, 1.2)
+        self.x, self.y, self.n_s = x, y, checked_tilt(n_s)
         self.sides = _sides(x, y, self.n_s)
         self.whitening = _whitening(matrix, len(x), inverse)
         self.digest = _digest(self.sides, self.whitening)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from collider_core.model.checks import flag, real_array
+from collider_core.model.checks import flag, real_array, real_number
 from collider_core.model.errors import NormalizationError
 from collider_core.model.operators import Spec, couplings_of
 from collider_core.model.precision import isolated
@@ -31,6 +31,11 @@ _SCALES = np.array([3.1e-2, 7.3])
 _TRIALS = np.array([[1.0, 1.0, 1.0], [1.0, 0.83, 0.61], [1.0, 0.97, 0.11]]).T
 # It may differ there by this much of its size, as a table in single precision would.
 _SCALE_TOLERANCE = 1e-4
+
+
+def checked_tilt(n_s: object) -> float:
+    """Below n_s = 0.92 the tilt takes folded triangles more than 2% outside the triangle inequality."""
+    return real_number("n_s", n_s, 0.92, 1.2)
 
 
 def tilted(sides: np.ndarray, n_s: float) -> np.ndarray:

@@ -20,7 +20,7 @@ from collider_core.model.units import in_one_unit
 from collider_core.observables.bispectrum import shape
 from collider_core.observables.symmetry import expand_symmetry
 from collider_core.observations.forecast import survey_cosine
-from collider_core.observations.shapes import values_of
+from collider_core.observations.shapes import checked_tilt, tilted, values_of
 from collider_core.observations.standard import TEMPLATES, standard_template
 from collider_core.observations.survey import Survey
 
@@ -162,11 +162,11 @@ def _shortfall(k: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     return 2 * longest - (k[0] + k[1] + k[2]), longest
 
 
-def _folded(k: list[np.ndarray], exponent: float) -> list[np.ndarray]:
-    """`k`, with the longest side cut to the sum of the others wherever k or k^`exponent` is too open for a shape."""
-    (miss, longest), (tilted_miss, tilted) = _shortfall(k), _shortfall([side**exponent for side in k])
+def _folded(k: list[np.ndarray], n_s: float) -> list[np.ndarray]:
+    """`k`, with the longest side cut to the sum of the others wherever it, or its tilt, is too open for a shape."""
+    (miss, longest), (tilted_miss, tilted_longest) = _shortfall(k), _shortfall([tilted(side, n_s) for side in k])
     slack = TRIANGLE_SLACK * (1 - 1e-9)  # so that rounding leaves no gap between this and `triangles`
-    fold = ((miss > slack * longest) | (tilted_miss > slack * tilted)) & (miss <= _LARGEST_MISS)
+    fold = ((miss > slack * longest) | (tilted_miss > slack * tilted_longest)) & (miss <= _LARGEST_MISS)
     if not fold.any():
         return k
     return [np.where(fold, np.minimum(k[i], k[i - 1] + k[i - 2]), k[i]) for i in range(3)]
@@ -179,11 +179,10 @@ class _CmbBest:
     n_s: float
 
     def __call__(self, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> Any:
-        exponent = (4 - self.n_s) / 3
-        a, b, c = _folded(momenta(k1, k2, k3, "1/Mpc"), exponent)
+        a, b, c = _folded(momenta(k1, k2, k3, "1/Mpc"), self.n_s)
         triangles(a, b, c)  # so that an error names the momenta as they were given
-        tilted = self.function(*(k**exponent for k in (a, b, c)))
-        return self.factor * (a * b * c) ** (2 * (self.n_s - 1) / 3) * tilted
+        values = self.function(*(tilted(k, self.n_s) for k in (a, b, c)))
+        return self.factor * (a * b * c) ** (2 * (self.n_s - 1) / 3) * values
 
 
 def cmb_best(function: str | _Shape, *, A_s: float = 2.100549e-9, n_s: float = 0.9649, k_pivot: float = 0.05) -> _Shape:
@@ -199,8 +198,7 @@ def cmb_best(function: str | _Shape, *, A_s: float = 2.100549e-9, n_s: float = 0
     inequality by more than 2%, is taken at the folded edge.
     """
     (k_pivot,) = in_one_unit({"k_pivot": k_pivot}, "1/Mpc")
-    # Below n_s = 0.92 the tilt takes folded triangles more than 2% outside the triangle inequality.
-    n_s, amplitude = real_number("n_s", n_s, 0.92, 1.2), real_number("A_s", A_s, 1e-100, 1.0)
+    n_s, amplitude = checked_tilt(n_s), real_number("A_s", A_s, 1e-100, 1.0)
     delta_phi = 2 * math.pi**2 * 0.6**2 * real_number("k_pivot", k_pivot, 1e-100, 1e100) ** (1 - n_s) * amplitude
     function = _function(function)
     equilateral = float(np.ravel(function(*np.ones((3, 1))))[0])

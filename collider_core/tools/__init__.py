@@ -1,1 +1,1 @@
-"""Tools: scans and files."""
+"""Tools: scans, searches and files."""

@@ -37,24 +37,24 @@ def read_text(source: bytes | str | os.PathLike[str], limit: int) -> str:
     'café\n'
     """
     if isinstance(source, bytes | bytearray | memoryview):
-        _check_size(len(source), limit)
+        check_size(len(source), limit)
         return decode(bytes(source))
     with Path(source).open("rb") as file:
         return decode(read_rest(file, limit))
 
 
-def _check_size(size: int, limit: int) -> None:
+def check_size(size: int, limit: int) -> None:
     if size > limit:
         raise ValueError(f"the file is too large: the limit is {limit / 1e6:g} MB")
 
 
 def read_rest(file: BinaryIO, limit: int) -> bytes:
     """What is left of `file`, or a ValueError if it has more than `limit` bytes."""
-    _check_size(os.fstat(file.fileno()).st_size, limit)
+    check_size(os.fstat(file.fileno()).st_size, limit)
     data = bytearray()
     while block := file.read(_BLOCK_BYTES):  # a pipe or a device does not know its size
         data += block
-        _check_size(len(data), limit)
+        check_size(len(data), limit)
     return bytes(data)
 
 

@@ -8,11 +8,12 @@ import pytest
 from trispectrum_sweep import lengths
 
 from collider_core import Theory, shape
-from collider_core.methods.lattice.four.contour import MODES, Legs
+from collider_core.methods.lattice.four.contour import Legs
 from collider_core.methods.lattice.four.couplings import Vertices, packed, vertices
 from collider_core.methods.lattice.four.evaluate import PREFACTOR, parts_on
 from collider_core.methods.lattice.four.lattices import Design, lattice, lattices
 from collider_core.methods.lattice.grid import grid_for
+from collider_core.methods.lattice.legs import FIELDS
 from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS
 from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.observables.collapsed import collapsed_signal
@@ -74,7 +75,7 @@ def test_the_values_without_mixing():
 def test_exchange_with_a_mass_term_is_the_bispectrums_derivative(key):
     # ½σ² is the vertex ½πσ² with a π so soft that it is the constant g₀.
     m2, rho, cs, sides, soft = 3.0, 1.5, 0.7, (1.0, 0.8, 0.6), 1e-12
-    pi, sigma = MODES.index("pi"), MODES.index("sigma")
+    pi, sigma = FIELDS.index("pi"), FIELDS.index("sigma")
     mass = np.zeros((4, 4, 4, 4))
     mass[0, sigma, sigma, pi] = mass[0, sigma, pi, sigma] = rho
     own, point = vertices({key: 1.0}, rho), quadrilaterals(*sides, soft, sides[2], sides[0])[0]
@@ -104,7 +105,7 @@ def test_every_contact_term_against_a_plain_sum_over_the_24_assignments():
     vectors /= np.linalg.norm(vectors, axis=1).max()
     sizes = np.linalg.norm(vectors, axis=1)
     legs = Legs(next(lattices(grid_for(theory)))[0], 0.1)
-    modes = [dict(zip(MODES, legs.on_nodes(k / sizes.max()), strict=True)) for k in sizes]
+    modes = [dict(zip(FIELDS, legs.on_nodes(k / sizes.max()), strict=True)) for k in sizes]
     for key, operator in QUARTIC_OPERATORS.items():
         vertex = 0
         for order in permutations(range(4)):

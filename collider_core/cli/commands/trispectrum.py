@@ -7,11 +7,11 @@ import numpy as np
 
 from collider_core.cli import arguments
 from collider_core.cli.output import check_output, columns_of, emit, progress_bar
+from collider_core.model.quadrilaterals import NAMES
 from collider_core.observables.collapsed import collapsed_signal
 from collider_core.observables.trispectrum import tnl, trispectrum_channels
 from collider_core.tools.tables.write import format_table
 
-_MOMENTA = ("k1", "k2", "k3", "k4", "s", "t")
 # Rows of one table, which are held in memory as text.
 _MOST_ROWS = 1_000_000
 _DEFINITION = (
@@ -32,7 +32,7 @@ def add(subparsers: Any) -> ArgumentParser:
         default="1e-3:1:100:log",
         help="the diagonal s, at sides of 1: a number, a list A,B,C or LOW:HIGH:COUNT[:log] (default: %(default)s)",
     )
-    names = tuple(name.upper() for name in _MOMENTA)
+    names = tuple(name.upper() for name in NAMES)
     where.add_argument("--quadrilateral", type=float, nargs=6, action="append", metavar=names, help="may be repeated")
     where.add_argument("--signal", action="store_true", help="t_NL and the collapsed limit's oscillation instead")
     parser.add_argument("--t", type=arguments.axis, help="the other diagonal, written like --s (default: 1)")
@@ -44,12 +44,12 @@ def add(subparsers: Any) -> ArgumentParser:
 
 def _momenta(options: Namespace) -> dict[str, np.ndarray]:
     if options.quadrilateral:
-        return dict(zip(_MOMENTA, np.transpose(options.quadrilateral), strict=True))
+        return dict(zip(NAMES, np.transpose(options.quadrilateral), strict=True))
     s, t = np.atleast_1d(options.s), np.atleast_1d(1.0 if options.t is None else options.t)
     if s.size * t.size > _MOST_ROWS:
         raise ValueError(f"--s and --t make {s.size * t.size:,} quadrilaterals, and the limit is {_MOST_ROWS:,}")
     s, t = (axis.ravel() for axis in np.meshgrid(s, t))
-    return dict(zip(_MOMENTA, (*np.ones((4, s.size)), s, t), strict=True))
+    return dict(zip(NAMES, (*np.ones((4, s.size)), s, t), strict=True))
 
 
 def run(options: Namespace) -> int:

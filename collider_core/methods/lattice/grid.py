@@ -113,8 +113,13 @@ def steeper(grid: Grid) -> Grid:
     if arc_steps <= grid.arc_steps:
         return grid
     angle = arc_steps * grid.step
-    end = _momentum(_STEEP_RAY_DECAY / math.sin(angle), grid.m_eff2 - grid.rho2, math.sqrt(grid.rho2), grid.cs)
+    end = ray_end(grid, angle, _STEEP_RAY_DECAY)
     return grid._replace(angle=angle, arc_steps=arc_steps, last=math.ceil(math.log(end / grid.pivot) / grid.step))
+
+
+def ray_end(grid: Grid, angle: float, decay: float) -> float:
+    """The |x| at which a leg has decayed by e^−`decay` along a ray at `angle`."""
+    return _momentum(decay / math.sin(angle), grid.m_eff2 - grid.rho2, math.sqrt(grid.rho2), grid.cs)
 
 
 def _late_power(m_eff2: float, nu2: float) -> float:

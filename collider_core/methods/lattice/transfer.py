@@ -26,7 +26,6 @@ _INVERSE_FACTORIAL = np.array([1 / math.factorial(n) for n in range(_STEP_ORDERS
 
 # Y has four components. A boundary condition fixes two of them, π and σ.
 _SIZE, _FIXED = 4, 2
-_SHIFT = np.diag(np.repeat(2.0 * _ORDER, _SIZE))
 
 # LAPACK stores the entry (row, column) of a banded matrix in the slot `diagonal` + row − column of its column.
 # Marching: step j fills rows 4(j + 1) + r and columns 4j + c, so row − column is at most 7, and `diagonal` is 0.
@@ -38,27 +37,30 @@ _DIAGONAL = _BELOW + _ABOVE
 _WIDTH = _DIAGONAL + _BELOW + 1
 
 
-def _generator(grid: Grid) -> np.ndarray:
-    """The matrix of dVₙ/du = (A₀ − 2n)Vₙ + A₂Vₙ₋₁, acting on the Vₙ stacked."""
+def step_derivatives(grid: Grid, x2_orders: int, step_orders: int, unit: float = 1.0) -> np.ndarray:
+    """The derivatives at u = 0 of the Vₙ, in units of the step; shape (derivative, n × 4 × 4).
+
+    The Vₙ start as (1, 0, 0, …), obey dVₙ/du = (A₀ − 2n)Vₙ + A₂Vₙ₋₁, and multiply (x·`unit`)²ⁿ.
+    """
+    order, size = np.arange(x2_orders), _SIZE * x2_orders
     a0 = np.array([[0, grid.rho2, -1, 0], [0, 0, 0, -1], [0, 0, 3, 0], [0, grid.m_eff2, -1, 3]])
-    blocks = np.zeros((_X2_ORDERS, _SIZE, _X2_ORDERS, _SIZE))
-    blocks[_ORDER, :, _ORDER] = a0
-    blocks[_ORDER[1:], 2:, _ORDER[:-1], :2] = np.diag([grid.cs**2, 1])  # A₂ takes the fields to the momenta
-    return blocks.reshape(_SHIFT.shape) - _SHIFT
+    blocks = np.zeros((x2_orders, _SIZE, x2_orders, _SIZE))
+    blocks[order, :, order] = a0 - np.multiply.outer(2.0 * order, np.eye(_SIZE))
+    blocks[order[1:], 2:, order[:-1], :2] = np.diag([grid.cs**2, 1]) / unit**2  # A₂ takes the fields to the momenta
+    generator = blocks.reshape(size, size) * grid.step
+    derivatives = np.empty((step_orders, size, _SIZE))
+    derivatives[0] = np.eye(size, _SIZE)
+    for lower, higher in pairwise(derivatives):
+        generator.dot(lower, out=higher)
+    return derivatives.reshape(step_orders, -1)
 
 
 class Transfer:
-    """A step ending at x has the matrix Σₙ x²ⁿ Vₙ, where dVₙ/du = (A₀ − 2n)Vₙ + A₂Vₙ₋₁ along u = ln x."""
+    """A step ending at x has the matrix Σₙ x²ⁿ Vₙ, with the Vₙ of `step_derivatives` along u = ln x."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
-        # The Vₙ, stacked, start as (1, 0, 0, …). These are their derivatives there, in units of the step.
-        derivatives = np.empty((_STEP_ORDERS, _SIZE * _X2_ORDERS, _SIZE))
-        derivatives[0] = np.eye(_SIZE * _X2_ORDERS, _SIZE)
-        generator = _generator(grid) * grid.step
-        for lower, higher in pairwise(derivatives):
-            generator.dot(lower, out=higher)
-        self._derivatives = derivatives.reshape(_STEP_ORDERS, -1)
+        self._derivatives = step_derivatives(grid, _X2_ORDERS, _STEP_ORDERS)
         self._polynomials: dict[complex, np.ndarray] = {}
         self._ray_phases = np.exp(-2j * grid.angle * _ORDER)[:, None]
 

@@ -12,7 +12,7 @@ from collider_core.model.checks import real_array
 from collider_core.observations.measurement import MAX_BINS, Measurement, binned_measurement
 from collider_core.observations.shapes import N_S
 from collider_core.observations.survey_file import ZIP_MARK, unpack
-from collider_core.tools.files import decode, read_rest
+from collider_core.tools.files import check_size, decode, read_rest
 from collider_core.tools.measurements.text import ERRORS, read_table
 from collider_core.tools.tables.text import quoted
 
@@ -61,8 +61,7 @@ def load_measurement(source: _Source | None = None, *, name: str | None = None, 
 
 
 def _read(data: bytes) -> dict[str, Any]:
-    if len(data) > _LIMIT:
-        raise ValueError(f"the file is too large: the limit is {_LIMIT // 10**6} MB")
+    check_size(len(data), _LIMIT)
     if not data.strip():
         raise ValueError("the file is empty")
     if data.startswith(_PLANCK_MARK) or _PLANCK_MARK.startswith(data):

@@ -16,8 +16,6 @@ from collider_core.methods.lattice.four.steps import GAUSS, even_powers, product
 from collider_core.methods.lattice.grid import STENCIL, Grid
 from collider_core.methods.lattice.legs import FIELDS, solve
 
-# The functions of time that a leg can bring, in the order of the legs' first axis. σ and σ̇ are divided by ρ.
-MODES = ("pi", "sigma", "pidot", "sigmadot")
 # A node, and the Gauss points of the step that follows it.
 OFFSETS = np.concatenate([[0.0], GAUSS])
 
@@ -47,10 +45,10 @@ class Contour:
         self.weights = grid.step * np.exp(-3 * self.log_eta) * window
         self._add_tail()
 
-        legs, order = solve(grid), [FIELDS.index(mode) for mode in MODES]
+        legs = solve(grid)
         self._lowest = grid.first + math.floor(math.log(smallest) / grid.step) - STENCIL
-        past_end = np.zeros((len(MODES), 2))
-        self._tables = [np.hstack([table[order] / math.sqrt(legs.g0), past_end]) for table in legs.sample(self._lowest)]
+        past_end = np.zeros((len(FIELDS), 2))
+        self._tables = [np.hstack([table / math.sqrt(legs.g0), past_end]) for table in legs.sample(self._lowest)]
         # The Gauss points of the arc, from its node on the real axis; shape (Gauss point, step).
         self.arc = -1j * np.add.outer(GAUSS, np.arange(grid.arc_steps))
         self._nearer_ray = self.arc.imag.ravel() < -grid.arc_steps / 2

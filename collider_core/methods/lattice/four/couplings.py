@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collider_core.methods.lattice.four.contour import MODES
 from collider_core.methods.lattice.four.steps import product
+from collider_core.methods.lattice.legs import FIELDS
 from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS
 from collider_core.model.vertices import Leg
 
@@ -55,7 +55,7 @@ def vertices(couplings: Mapping[str, float], rho: float) -> Vertices:
     log_scale = max((size * (5 - len(legs)) for legs, _, size in terms), default=0.0)
     cubic, quartic = np.zeros((len(CUBIC_PAIRS), 4, 4, 4)), np.zeros((1 + len(PAIRS) + len(PAIRINGS), 4, 4, 4, 4))
     for legs, weight, size in terms:
-        modes, value = [MODES.index(leg.mode) for leg in legs], weight * math.exp(size - log_scale / (5 - len(legs)))
+        modes, value = [FIELDS.index(leg.mode) for leg in legs], weight * math.exp(size - log_scale / (5 - len(legs)))
         if len(legs) == 3:
             cubic[CUBIC_PAIRS.index(_gradients(legs)), modes[2], modes[0], modes[1]] += value
         elif len(_gradients(legs)) == 4:  # its assignments fall evenly on the pairings

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from collider_core.methods.lattice.grid import Grid
+from collider_core.methods.lattice.grid import Grid, ray_end
 
 # The error over the difference of a pair, which may be small by chance.
 SAFETY = 10.0
@@ -87,7 +87,7 @@ def lattice(base: Grid, design: Design) -> Grid:
     late = min(pivot, base.pivot * math.exp(base.series_end * base.step))
     # The sum of slow powers magnifies what it leaves out.
     first = node(late * design.remainder ** (1 / late_powers(base)[2]) * min(1.0, base.late_power / 2))
-    last = node(_slow_momentum(base, design.decay / math.sin(angle))) + 1
+    last = node(ray_end(base, angle, design.decay)) + 1
     return base._replace(
         angle=angle, arc_steps=arc_steps, pivot=pivot, first=first, series_end=min(node(late), -1), last=last
     )
@@ -97,9 +97,3 @@ def late_powers(grid: Grid) -> list[float]:
     """The three slowest powers of η in the last integrand. σ ends as η^Δ, and a pair of gradients as η²."""
     delta = grid.late_power / 2
     return sorted([2 * delta, 3 * delta, 2.0, 2 + delta, 3.0])[:3]
-
-
-def _slow_momentum(grid: Grid, omega: float) -> float:
-    """The x at which the slow mode has the frequency `omega`."""
-    sound, massive = (omega / grid.cs) ** 2, omega**2 + grid.rho2 - grid.m_eff2
-    return math.sqrt((sound + massive + math.sqrt((sound - massive) ** 2 + 4 * grid.rho2 * sound)) / 2)

@@ -6,13 +6,13 @@ once, and each s costs one matrix product.
 """
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from collider_core.methods.lattice.grid import Grid
+from collider_core.methods.lattice.transfer import step_derivatives
 
 # A step spans at most this much in |x|, for which this many orders in x² reach rounding error.
 LONGEST_STEP = 5.0
@@ -39,7 +39,6 @@ SYMPLECTIC = np.array([[0.0, 0, 1, 0], [0, 0, 0, 1], [-1, 0, 0, 0], [0, -1, 0, 0
 
 _ORDER = np.arange(_X2_ORDERS)
 _INVERSE_FACTORIAL = np.array([1 / math.factorial(n) for n in range(_STEP_ORDERS)])
-_SHIFT = np.diag(np.repeat(2.0 * _ORDER, 4))
 
 
 def even_powers(log: np.ndarray | float) -> np.ndarray:
@@ -80,18 +79,7 @@ class Steps:
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        # As in `Transfer`, σ is divided by ρ here, and dVₘ/du = (A₀ − 2m)Vₘ + A₂Vₘ₋₁ along u = ln x.
-        blocks = np.zeros((_X2_ORDERS, 4, _X2_ORDERS, 4))
-        blocks[_ORDER, :, _ORDER] = np.array(
-            [[0, grid.rho2, -1, 0], [0, 0, 0, -1], [0, 0, 3, 0], [0, grid.m_eff2, -1, 3]]
-        )
-        blocks[_ORDER[1:], 2:, _ORDER[:-1], :2] = np.diag([grid.cs**2, 1]) / grid.step**2
-        generator = (blocks.reshape(_SHIFT.shape) - _SHIFT) * grid.step
-        taylor = np.empty((_STEP_ORDERS, 4 * _X2_ORDERS, 4))
-        taylor[0] = np.eye(4 * _X2_ORDERS, 4)
-        for lower, higher in pairwise(taylor):
-            generator.dot(lower, out=higher)
-        self._taylor = taylor.reshape(_STEP_ORDERS, -1) * _INVERSE_FACTORIAL[:, None]
+        self._taylor = step_derivatives(grid, _X2_ORDERS, _STEP_ORDERS, grid.step) * _INVERSE_FACTORIAL[:, None]
         # The line needs σ itself, which propagates even at ρ = 0. What σ/ρ adds to π holds the factor ρ².
         rho = math.sqrt(grid.rho2)
         self._undivide = np.array([[1, 1 / rho if rho else 0] * 2, [rho, 1] * 2] * 2)
