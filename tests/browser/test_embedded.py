@@ -34,6 +34,6 @@ def test_views_follow_one_state(context, tmp_path):
         read = "({chart: {plot: {traces}}}) => [[...traces[1].x], [...traces[1].y]]"
         kappa, y = np.array(page.locator("[data-plot=shapes]").evaluate(read))
         np.testing.assert_allclose(y * kappa**0.5, shape(Theory(m2=2, rho=10**0.5), "sigma3", 1, 1, kappa), atol=1e-9)
-        assert page.locator("[data-plot=shapes] .trace").last.bounding_box()["width"] > 300
+        assert page.locator("[data-plot=shapes] .trace").evaluate_all("(all) => all.at(-1).getBBox().width") > 300
         page.close()
     assert "Traceback" not in server.log.read_text()
