@@ -7,6 +7,7 @@ from collider_core import aliases, startup  # noqa: F401  (`startup` must come b
 from collider_core.methods import linear, series
 from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
 from collider_core.model.operators import INTERACTIONS, OPERATORS, QUARTIC_OPERATORS, Interaction
+from collider_core.model.request import POWER
 from collider_core.model.theory import DOMAIN, Theory
 from collider_core.model.version import __version__
 from collider_core.observables.bispectrum import Split, fnl, shape, split_shape
@@ -49,6 +50,7 @@ __all__ = [
     "FOUR_POINT_QUANTITIES",
     "INTERACTIONS",
     "OPERATORS",
+    "POWER",
     "QUANTITIES",
     "QUARTIC_OPERATORS",
     "SURVEYS",

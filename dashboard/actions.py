@@ -102,8 +102,7 @@ def _point(state: State, *at: float) -> None:
 
 
 def _read_table(name: str, content: str) -> Overlay:
-    curves = read_curves(base64.b64decode(content))
-    return Overlay.of(name, curves.kappa.tolist(), {title: S.tolist() for title, S in curves.columns.items()})
+    return Overlay.of_curves(name, read_curves(base64.b64decode(content)))
 
 
 @contextmanager

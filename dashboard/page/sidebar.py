@@ -19,6 +19,8 @@ from dashboard.state import LINKED, PRESETS, State
 from dashboard.tabs import TABS
 
 _SUMS = {"symmetry": "What symmetry fixes", "boost": "Boost-invariant", "sum": "Your own sum"}
+# A name of more letters than this does not fit beside its readouts, and gets a line of its own.
+_SHORT_NAME = 7
 
 
 @lru_cache(maxsize=256)
@@ -82,11 +84,13 @@ def _cell(value: float | None) -> Markup:
 def _readouts(found: Readouts) -> list[Markup | None]:
     rows = []
     for choice, (fnl, signal) in found.rows.items():
-        name = h("th", swatch(choice.trace(np.empty(0), np.empty(0))), str(choice), scope="row")
+        name = swatch(choice.trace(np.empty(0), np.empty(0))), str(choice)
         phase = round(signal.phase, 2) if signal and signal.amplitude else None
-        rows.append(
-            h("tr", name, _cell(fnl), _cell(signal.amplitude if signal else None), _cell(phase), data_key=choice.key)
-        )
+        cells = map(_cell, (fnl, signal.amplitude if signal else None, phase))
+        if len(str(choice)) > _SHORT_NAME:
+            rows.append(h("tr", h("th", name, scope="row", colspan="4")) + h("tr", h("td"), cells))
+        else:
+            rows.append(h("tr", h("th", name, scope="row"), cells, data_key=choice.key))
     head = h("tr", h("td"), (h("th", prose(name), scope="col") for name in ("f_NL", "A", "φ")))
     guaranteed = "out of reach here" if found.guaranteed is None else f"f_NL = {number(found.guaranteed)}"
     return [
@@ -96,7 +100,7 @@ def _readouts(found: Readouts) -> list[Markup | None]:
         h("table", h("thead", head), h("tbody", rows)) if rows else None,
         h(
             "p.small.soft",
-            prose(f"Each operator's f_NL is per unit coupling. Its A is that of the shape {NORMS[found.norm].words}."),
+            prose(f"An operator's f_NL is per unit coupling. A and φ are for S {NORMS[found.norm].words}."),
         ),
         h("p.note", prose(" ".join(found.warnings)), role="status") if found.warnings else None,
     ]

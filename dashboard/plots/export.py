@@ -4,10 +4,17 @@ from collections import Counter
 
 import numpy as np
 
-from collider_core import format_table
-from dashboard.plots.spec import Plot
+from collider_core import POWER, format_table
+from dashboard.plots.norms import NORMS
+from dashboard.plots.spec import Plot, Trace
 
 FORMATS = {"csv": "CSV", "pdf": "PDF", "svg": "SVG", "png": "PNG", "py": "Python"}
+
+
+def column_of(plot: Plot, trace: Trace) -> str:
+    """A curve's column. Like its axis, it says so if it is not normalised as the paper's are."""
+    suffix = next((norm.suffix for norm in NORMS.values() if norm.suffix and plot.y.column.endswith(norm.suffix)), "")
+    return trace.column if trace.column.endswith("as_drawn") else trace.column + suffix
 
 
 def table(plot: Plot) -> str:
@@ -21,10 +28,10 @@ def table(plot: Plot) -> str:
         rows = {row: n for n, row in enumerate(sorted({row for _, own in traces for row in own}))}
         columns = {plot.x.column: np.array([x for x, _ in rows])}
         for trace, own in traces:
-            for name, values in {**trace.more, trace.column: trace.y}.items():
+            for name, values in {**trace.more, column_of(plot, trace): trace.y}.items():
                 columns[name] = np.full(len(rows), np.nan)
                 columns[name][[rows[row] for row in own]] = values
-    return format_table(columns, theory=plot.theory, notes={"plot": plot.name, **plot.settings})
+    return format_table(columns, theory=plot.theory, notes={"plot": plot.name, "power": POWER, **plot.settings})
 
 
 def _rows(x: np.ndarray) -> list[tuple[float, int]]:

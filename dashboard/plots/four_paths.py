@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from dashboard.plots.boltzmann import Contrast, path_legend, path_settings, path
 from dashboard.plots.choices import Choice
 from dashboard.plots.exponents import EXPONENT_SPAN, LIMITS
 from dashboard.plots.later import need
-from dashboard.plots.paths import Path
+from dashboard.plots.paths import Path, followed
 from dashboard.plots.pins import Dots
 from dashboard.plots.spec import MU, Axis, Plot, Trace, limits
 from dashboard.plots.words import described, number
@@ -27,8 +28,9 @@ def collapsed_amplitude(theory: Theory, choice: Choice) -> float:
 
 
 def _along(path: Path, choice: Choice) -> tuple[np.ndarray, np.ndarray]:
-    mu_eff = path.frequencies(_POINTS)
-    return mu_eff, np.array([collapsed_amplitude(path.at(mu), choice) for mu in mu_eff])
+    amplitude = cache(lambda mu: collapsed_amplitude(path.at(mu), choice))
+    mu_eff = followed(lambda mu: [amplitude(mu)], path.frequencies(_POINTS))
+    return mu_eff, np.array([amplitude(mu) for mu in mu_eff])
 
 
 def _exponents(mu_eff: np.ndarray, amplitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

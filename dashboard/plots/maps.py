@@ -8,6 +8,9 @@ import numpy as np
 from dashboard.plots.spec import Axis, Limits, Map, Trace
 from dashboard.plots.words import number
 
+# Differences below this share of a colour scale are rounding. `peak` is good to 1e-7, on a scale of 1% or more.
+_FLAT = 1e-4
+
 
 def _round_step(span: float) -> float:
     """1, 2 or 5 times a power of ten that divides `span` into at most six."""
@@ -75,6 +78,9 @@ def contours(shaded: Map) -> Trace:
     levels = [shaded.shades - tick for tick in shaded.ticks]
     if shaded.palette == "cyclic":  # an angle's jump by 2π is no crossing
         levels = [np.where(np.cos(level) > 0, np.sin(level), np.nan) for level in levels[1:]]
+    # Where a map is flat at its least or greatest value, a contour there would trace its rounding.
+    rounding = _FLAT * np.ptp(shaded.limits)
+    levels = [level for level in levels if (level > rounding).any() and (level < -rounding).any()]
     lines = [np.append(zero_contour(shaded.x, shaded.y, level), [[np.nan], [np.nan]], axis=1) for level in levels]
     x, y = np.concatenate([np.empty((2, 0)), *lines], axis=1)
     return Trace("the bar's ticks", x, y, weight=0.3, alpha=0.55, legend=bool(np.isfinite(x).any()))

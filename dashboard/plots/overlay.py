@@ -7,11 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from collider_core import OPERATORS, AccuracyError, NormalizationError, Theory, shape
+from collider_core import OPERATORS, AccuracyError, Curves, NormalizationError, Theory, shape
 from dashboard.plots.attempt import Attempts
 from dashboard.plots.choices import CHOICES, Choice
 from dashboard.plots.later import need
-from dashboard.plots.norms import scaled_shape
+from dashboard.plots.norms import NORMS, scaled_shape
 from dashboard.plots.spec import DOTTED, KAPPA, Axis, Plot, Trace, guide, limits
 from dashboard.plots.words import listed, number
 
@@ -19,6 +19,8 @@ _LARGEST_VALUE = 1e100
 _NAME_LENGTH = 48
 # Misfits this close are a tie, which goes to the named interactions.
 _TIE = 1e-7
+_ROUNDING = 1e-9
+_OTHER_NORM = re.compile("|".join(f"{norm.suffix}$" for norm in NORMS.values() if norm.suffix))
 
 
 def _tidy(name: str) -> str:
@@ -47,6 +49,21 @@ class Overlay:
         titled = ((_tidy(re.sub("[,!~]", " ", title)), tuple(values)) for title, values in columns.items())
         return cls(_tidy(name), tuple(kappa), tuple(titled))
 
+    @classmethod
+    def of_curves(cls, name: str, curves: Curves) -> "Overlay":
+        """A file that says it is normalised in another way is divided by its own values at κ = 1."""
+        titles = {title: _OTHER_NORM.sub("", title) for title in curves.columns}
+        equilateral, columns = np.flatnonzero(np.abs(curves.kappa - 1) < _ROUNDING)[:1], {}
+        for title, key in {title: key for title, key in titles.items() if key in CHOICES}.items() or titles.items():
+            values = curves.columns[title]
+            if curves.normalized is not False and key == title:
+                columns[key] = values.tolist()
+            elif np.nan_to_num(values[equilateral]).any():
+                columns[key] = (values / values[equilateral]).tolist()
+        if not columns:
+            raise ValueError("it is not normalised by S(1,1,1), and has no value at κ = 1 to divide by")
+        return cls.of(name, curves.kappa.tolist(), columns)
+
     @property
     def named(self) -> bool:
         """Whether the columns' titles say which interactions they are."""
@@ -66,9 +83,9 @@ class Comparison:
             (choice or need(_best_fit, theory, self.kappa, values), np.array(values)) for choice, values in self.columns
         ]
 
-    def circles(self, choice: Choice, y: np.ndarray) -> Trace:
+    def circles(self, choice: Choice, y: np.ndarray, column: str) -> Trace:
         trace = Trace(f"{self.name} ({choice})", np.array(self.kappa), y, choice.color, marker="circle", verbatim=True)
-        return replace(trace, weight=1.0 if len(y) < 80 else 0.55, column=f"uploaded_{choice.key}", footnote=True)
+        return replace(trace, weight=1.0 if len(y) < 80 else 0.55, column=column, footnote=True)
 
 
 @lru_cache(maxsize=8)
@@ -91,7 +108,7 @@ def residual_plot(theory: Theory, table: Comparison, method: str = "auto") -> Pl
     matched = table.matched(theory)
     for choice, values in matched:
         if (ours := attempts.of(scaled_shape, choice, "equilateral", 1, 1, kappa)) is not None:
-            traces.append(replace(table.circles(choice, values - ours), footnote=False))
+            traces.append(replace(table.circles(choice, values - ours, f"residual_{choice.key}"), footnote=False))
     largest = max((np.nanmax(np.abs(trace.y)) for trace in traces), default=None)
     x_limits = limits([kappa], log=True)[0], max(kappa.max(), 1) * 1.1
     names = listed(choice for choice, _ in matched)

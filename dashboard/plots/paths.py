@@ -1,9 +1,10 @@
 """Paths through the theories along which μ_eff grows, with the signal's amplitude and its poles on them."""
 
 import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -26,6 +27,8 @@ _MARGIN = 0.05
 _BESIDE_POLE = np.array([1e-4, 1e-3, 4e-3])
 # Poles closer than this share of the axis have one label.
 _CROWDED = 0.08
+# A line on a log axis may stray by this share between its points. Steps where it does are halved, this often at most.
+_STRAY, _HALVINGS = 0.02, 4
 
 # A path is walked for each interaction, and again for its poles.
 _theory = lru_cache(maxsize=1024)(Theory)
@@ -93,20 +96,39 @@ def poles(path: Path, choice: Choice, frequencies: np.ndarray) -> tuple[float, .
     return tuple(brentq(equilateral, a, b, xtol=1e-6) for (a, one), (b, other) in pairwise(signs) if one * other < 0)
 
 
+def followed(heights: Callable[[float], Sequence[float]], mu_eff: np.ndarray) -> np.ndarray:
+    """`mu_eff`, with more points where any of the curves `heights` bends on a log axis. That function must cache."""
+    for _ in range(_HALVINGS if len(mu_eff) > 2 else 0):
+        logs, steps = np.log([heights(mu) for mu in mu_eff]).T, np.diff(mu_eff)
+        curvature = np.nan_to_num(np.abs(np.diff(np.diff(logs) / steps))).max(0) / (steps[1:] + steps[:-1])
+        at_ends = np.pad(curvature, 1)
+        bent = np.maximum(at_ends[1:], at_ends[:-1]) * steps**2 / 4 > _STRAY
+        if not bent.any():
+            break
+        mu_eff = np.union1d(mu_eff, (mu_eff[1:] - steps / 2)[bent])
+    return mu_eff
+
+
+def around_poles(path: Path, mu_eff: np.ndarray, zeros: Sequence[float]) -> np.ndarray:
+    """`mu_eff` with the poles `zeros`, and points close on each side of them."""
+    (low, high), beside = path.span(), np.add.outer(zeros, path.end * np.append(_BESIDE_POLE, -_BESIDE_POLE)).ravel()
+    return np.unique([*mu_eff, *zeros, *beside[(beside > low) & (beside < high)]])
+
+
 def profiles(path: Path, choices: tuple[Choice, ...], norm: str) -> dict[Choice, Profile]:
-    frequencies, found = path.frequencies(_POINTS_BY_PEAK if norm == "peak" else _POINTS), {}
-    low, high = path.span()
-    for choice in choices:
-        zeros = poles(path, choice, frequencies) if norm == "equilateral" else ()
-        beside = np.add.outer(zeros, path.end * np.append(_BESIDE_POLE, -_BESIDE_POLE)).ravel()
-        mu_eff = np.unique([*frequencies, *zeros, *beside[(beside > low) & (beside < high)]])
-        values = [math.nan if mu in zeros else amplitude_at(path.at(mu), choice, norm) for mu in mu_eff]
-        found[choice] = Profile(mu_eff, np.array(values), zeros)
-    return found
+    return {choice: _profile(path, choice, norm) for choice in choices}
+
+
+def _profile(path: Path, choice: Choice, norm: str) -> Profile:
+    amplitude = cache(lambda mu: amplitude_at(path.at(mu), choice, norm))
+    mu_eff = path.frequencies(_POINTS_BY_PEAK if norm == "peak" else _POINTS)
+    zeros = poles(path, choice, mu_eff) if norm == "equilateral" else ()
+    mu_eff = around_poles(path, mu_eff, zeros) if zeros else followed(lambda mu: [amplitude(mu)], mu_eff)
+    return Profile(mu_eff, np.array([math.nan if mu in zeros else amplitude(mu) for mu in mu_eff]), zeros)
 
 
 def away_from_poles(profile: Profile, end: float) -> np.ndarray:
-    """The amplitudes that an axis should hold. A pole is let off the top, so that it does not flatten the rest."""
+    """The heights that an axis should hold. A pole is let off the edge, so that it does not flatten the rest."""
     distance = np.abs(np.subtract.outer(profile.mu_eff, profile.poles)).min(axis=1, initial=end)
     return profile.amplitude[distance > 2 * _BESIDE_POLE[-1] * end]
 

@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from dashboard.plots.amplitude import path_through
 from dashboard.plots.choices import Choice
 from dashboard.plots.later import need, quickly
 from dashboard.plots.norms import require_quick
-from dashboard.plots.paths import Path, label_poles, poles
+from dashboard.plots.paths import Path, Profile, around_poles, away_from_poles, followed, label_poles, poles
 from dashboard.plots.pins import Dots
 from dashboard.plots.spec import DASHED, MU, MUTED, Axis, Plot, Trace, limits
 from dashboard.plots.words import described, number
@@ -22,6 +22,12 @@ SURVEY_NAMES = {"planck": "Planck", "ground": "a ground-based survey", "cosmic_v
 SYMMETRY = Choice("symmetry")
 
 _POINTS = 40
+_LOGARITHMIC = [
+    ("chosen", "sigma_fnl"),
+    ("chosen", "sigma_coupling"),
+    ("guaranteed", "fnl"),
+    ("guaranteed", "sigma_fnl"),
+]
 
 
 class Reach(NamedTuple):
@@ -76,14 +82,16 @@ class _Along(NamedTuple):
 
 
 def _along(path: Path, choice: Choice, survey: str) -> _Along:
-    mu_eff = path.frequencies(_POINTS)
+    at = cache(lambda mu: _reach(path.at(mu), choice, survey))
+    mu_eff = followed(lambda mu: [_value(at(mu), *curve) for curve in _LOGARITHMIC], path.frequencies(_POINTS))
     zeros = {one: poles(path, one, mu_eff) for one in (choice, SYMMETRY)}
-    return _Along(mu_eff, [_reach(path.at(mu), choice, survey) for mu in mu_eff], zeros)
+    mu_eff = around_poles(path, mu_eff, [mu for own in zeros.values() for mu in own])
+    return _Along(mu_eff, [at(mu) for mu in mu_eff], zeros)
 
 
 def _value(found: Reach, which: str, quantity: str) -> float:
     forecast = getattr(found, which)
-    return abs(getattr(forecast, quantity)) if forecast and forecast.snr else math.nan
+    return (abs(getattr(forecast, quantity)) or math.nan) if forecast and forecast.snr else math.nan
 
 
 class _Curves:
@@ -109,6 +117,10 @@ class _Curves:
     def plot(self, name: str, title: str, caption: str, y: Axis, traces: list[Trace]) -> Plot:
         theory = self._dots.theories[0]
         notes = () if theory.mu_eff else ("A light field has no μ_eff, so there is no dot.",)
+        zeros = tuple(mu for own in self.along.poles.values() for mu in own)
+        shown = (
+            one.y if one.marker else away_from_poles(Profile(one.x, one.y, zeros), self.path.end) for one in traces
+        )
         return Plot(
             name,
             f"Forecast: {title}, at {self.path}",
@@ -116,7 +128,7 @@ class _Curves:
             MU,
             y,
             (0.0, self.path.end),
-            limits((trace.y for trace in traces), log=True) if y.log else (0.0, 100.0),
+            limits(shown, log=True) if y.log else (0.0, 100.0),
             (*traces, *self._dots.entries),
             self._dots.numbers,
             notes=notes,

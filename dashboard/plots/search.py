@@ -41,7 +41,7 @@ def _searched(plane: Plane, points: int, data: Measurement, likelihood: bool, **
         ticks = {-at: label for at, label in shaded.ticks.items()}
         shaded = replace(shaded, values=chi2, shades=-shaded.shades, limits=(-high, -low), ticks=ticks)
     else:
-        shaded = linear(Axis("snr", "|S/N|", r"|S/N|", label="|S/N| of the fit"), x, y, upright(found.snr))
+        shaded = linear(Axis("abs_snr", "|S/N|", r"|S/N|", label="|S/N| of the fit"), x, y, upright(found.snr))
     reasons = np.frompyfunc(in_symbols, 1, 1)(upright(found.reason))
     regions = [
         Trace(

@@ -92,7 +92,8 @@ def _table(theory: Theory, options: ShapeOptions, matched: list[tuple[Choice, np
         with suppress(NormalizationError):
             if options.norm != "equilateral":
                 values = values * divisor(theory, choice, "equilateral") / divisor(theory, choice, options.norm)
-            circles = options.table.circles(choice, options.drawn(choice, np.array(options.table.kappa), values))
+            drawn = options.drawn(choice, np.array(options.table.kappa), values)
+            circles = options.table.circles(choice, drawn, f"uploaded_{choice.key}_as_drawn")
             traces.append(replace(circles, label=circles.label + f" ÷ {DIVISOR}" * (options.divisor(choice) > 1)))
     return traces
 

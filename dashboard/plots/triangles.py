@@ -23,6 +23,7 @@ _VISIBLE = 0.04
 class TriangleMap:
     plot: Plot
     cosines: dict[str, float]
+    normalised: bool  # whether the cosines are those of S/S(1,1,1), which may have the other sign
 
 
 def _centres(count: int) -> np.ndarray:
@@ -109,7 +110,8 @@ def _triangle_map(theory: Theory, choice: Choice, norm: str, log: bool) -> Trian
         settings={"interaction": choice.key, **choice.settings, **NORMS[norm].settings, "k1": 1}
         | ({"k2": "1 - (1 - flat_to_isosceles) min(k3, 1 - k3)"} if log else {}),
     )
-    return TriangleMap(plot, template_cosines(theory, choice.spec, normalize=norm == "equilateral") if exists else {})
+    normalised = norm == "equilateral"
+    return TriangleMap(plot, template_cosines(theory, choice.spec, normalize=normalised) if exists else {}, normalised)
 
 
 def triangle_map(theory: Theory, choice: Choice, norm: str, log: bool) -> TriangleMap:

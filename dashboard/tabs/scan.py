@@ -17,6 +17,8 @@ from dashboard.state import State
 from dashboard.tabs.base import Tab, plane_controls, plane_of, survey_control
 
 _QUANTITIES = {name: axis.text.replace("_", "") for name, axis in QUANTITY_AXES.items()}
+_DATASET = "scan_dataset.csv"
+_DATASET_HINT = "The scan as load_scan reads it, always for S/S(1,1,1). Export has the map as it is normalised here."
 
 
 def _pointed_plot(theory: Theory, options: ShapeOptions, pointed: bool) -> Plot:
@@ -42,7 +44,7 @@ def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup]:
         setting(sheet.state, "quantity", "Quantity", _QUANTITIES),
         survey_control(sheet.state) if sheet.state.quantity in FORECASTS else None,
         plane_controls(sheet.state),
-        button("Download", "export", {"download": "scan.csv"}, style="push", title="The scan, for load_scan"),
+        button("Download", "export", {"download": _DATASET}, style="push", title=_DATASET_HINT),
     )
     pair = h("div.pair.wide-left", sheet.chart(charts["scan"]), sheet.chart(charts["pointed"]))
     return [sheet.lead(charts["scan"]), options, pair]
@@ -52,4 +54,4 @@ def _csv(state: State) -> str:
     return format_scan(scanned(plane_of(state)).result)
 
 
-TAB = Tab("Scan", "How does it vary?", charts, layout, follows="focus", downloads={"scan.csv": _csv})
+TAB = Tab("Scan", "How does it vary?", charts, layout, follows="focus", downloads={_DATASET: _csv})

@@ -23,7 +23,8 @@ def _cosines(found: TriangleMap) -> list[Markup]:
     rows = [
         h("tr", h("th", name, scope="row"), h("td", number(round(value, 3)))) for name, value in found.cosines.items()
     ]
-    remark = "1 is the same shape, and 0 is unrelated. All triangles with k₃/k₁ ≥ 0.001 weigh alike."
+    whose = "S/S(1,1,1)" if found.normalised else "S with its own sign"
+    remark = f"For {whose}: 1 is the same shape, and 0 is unrelated. All triangles with k₃/k₁ ≥ 0.001 weigh alike."
     return (
         [h("h2", "Cosine with the standard templates"), h("table", h("tbody", rows)), h("p.small.soft", remark)]
         if rows

@@ -9,13 +9,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
-from support import KEYS
+from support import KEYS, PAPER
 
-from collider_core import Theory, __version__, load_scan, read_curves
+from collider_core import Theory, __version__, load_scan, read_curves, shape
 from collider_core.cli import main
 from dashboard.exports import export_of
 from dashboard.figures import Overlay, State, Upload, plot
 from dashboard.handout.grid import Grid
+from dashboard.plots.export import column_of
 from dashboard.plots.spec import BEYOND
 from dashboard.tabs import TABS
 
@@ -39,7 +40,7 @@ def exported(tab, name, suffix, settings=SETTINGS, **options):
 @pytest.mark.parametrize(("tab", "name"), CHARTS)
 def test_the_csv_holds_the_numbers_that_are_drawn(tab, name):
     drawn, text = plot(name, State(**SETTINGS)), exported(tab, name, "csv").decode()
-    assert all(words in text for words in ("# conventions:", "# cs:", __version__))
+    assert all(words in text for words in ("# conventions:", "# cs:", "# power: 2.1e-09", __version__))
     header, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
     columns = dict(zip(header, np.array([[float(cell or "nan") for cell in row] for row in rows]).T, strict=True))
     assert len(rows) > 2
@@ -47,8 +48,9 @@ def test_the_csv_holds_the_numbers_that_are_drawn(tab, name):
         np.testing.assert_array_equal(columns[drawn.map.axis.column], drawn.map.values[np.isfinite(drawn.map.values)])
     else:
         for trace in (trace for trace in drawn.traces if trace.column):
-            there, written = np.isfinite(trace.y), np.isfinite(columns[trace.column])
-            pairs = zip(columns[drawn.x.column][written], columns[trace.column][written], strict=True)
+            column = columns[column_of(drawn, trace)]
+            there, written = np.isfinite(trace.y), np.isfinite(column)
+            pairs = zip(columns[drawn.x.column][written], column[written], strict=True)
             assert sorted(pairs) == sorted(zip(trace.x[there], trace.y[there], strict=True))
 
 
@@ -96,6 +98,27 @@ def test_another_normalisation_never_passes_for_the_papers(norm, column):
     data = exported("shapes", "shapes", "csv", {"norm": norm, "interactions": ["sigma3"]})
     assert set(read_curves(data).columns) == {column, "sigma3_as_drawn"}
     assert b"# normalized: False" in data
+    for tab, name in (("shapes", "amplitude"), ("boltzmann", "boltzmann"), ("anatomy", "split")):
+        lines = exported(tab, name, "csv", {"norm": norm, "interactions": ["sigma3"]}).decode().splitlines()
+        _, *curves = next(line for line in lines if line[0] != "#").split(",")
+        assert {one.endswith(column.removeprefix("sigma3")) for one in curves} == {True}
+
+
+def test_our_own_files_in_another_normalisation_are_overlaid_as_what_they_are(capsys):
+    def raw(kappa):
+        assert main(f"shape --m2 1.25 --mu-eff 3 -i pidot3 --raw --kappa {kappa}".split()) == 0
+        return capsys.readouterr().out.encode()
+
+    files = [
+        exported("shapes", "shapes", "csv", {"norm": norm, "interactions": ["pidot3"]}) for norm in ("peak", "none")
+    ]
+    for data in (*files, re.sub(b"#.*\n", b"", files[0]), raw("1e-3:1:30:log")):
+        table = Overlay.of_curves("ours", read_curves(data))
+        ((key, values),) = table.columns
+        assert key == "pidot3"
+        np.testing.assert_allclose(values, shape(PAPER, key, 1, 1, table.kappa), atol=1e-9)
+    with pytest.raises(ValueError, match="no value at κ = 1"):
+        Overlay.of_curves("ours", read_curves(raw("0.1,0.2")))
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import PAPER
 
-from collider_core import INTERACTIONS, Theory, collider_signal, fnl, peak, shape, suppression
+from collider_core import INTERACTIONS, Theory, collider_signal, fnl, forecast_theory, peak, shape, suppression
 from dashboard.figures import State, plot
 from dashboard.page.glossary import GLOSSARY, TERM
 from dashboard.page.html import h, prose
@@ -106,6 +106,22 @@ def test_a_pure_number_takes_no_units_from_the_normalisation(quantity):
     axis = plot("scan", State(points=2, norm="none", quantity=quantity)).map.axis
     assert "own sign" in axis.label
     assert "zeta" not in axis.latex
+
+
+def test_a_forecasts_line_is_true_between_its_points_and_plunges_at_a_pole():
+    drawn = plot("reach", State(hold="rho", survey="ground"))
+    (line,) = (trace for trace in drawn.traces if trace.column == "sigma_fnl")
+    for mu_eff in (2.25, 2.5, 2.7, 3.35, 3.7, 3.9):
+        exact = forecast_theory(Theory(rho=PAPER.rho, mu_eff=mu_eff), "pidot3", "ground").sigma_fnl
+        assert np.exp(np.interp(mu_eff, line.x, np.log(line.y))) == pytest.approx(exact, rel=0.03)
+    assert np.nanmin(line.y[abs(line.x - 3.8) < 0.02]) < np.nanmax(line.y) / 100
+
+
+def test_a_flat_map_has_no_contours():
+    axes = {"x": "cs", "x_from": 0.2, "x_to": 1, "y": "mu_eff", "y_from": 1, "y_to": 5}
+    drawn = plot("scan", State(focus="symmetry", quantity="peak", points=5, **axes))
+    assert drawn.map.values == pytest.approx(1)
+    assert not np.isfinite(drawn.traces[0].x).any()
 
 
 def test_a_line_keeps_its_style_whichever_interaction_is_forecast():

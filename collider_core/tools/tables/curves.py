@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import dropwhile
 
 import numpy as np
@@ -19,14 +19,19 @@ MAX_BYTES = 2_000_000
 MAX_ROWS = 20_000
 
 _TRAILING_COMMENT = re.compile(r"\s(?:#(?!N/A)|!|//).*")
+_NORMALIZED = re.compile(r"\W*normalized:\W*(true|false)\W*", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """κ, and each other column by its name in the file ("S" if it has none). Missing values are NaN."""
+    """κ, and each other column by its name in the file ("S" if it has none). Missing values are NaN.
+
+    `normalized` is what a comment such as ours says of whether they are over S(1,1,1), or None if there is none.
+    """
 
     kappa: np.ndarray
     columns: dict[str, np.ndarray]
+    normalized: bool | None = None
 
 
 def read_curves(source: bytes | str | os.PathLike[str]) -> Curves:
@@ -54,7 +59,9 @@ def read_curves(source: bytes | str | os.PathLike[str]) -> Curves:
                 "correct it, or begin it with # if it is a comment"
             )
     above = sorted([*title, *(entry for entry in comments if entry[0] < rows[0][0])], key=lambda entry: entry[0])
-    return _named(values, find_header(above, delimiter, values), [n for n, _ in rows])
+    curves = _named(values, find_header(above, delimiter, values), [n for n, _ in rows])
+    stated = next(filter(None, (_NORMALIZED.fullmatch(line) for _, line in comments)), None)
+    return replace(curves, normalized=stated[1].lower() == "true") if stated else curves
 
 
 def _numbers(row: list[str]) -> list[int]:
