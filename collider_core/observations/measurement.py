@@ -29,6 +29,7 @@ _LARGEST = 1e100
 
 
 def _digest(*arrays: ArrayLike) -> str:
+    """Give it input. What is computed from that differs in its last bits with the machine, and with BLAS's threads."""
     return hashlib.sha256(b"".join(np.asarray(array, "<f8").tobytes() for array in arrays)).hexdigest()[:16]
 
 
@@ -39,7 +40,7 @@ class Bins(Window):
         self.x, self.y, self.n_s = x, y, checked_tilt(n_s)
         self.sides = _sides(x, y, self.n_s)
         self.whitening = _whitening(matrix, len(x), inverse)
-        self.digest = _digest(self.sides, self.whitening)
+        self.digest = _digest(x, y, self.n_s, matrix, inverse)
 
     @property
     def size(self) -> int:
@@ -118,11 +119,10 @@ class Measurement:
     whitened: np.ndarray = field(compare=False)
     name: str = field(compare=False)
     mock: bool
-    digest: str = field(init=False)
+    digest: str
 
     def __post_init__(self) -> None:
         self.whitened.flags.writeable = False
-        self.__dict__["digest"] = _digest(self.whitened, list(self.window.digest.encode()), self.mock)
 
     @property
     def label(self) -> str:
@@ -163,7 +163,7 @@ def binned_measurement(
     if not 1 <= len(x) <= MAX_BINS:
         raise ValueError(f"the measurement has {len(x)} bins, but must have from 1 to {MAX_BINS}")
     bins = Bins(x, y, matrix, inverse, n_s)
-    return Measurement(bins, bins.whiten(d), name, mock)
+    return Measurement(bins, bins.whiten(d), name, mock, _digest(d, list(bins.digest.encode()), mock))
 
 
 def mock_measurement(
@@ -199,4 +199,6 @@ def mock_measurement(
             values += real_number("snr", snr, -_LARGEST, _LARGEST) * response.direction
         else:
             values += real_number("fnl", fnl, -_LARGEST, _LARGEST) * response.per_fnl(normalize) * response.direction
-    return Measurement(window, values, f"{source}, seed {seed}", mock=True)
+    # The signal is computed, so only its leading bits identify it. The arcsinh keeps any size within single precision.
+    digest = _digest(np.arcsinh(values).astype(np.float32), list(window.digest.encode()))
+    return Measurement(window, values, f"{source}, seed {seed}", True, digest)

@@ -52,7 +52,7 @@ def test_the_global_p_value_is_uniform_under_noise(bank):
     # The noise is drawn here, in the bins, by other means than the search's own.
     covariance = made_up()[-1]
     draws = np.random.default_rng(5).normal(size=(300, len(covariance))) @ np.linalg.cholesky(covariance).T
-    noises = [type(DATA)(DATA.window, DATA.window.whiten(d), "noise", True) for d in draws]
+    noises = [type(DATA)(DATA.window, DATA.window.whiten(d), "noise", True, str(n)) for n, d in enumerate(draws)]
     found = [bank.search(data, draws=4000) for data in noises]
     assert stats.kstest([one.p_value for one in found], "uniform").pvalue > 0.01
     assert stats.kstest([2 * stats.norm.sf(abs(one.best.snr)) for one in found], "uniform").pvalue < 1e-10

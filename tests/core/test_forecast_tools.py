@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from binned import P, made_up, planck_layout
 from support import PAPER
+from threadpoolctl import threadpool_limits
 
 from collider_core import (
     SURVEY_QUANTITIES,
@@ -74,7 +75,8 @@ def test_scans_hold_forecasts_and_fits_under_their_labels(suffix, tmp_path):
 def test_a_checkpoint_resumes_only_with_its_own_survey_and_data(tmp_path):
     options = {"rho": [1, 2], "mu_eff": 3, "interactions": "sigma3", "quantities": SURVEY_QUANTITIES}
     options["checkpoint"], reports = tmp_path / "checkpoint", []
-    first = scan(**options, data=DATA)
+    with threadpool_limits(2):  # as on another node of a cluster, where the last bits differ
+        first = scan(**options, data=load_measurement(PLANCK))
     assert scan(**options, data=load_measurement(PLANCK), progress=lambda *done: reports.append(done)).identical(first)
     assert reports == [(2, 2)]
     with pytest.raises(ValueError, match="differ in: survey"):
