@@ -2,10 +2,18 @@ import hypothesis
 import pytest
 import serving
 from relay import Relay
+from threadpoolctl import threadpool_limits
 
 # Derandomised, so every run tries the same examples.
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    """The matrices are small, and spinning threads would starve the server, the browser and each other."""
+    with threadpool_limits(1):
+        yield
 
 
 @pytest.fixture(scope="session")

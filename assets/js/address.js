@@ -1,7 +1,7 @@
 // The URL and the browser's history. A change gets its entry the moment it is made, so Back undoes it even before
 // the server has answered; the entry learns its address from that answer.
 
-const WRITE_EVERY = 350  // ms: browsers limit how often the address may change
+const WRITE_EVERY = 350  // ms, within one change such as a drag: browsers limit how often the address may change
 const AFTER_PAINT = 40  // and changing it is slow, so the plots go first
 
 export class Address {
@@ -19,6 +19,10 @@ export class Address {
     return Boolean(this.timer)
   }
 
+  get shown() {
+    return Boolean(history.state) && location.search === new URL(this.current.query, location.href).search
+  }
+
   // Whether the entry `index` is known to have changed nothing, as after a refused input.
   idle(index) {
     const [before, entry] = [this.entries[index - 1], this.entries[index]]
@@ -32,6 +36,7 @@ export class Address {
       for (const index of Object.keys(this.entries)) if (index > this.index) delete this.entries[index]
       this.entries[++this.index] = {query, unanswered: 0}
       history.pushState({index: this.index}, "", query)
+      this.written = -Infinity
     }
     this.gesture = gesture
     return this.current
@@ -51,7 +56,7 @@ export class Address {
 
   show(query, then) {
     this.current.query = query
-    if (this.timer || (location.search === new URL(query, location.href).search && history.state)) return
+    if (this.timer || this.shown) return
     const wait = Math.max(this.written + WRITE_EVERY - performance.now(), AFTER_PAINT)
     this.timer = setTimeout(() => (this.write(), then()), wait)
   }
@@ -59,7 +64,7 @@ export class Address {
   write() {
     clearTimeout(this.timer)
     Object.assign(this, {timer: null, written: performance.now()})
-    history.replaceState({index: this.index}, "", this.current.query)
+    if (!this.shown) history.replaceState({index: this.index}, "", this.current.query)
   }
 
   // Browsers offer the clipboard only to secure pages, which a classroom's server is not.

@@ -92,7 +92,13 @@ def test_a_cell_that_crashes_does_not_end_the_scan(monkeypatch):
     assert "ZeroDivisionError" in result.reason[1].item()
 
 
-def test_processes_and_threads_give_the_same_result_and_blas_is_restored(plane):
+@pytest.fixture
+def two_blas_threads():
+    with threadpoolctl.threadpool_limits(2):
+        yield
+
+
+def test_processes_and_threads_give_the_same_result_and_blas_is_restored(plane, two_blas_threads):
     threads = [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]
     xr.testing.assert_identical(scan(**PLANE), plane)
     with ThreadPoolExecutor(3) as executor:
@@ -100,7 +106,7 @@ def test_processes_and_threads_give_the_same_result_and_blas_is_restored(plane):
     assert [pool["num_threads"] for pool in threadpoolctl.threadpool_info()] == threads
 
 
-def test_blas_has_one_thread_while_a_cell_is_computed(monkeypatch):
+def test_blas_has_one_thread_while_a_cell_is_computed(monkeypatch, two_blas_threads):
     blas = threadpoolctl.ThreadpoolController().select(user_api="blas")
     monkeypatch.setattr(quantities, "fnl", lambda *_: max(pool["num_threads"] for pool in blas.info()))
     job = planning.plan({"m2": 1, "rho": [1]}, "pidot3", "fnl", 1e-9)
