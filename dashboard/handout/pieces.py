@@ -53,9 +53,9 @@ def pieces(grid: Grid, cells: list[tuple[int, int]]) -> dict[tuple[int, int, str
             if isinstance(theory := grid.at(i, j), Theory):
                 state.theory = theory
                 charts |= {(i, j, key, chart.name): chart for tab in CHARTS for chart in TABS[tab].charts(state)[:2]}
-    # One kind of chart at a time, so that the core's caches hold the theories along its paths.
+    # One chart of one cell at a time, so that the core's caches hold the theories along its paths for each interaction.
     with assisted(lambda task, _: _remembered(task)):
-        return {place: piece(charts[place].plot()) for place in sorted(charts, key=lambda place: place[3])}
+        return {place: piece(charts[place].plot()) for place in sorted(charts, key=lambda at: (at[3], *at[:2]))}
 
 
 class Store:
