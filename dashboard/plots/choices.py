@@ -13,6 +13,7 @@ from dashboard.plots.words import number
 BOOST_INVARIANT = {"gradpi2_sigma": 1.0, "pidot2_sigma": -1.0}
 SUMS = {"symmetry": "symmetry's sum", "boost": "(∂π)²σ − π̇²σ", "sum": "your sum"}
 CHOICES = (*INTERACTIONS, *(key for key in OPERATORS if key not in INTERACTIONS), *SUMS)
+_MOST_SPELT_OUT = 3
 
 _STYLES: dict[str, tuple[str, Dash]] = {
     "sigma3": (BLUE, (7, 1.5)),
@@ -54,7 +55,10 @@ class Choice:
         return (dict(self.couplings) or {"pidot3": 0.0}) if self.key in ("sum", "boost") else self.key
 
     def __str__(self) -> str:
-        return _label(self.key)
+        """Its short name. With a contact term it is not the sidebar's sum, and must not be called that."""
+        if not any(key in QUARTIC_OPERATORS for key, _ in self.couplings):
+            return _label(self.key)
+        return self.formula if len(self.couplings) <= _MOST_SPELT_OUT else f"{_label(self.key)} + contact term"
 
     @property
     def operator(self) -> Interaction:

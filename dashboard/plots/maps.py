@@ -83,4 +83,4 @@ def contours(shaded: Map) -> Trace:
     levels = [level for level in levels if (level > rounding).any() and (level < -rounding).any()]
     lines = [np.append(zero_contour(shaded.x, shaded.y, level), [[np.nan], [np.nan]], axis=1) for level in levels]
     x, y = np.concatenate([np.empty((2, 0)), *lines], axis=1)
-    return Trace("the bar's ticks", x, y, weight=0.3, alpha=0.55, legend=bool(np.isfinite(x).any()))
+    return Trace("contours", x, y, weight=0.3, alpha=0.55, legend=bool(np.isfinite(x).any()))

@@ -47,12 +47,13 @@ def _table(state: State, table: Overlay) -> Markup:
 
 def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup | None]:
     state = sheet.state
+    divisible = state.norm == "equilateral" and "pidot3" in state.interactions
     options = h(
         "div.options",
         segments("View", _VIEWS, "alone" if state.alone else "plain" if state.plain else "scaled", "view"),
         setting(state, "decades", "Smallest κ", DECADES),
         switch(state, "asymptote", "Asymptote", disabled=state.alone),
-        switch(state, "divide", f"π̇³ ÷ {DIVISOR}", disabled=state.norm != "equilateral"),
+        switch(state, "divide", f"π̇³ ÷ {DIVISOR}", disabled=not divisible),
         h(
             "span.row.push",
             pin_buttons(state),

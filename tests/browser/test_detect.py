@@ -124,6 +124,6 @@ def test_four_points(visit):
     visitor.type("Frequency", 2)
     visitor.click("None")
     lines, mixed = visitor.lines("collapsed"), {"pidot3": 1, "pidot4": 0.5}
-    for label, theory in (("your sum", Theory(m2=1.25, mu_eff=2)), ("your sum, pin 1", PAPER)):
+    for label, theory in (("π̇³ + 0.5 π̇⁴", Theory(m2=1.25, mu_eff=2)), ("π̇³ + 0.5 π̇⁴, pin 1", PAPER)):
         assert lines[label][1][-1] == pytest.approx(trispectrum(theory, mixed, 1, 1, 1, 1, 1, 1, normalize=False))
     assert "π̇³ + 0.5 π̇⁴" in visitor.text(".chart h2")

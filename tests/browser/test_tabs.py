@@ -60,8 +60,8 @@ def test_triangles_take_the_sidebars_last_choice(visit):
 def test_a_scan_explains_its_cells_downloads_and_sets_the_theory(visit, tmp_path):
     visitor = visit("?tab=scan&points=21")
     page, lines = visitor.page, visitor.lines("scan")
-    assert set(lines) == {"the bar's ticks", "m² = 0", "ρ = m", "m eff = 3/2", "S(1,1,1) = 0", "this theory"}
-    assert np.isfinite(lines["the bar's ticks"][0]).sum() > 20  # the contours
+    assert set(lines) == {"contours", "m² = 0", "ρ = m", "m eff = 3/2", "S(1,1,1) = 0", "this theory"}
+    assert np.isfinite(lines["contours"][0]).sum() > 20
     m2, rho = next(point for point in zip(*lines["S(1,1,1) = 0"], strict=True) if point[0] > 8)
     assert fnl(Theory(m2=m2 - 0.3, rho=rho), "pidot3") * fnl(Theory(m2=m2 + 0.3, rho=rho), "pidot3") < 0
     assert "Amplitude" in visitor.plot("scan")["map"]["title"]

@@ -117,6 +117,18 @@ def test_a_forecasts_line_is_true_between_its_points_and_plunges_at_a_pole():
     assert np.nanmin(line.y[abs(line.x - 3.8) < 0.02]) < np.nanmax(line.y) / 100
 
 
+@pytest.mark.parametrize(
+    ("settings", "label"),
+    [
+        ({"contact_coupling": -2}, "π̇³ − 2 π̇⁴"),
+        ({"contact_coupling": 0}, "π̇³"),
+        ({"focus": "sum", "couplings": {"sigma3": 1, "pidot3": 2, "pidot_sigma2": 3}}, "your sum + contact term"),
+    ],
+)
+def test_a_curve_with_a_contact_term_is_not_named_as_the_sidebars_sum(settings, label):
+    assert label in [trace.label for trace in plot("collapsed", State(contact="pidot4", **settings)).traces]
+
+
 def test_a_flat_map_has_no_contours():
     axes = {"x": "cs", "x_from": 0.2, "x_to": 1, "y": "mu_eff", "y_from": 1, "y_to": 5}
     drawn = plot("scan", State(focus="symmetry", quantity="peak", points=5, **axes))
