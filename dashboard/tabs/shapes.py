@@ -10,7 +10,7 @@ from dashboard.plots.amplitude import amplitude_plot
 from dashboard.plots.choices import CHOICES, Choice
 from dashboard.plots.later import quickly
 from dashboard.plots.overlay import Overlay, residual_plot
-from dashboard.plots.shapes import DIVISOR, shape_plot
+from dashboard.plots.shapes import DIVIDED, DIVISOR, shape_plot
 from dashboard.state import State
 from dashboard.tabs.base import DECADES, Tab, pin_buttons
 
@@ -47,7 +47,8 @@ def _table(state: State, table: Overlay) -> Markup:
 
 def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup | None]:
     state = sheet.state
-    divisible = state.norm == "equilateral" and "pidot3" in state.interactions
+    # A table may be compared with π̇³, and is then divided too.
+    divisible = state.norm == "equilateral" and (DIVIDED in state.keys or state.comparison)
     options = h(
         "div.options",
         segments("View", _VIEWS, "alone" if state.alone else "plain" if state.plain else "scaled", "view"),

@@ -189,6 +189,16 @@ def test_ticks_never_collide_however_deep_the_zoom(visit):
     assert visitor.plot("shapes")["limits"][0] == pytest.approx([1e-12, 1])
 
 
+def test_the_papers_divisor_can_be_switched_off_wherever_it_divides(visit):
+    visitor = visit("?interactions=sigma3")
+    switch = visitor.page.get_by_role("checkbox", name="÷ 5")
+    expect(switch).to_be_disabled()
+    visitor.upload("mine.csv", b"kappa,pidot3\n0.1,-2.5\n1,1\n")
+    assert visitor.lines("shapes")["mine.csv (π̇³) ÷ 5"][1][-1] == pytest.approx(0.2)
+    switch.uncheck()
+    assert visitor.lines("shapes")["mine.csv (π̇³)"][1][-1] == pytest.approx(1)
+
+
 def test_an_uploaded_table_meets_the_interaction_that_fits_it_best(visit):
     visitor = visit("?interactions=sigma3")
     page, kappa = visitor.page, np.array([0.02, 0.1, 0.3, 0.5])
