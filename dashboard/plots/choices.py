@@ -66,7 +66,7 @@ class Choice:
 
     def plus(self, key: str, coupling: float) -> "Choice":
         terms = {self.spec: 1.0} if isinstance(self.spec, str) else self.spec
-        return Choice.of("sum", terms | {key: coupling})
+        return Choice.of("sum", terms | {key: coupling}) if coupling else self
 
     @property
     def formula(self) -> str:

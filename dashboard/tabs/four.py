@@ -21,8 +21,7 @@ _CONTACTS = {"none": "None"} | {key: entry.label for key, entry in QUARTIC_OPERA
 def _interaction(state: State) -> Choice:
     """The sidebar's, with any contact term."""
     choice = state.choice(state.focus)
-    added = state.contact != "none" and state.contact_coupling
-    return choice.plus(state.contact, state.contact_coupling) if added else choice
+    return choice if state.contact == "none" else choice.plus(state.contact, state.contact_coupling)
 
 
 def charts(state: State) -> list[Chart]:
