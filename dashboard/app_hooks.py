@@ -5,6 +5,6 @@ from typing import Any
 
 def on_server_loaded(context: Any) -> None:
     """Do the imports and start the workers now, so that the first visitor does not wait for them."""
-    from dashboard.warm import warm_up
+    from dashboard.server.warm import warm_up
 
     warm_up(context.application_context.application)

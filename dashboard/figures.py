@@ -6,13 +6,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from dashboard import link
+from dashboard.catalogue import TABS
+from dashboard.exports.picture import STYLE, Look, draw
+from dashboard.inputs import link
 from dashboard.plots.overlay import Overlay
-from dashboard.plots.picture import STYLE, Look, draw
-from dashboard.plots.spec import Plot
+from dashboard.plots.parts.spec import Plot
 from dashboard.plots.upload import Upload
 from dashboard.state import State
-from dashboard.tabs import TABS
 
 if TYPE_CHECKING:
     import holoviews
@@ -59,6 +59,6 @@ def plot(name: str, state: State | str | None = None, **settings: Any) -> Plot:
 
 def view(name: str, state: State | str | None = None, **settings: Any) -> "holoviews.Overlay":
     """`plot` as HoloViews elements, which hold the data and compose with `*` and `+`."""
-    from dashboard.plots.elements import overlay  # HoloViews is slow to import
+    from dashboard.exports.elements import overlay  # HoloViews is slow to import
 
     return overlay(plot(name, state, **settings))

@@ -1,15 +1,12 @@
 """The files in assets/, which a wheel carries inside the package and a checkout beside it."""
 
 import base64
-import re
 from functools import cache
 from pathlib import Path
 
 import jinja2
 
 _PACKAGE = Path(__file__).parent
-_IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+)\.js"\n', re.MULTILINE)
-_STYLES = ("page", "controls", "chart", "stage")
 
 
 def asset(name: str) -> Path:
@@ -17,29 +14,10 @@ def asset(name: str) -> Path:
     return inside if inside.exists() else _PACKAGE.parent / "assets" / name
 
 
-def _text(name: str) -> str:
-    return asset(name).read_text(encoding="utf-8")
-
-
 @cache
-def script(entry: str) -> str:
-    """A module of assets/js after all that it imports, as one script. They share one scope, so names must differ."""
-    modules: dict[str, str] = {}
-
-    def add(name: str) -> None:
-        if name not in modules:
-            source = _text(f"js/{name}.js")
-            for other in _IMPORT.findall(source):
-                add(other)
-            modules[name] = re.sub("^export ", "", _IMPORT.sub("", source), flags=re.MULTILINE)
-
-    add(entry)
-    return "\n".join(modules.values())
-
-
-@cache
-def styles() -> str:
-    return "\n".join(_text(f"css/{name}.css") for name in _STYLES)
+def source(*names: str) -> str:
+    """Stylesheets, scripts or drawings, joined. `panel serve` does not serve assets/, so they go inline."""
+    return "\n".join(asset(f"{Path(name).suffix[1:]}/{name}").read_text(encoding="utf-8") for name in names)
 
 
 @cache
@@ -54,9 +32,12 @@ def fonts() -> str:
 
 @cache
 def page_template() -> jinja2.Template:
-    return jinja2.Template(_text("page.html"))
+    return jinja2.Environment().from_string(asset("page.html").read_text(encoding="utf-8"), {"fonts": fonts()})
 
 
-def page_variables(entry: str, data: str) -> dict[str, str]:
-    """What assets/page.html needs. `data` is JSON, in which no text can close its script element."""
-    return {"styles": fonts() + styles(), "script": script(entry), "data": data.replace("<", "\\u003c")}
+def library(name: str) -> Path:
+    """One of Bokeh's or Panel's scripts."""
+    from bokeh.settings import settings  # the workers never need these
+    from panel.io.resources import DIST_DIR
+
+    return (DIST_DIR if name.startswith("panel") else Path(settings.bokehjs_path()) / "js") / name

@@ -40,8 +40,8 @@ def _write_handout(path: Path, given: list[str]) -> None:
 
     from dashboard.handout.document import handout
     from dashboard.handout.grid import DEFAULT_RANGES, Grid
-    from dashboard.plots.worker import prepare
     from dashboard.state import State
+    from dashboard.work.worker import prepare
 
     ranges = [(name.strip().replace("-", "_"), text) for name, _, text in (entry.partition("=") for entry in given)]
     if len(ranges) < 2:  # the default's μ_eff, or failing that its m², is the other slider
@@ -60,7 +60,7 @@ def _write_handout(path: Path, given: list[str]) -> None:
 
 
 def _serve(options: list[str]) -> None:
-    from dashboard.compress import CompressingServe
+    from dashboard.server.compress import CompressingServe
 
     parser = argparse.ArgumentParser(prog="collider-dashboard")
     command = CompressingServe(parser=parser)
@@ -75,7 +75,7 @@ def main() -> None:
         return
     try:
         if options.tour:
-            from dashboard import tour
+            from dashboard.inputs import tour
 
             tour.load(options.tour)
             os.environ[tour.ENVIRONMENT_VARIABLE] = str(options.tour.resolve())

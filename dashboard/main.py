@@ -1,5 +1,5 @@
 """What `panel serve dashboard` runs for each visitor."""
 
-from dashboard.app import serve_page
+from dashboard.server.app import serve_page
 
 serve_page()

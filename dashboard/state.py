@@ -8,15 +8,15 @@ from typing import Any
 import param
 
 from collider_core import INTERACTIONS, QUARTIC_OPERATORS, SURVEYS, Theory
-from dashboard.plots.choices import BOOST_INVARIANT, CHOICES, Choice
-from dashboard.plots.norms import NORMS
 from dashboard.plots.overlay import Comparison, Overlay
-from dashboard.plots.plane import DEFAULT_RANGES
+from dashboard.plots.parts.choices import BOOST_INVARIANT, CHOICES, Choice
+from dashboard.plots.parts.norms import NORMS
+from dashboard.plots.parts.plane import DEFAULT_RANGES
+from dashboard.plots.parts.spec import PARAMETER_AXES
+from dashboard.plots.parts.words import in_symbols
 from dashboard.plots.scan import QUANTITY_AXES
 from dashboard.plots.shapes import ShapeOptions
-from dashboard.plots.spec import PARAMETER_AXES
 from dashboard.plots.upload import Upload
-from dashboard.plots.words import in_symbols
 
 __all__ = ["State"]
 
@@ -68,6 +68,7 @@ class State(param.Parameterized):
     plain = param.Boolean(False, doc="Draw S itself, not S/√κ.")
     alone = param.Boolean(False, doc="Draw the squeezed limit's oscillation without its background.")
     asymptote = param.Boolean(False)
+    log_y = param.Boolean(False, doc="Draw |S| on a log axis.")
     divide = param.Boolean(True, doc="Divide π̇³ by five, as the paper does.")
     overlay = param.ClassSelector(class_=Overlay, default=None, instantiate=False)
     column = param.Integer(
@@ -228,5 +229,6 @@ class State(param.Parameterized):
 
     @property
     def shape_options(self) -> ShapeOptions:
-        options = {name: getattr(self, name) for name in ("norm", "decades", "plain", "alone", "asymptote", "divide")}
+        names = "norm", "decades", "plain", "alone", "asymptote", "divide", "log_y"
+        options = {name: getattr(self, name) for name in names}
         return ShapeOptions(self.choices, pins=tuple(self.pins), table=self.comparison, **options)

@@ -1,91 +1,62 @@
-// The handout. It computes nothing: it picks among the plots that the core made, and lays interactions together.
-import {unpack} from "./unpack.js"
-import {View} from "./view.js"
+// The handout computes nothing: it picks among the plots that dashboard/handout/pieces.py has packed.
+const inflated = (text) => new Response(new Blob([Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))])
+  .stream().pipeThrough(new DecompressionStream("deflate")))
+const distinct = (items) => [...new Set(items)], height = ({limits}) => limits[3] - limits[2]
+const toggled = (items, item) => items.includes(item) ? items.filter((other) => other !== item) : [...items, item]
+const write = (pane, html) => pane.text = html.replace(/[&<]/g, (letter) => `&#${letter.charCodeAt(0)};`)
 
-const distinct = (items, key = (item) => item) => [...new Map(items.map((item) => [key(item), item])).values()]
-const heightOf = ({plot: {y: {limits: [low, high]}}}) => high - low
-
-// Several interactions' plots as one. The words are those of one that fills much of the height, and oscillates if any does.
-function joined(pieces) {
-  const tallest = pieces.reduce((best, piece) => heightOf(piece) >= heightOf(best) ? piece : best)
-  const all = (part) => pieces.flatMap(part), ends = all(({plot}) => plot.y.limits)
-  const traces = distinct(all(({plot}) => plot.traces), (trace) => trace.id).sort((a, b) => Boolean(a.marker) - Boolean(b.marker))
-  const marks = all(({plot}) => plot.marks).filter((mark, n, marks) =>
-    !marks.slice(0, n).some((other) => other.html === mark.html && Math.abs(other.x - mark.x) < 0.08 * tallest.plot.x.limits[1]))
-  return {
-    ...pieces.findLast((piece) => piece.telling && 3 * heightOf(piece) > heightOf(tallest)) ?? tallest,
-    legend: distinct(all(({legend}) => legend).sort(([a], [b]) => b - a).map(([, entry]) => entry)),
-    notes: distinct(all(({notes}) => notes.flatMap((note) => note.split(/(?<=\.) (?=[A-Z])/)))),
-    plot: {...tallest.plot, traces, marks, y: {...tallest.plot.y, limits: [Math.min(...ends), Math.max(...ends)]}},
-  }
+const [code, json, bytes] = JSON.parse(document.getElementById("data").textContent).map(inflated)
+document.head.appendChild(document.createElement("script")).append(await code.text())
+const {values, contents: data} = await json.json(), planes = new Uint8Array(await bytes.arrayBuffer())
+const numbers = new Float32Array(planes.map((_, n) => planes[(n % 4) * planes.length / 4 + (n >> 2)]).buffer)
+const [root] = (await Bokeh.embed.embed_item(data.item)).roots, models = [...root.model.document.all_models]
+const named = (name) => models.filter((model) => model.html_attributes?.["data-key"] === name || model.tags[0]?.[0] === name)
+const state = {...data.start, tab: "shapes", scene: -1, hidden: [], zoomed: {}}, cellAt = ([i, j]) => data.cells[i][j]
+const actions = {
+  drag(axis, text, at = state.at.with(axis, Number(text))) {  // a slider goes as far as there are theories
+    for (state.message = cellAt(at).refusal; cellAt(at).refusal;) at[axis] += Math.sign(state.at[axis] - at[axis])
+    return {at}
+  },
+  choose: (key, others = state.chosen.filter((other) => other !== key)) =>
+    ({chosen: state.tab === "shapes" && others.length ? toggled(state.chosen, key) : [...others, key]}),
+  turn: (by) => ({scene: state.scene + by < data.scenes.length ? Math.max(state.scene + by, 0) : -1, zoomed: {}}),
+  zoom: (key, zoomed) => ({zoomed: {...state.zoomed, [key]: zoomed}}), hide: (_, name) => ({hidden: toggled(state.hidden, name)}),
+  tab: (tab) => ({tab}), tour: () => ({scene: 0, hidden: []}), leave: () => ({scene: -1}),
+  theme: () => ({dark: !state.dark}), projector: () => ({projector: !state.projector}),
 }
 
-class Handout {
-  constructor(host, data) {
-    Object.assign(this, {data, at: [...data.start], chosen: [...data.chosen], tab: "shapes", scene: -1, message: ""})
-    this.view = new View(host, ([name, ...values]) => {
-      this.message = ""
-      this[name]?.(...values)
-      this.draw()
-    })
-    this.view.takeKeys()
-    this.draw()
-    host.setAttribute("aria-busy", false)
-  }
-
-  cell([i, j]) {
-    return this.data.cells[i][j]
-  }
-
-  // A slider goes as far as there are theories.
-  drag(axis, text) {
-    const at = [...this.at]
-    at[axis] = Number(text)
-    this.message = this.cell(at).refusal ?? ""
-    while (this.cell(at).refusal) at[axis] += Math.sign(this.at[axis] - at[axis])
-    this.at = at
-  }
-
-  choose(key) {
-    const others = this.chosen.filter((other) => other !== key)
-    this.chosen = this.tab === "shapes" && others.length && others.length < this.chosen.length ? others : [...others, key]
-  }
-
-  set(_, tab) { this.tab = tab }
-  theme() { this.dark = !this.dark }
-  projector() { this.large = !this.large }
-  tour() { this.scene = this.data.scenes.length ? 0 : -1 }
-  turn(by) { this.scene = this.scene + by < this.data.scenes.length ? Math.max(this.scene + by, 0) : -1 }
-  leave() { this.scene = -1 }
-
-  draw() {
-    const {data} = this, scene = data.scenes[this.scene]
-    const {html, plots} = scene ? {html: scene.html, plots: this.staged(scene)} : this.tabbed()
-    const message = this.message && `<p class="message" role="alert"><span>${this.message}</span></p>`
-    const look = `${this.dark ? "dark" : ""} ${this.large ? "projector" : ""} ${data.scenes.length ? "" : "tourless"}`
-    const step = scene ? `data-step="${this.scene}"` : ""
-    this.view.show(`<div class="collider whole ${look}" ${step}>${html}<div class="notices">${message}</div></div>`, plots)
-  }
-
-  staged(scene) {
-    return Object.fromEntries(Object.entries(scene.plots).map(([name, index]) => [name, this.data.piece(index).plot]))
-  }
-
-  tabbed() {
-    const {data, chosen, at} = this, cell = this.cell(at), plots = {}
-    const drawn = Object.keys(data.chips).filter((key) => this.tab === "shapes" ? chosen.includes(key) : key === chosen.at(-1))
-    const chip = (key) => data.chips[key][drawn.includes(key) ? "pressed" : chosen.includes(key) ? "held" : "plain"]
-    const blanks = {theory: cell.theory, ...Object.fromEntries(Object.keys(data.chips).map((key) => [key, chip(key)]))}
-    at.forEach((index, n) => Object.assign(blanks, {[`index${n}`]: index, [`value${n}`]: data.values[n][index]}))
-    for (const name of data.charts[this.tab]) {
-      const {title, caption, legend, notes, plot} = joined(drawn.map((key) => data.piece(cell.pieces[name][key])))
-      const parts = {title, legend: legend.join(""), notes: notes.length ? `<p class="note">${notes.join(" ")}</p>` : ""}
-      blanks[name] = data.figures[name].replace(/@(\w+)@/g, (_, part) => parts[part])
-      blanks.lead ??= caption
-      plots[name] = plot
-    }
-    return {html: data.layouts[this.tab].replace(/@(\w+)@/g, (_, name) => blanks[name]), plots}
-  }
+// Several interactions as one plot. Its words are those of one that fills much of the height, and oscillates.
+function drawChart({children: [words, figure, reset]}, pieces, zoomed) {
+  const tallest = pieces.reduce((best, piece) => height(piece) >= height(best) ? piece : best)
+  const main = pieces.findLast((piece) => piece.oscillates && 3 * height(piece) > height(tallest)) ?? tallest
+  const all = (part) => distinct(pieces.flatMap((piece) => piece[part])).map((id) => values[id])
+  const legend = all("legend").sort((a, b) => a.rank - b.rank).map((one) => one.html[+state.hidden.includes(one.name)])
+  write(words, values[main.words].replace("@legend@", legend.join("")).replace("@notes@", all("notes").join(" ")))
+  const rows = all("rows").filter((row) => !row.entries.some((name) => state.hidden.includes(name)))
+  const scale = Bokeh.index.get_one(figure).base_font_size / 14, colors = data.themes[state.dark ? "dark" : "default"]
+  const read = (value) => value.to ? numbers.subarray(value.from, value.to) : value.map?.(Number) ?? colors[value] ?? value
+  for (const {data_source: source} of figure.renderers) source.data = Object.fromEntries(Object.keys(source.data).map((name) =>
+    [name, rows.filter(({layer}) => layer === source.name).map((row) => name === "size" ? scale * row.size : read(row[name]))]))
+  const ends = pieces.flatMap(({limits}) => limits.slice(2))
+  for (const [range, start, end] of [[figure.x_range, ...main.limits], [figure.y_range, Math.min(...ends), Math.max(...ends)]])
+    range.setv({reset_start: start, reset_end: end, ...!zoomed && {start, end}})
+  ;[figure.toolbar.tools.at(-1).tooltips, reset.visible] = [main.tooltip, Boolean(zoomed)]
+  return main.caption
 }
-
-unpack(JSON.parse(document.getElementById("data").textContent)).then((data) => new Handout(document.getElementById("page"), data))
+function take({action: [name, ...args]}) {
+  state.message = ""
+  const {scene, tab, chosen, at, zoomed} = Object.assign(state, actions[name](...args)), staged = data.scenes[scene]
+  const {words, charts} = staged ?? cellAt(at), names = staged ? Object.keys(charts) : data.tabs[tab]
+  const keys = staged ? [""] : tab === "shapes" ? chosen.toSorted() : chosen.slice(-1), shown = [tab, ...names]
+  root.model.css_classes = ["collider", "whole", staged ? "touring" : "browsing", ...["dark", "projector"].filter((one) => state[one])]
+  for (const box of named("optional")) box.styles = {display: shown.includes(box.tags[0][1]) ? "grid" : "none"}
+  const [lead] = names.map((one) => drawChart(named(one)[0], keys.map((key) => values[charts[one][key]]), zoomed[one]))
+  for (const [key, html] of Object.entries({...words, lead, message: state.message ?? ""})) named(key).forEach((pane) => write(pane, html))
+  for (const slider of named("drag")) slider.setv({value: at[slider.tags[0][1]]}, {sync: false})
+  for (const chip of named("choose")) chip.html_attributes = {"data-aria-pressed": `${keys.includes(chip.tags[0][1])}`}
+  ;[named("notice")[0].visible, named("onward")[0].label] = [Boolean(state.message), staged?.onward ?? ""]
+}
+for (const {tags: [[, key]]} of named("zoom")) named(key)[0].children[1].on_event("rangesupdate", () => take({action: ["zoom", key, true]}))
+enhance(root, root.child_views[0].shadow_el.querySelector(".tip"), data.meanings, take)
+take({action: ["leave"]})
+mark(root.el, "aria-busy", false)

@@ -1,4 +1,4 @@
-"""A handout: the Shapes and Boltzmann plots for a grid of theories, as one page that needs no server.
+"""A handout: the Shapes and Boltzmann plots for a grid of theories, as a Bokeh document that needs no server.
 
-The core computes every curve beforehand. The browser only picks among them, and draws them as the live page does.
+The core computes every curve beforehand, and assets/js/handout.js only picks among them.
 """

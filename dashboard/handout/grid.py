@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from collider_core import Theory
-from dashboard.plots.plane import fixed_parameters
-from dashboard.plots.spec import PARAMETER_AXES
+from dashboard.plots.parts.plane import fixed_parameters
+from dashboard.plots.parts.spec import PARAMETER_AXES
 
 # They hold the paper's theory.
 DEFAULT_RANGES = {"m2": "-0.75:10.25:12", "mu_eff": "0.5:8:31"}

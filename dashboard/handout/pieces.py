@@ -2,22 +2,23 @@
 
 import base64
 import json
+import re
 import zlib
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from collider_core import INTERACTIONS, Theory
+from dashboard.catalogue import TABS, Chart
+from dashboard.components import markup
+from dashboard.components.layers import layers
 from dashboard.handout.grid import Grid
-from dashboard.page.encode import encoded
-from dashboard.page.html import prose
-from dashboard.page.sheet import Chart, entry
-from dashboard.plots.later import Task, assisted
-from dashboard.plots.spec import Plot
-from dashboard.plots.words import TRY_ALONE, TRY_PEAK
+from dashboard.plots.parts.spec import Plot, Trace
+from dashboard.plots.parts.words import TRY_ALONE, TRY_PEAK
 from dashboard.state import State
-from dashboard.tabs import TABS
+from dashboard.work.later import Task, assisted
 
 # The first screens of two tabs.
 CHARTS = {"shapes": ("shapes", "amplitude"), "boltzmann": ("boltzmann", "exponents")}
@@ -32,15 +33,31 @@ def _remembered(task: Task) -> Any:
     return task.function(*task.args)
 
 
+def _entry(plot: str, trace: Trace) -> dict[str, Any]:
+    """As it is shown, and as it is hidden. The interactions come before the guides that they share."""
+    name = trace.entries[0]
+    html = [markup.entry(plot, trace, frozenset(hidden)) for hidden in ((), (name,))]
+    key = trace.column.removesuffix("_as_drawn")
+    return {"name": name, "html": html, "rank": KEYS.index(key) if key in KEYS else len(KEYS)}
+
+
 def piece(plot: Plot) -> Piece:
     """A plot with its words, in parts that the browser can join to those of other interactions."""
+    rows = []
+    for trace in plot.traces:
+        own = layers(replace(plot, traces=(trace,), marks=()), plot.y_limits)
+        rows += [row | {"layer": name, "entries": trace.entries} for name in own for row in own[name]]
+    rows += [row | {"layer": "marks", "entries": []} for row in layers(plot, plot.y_limits)["marks"]]
+    notes = " ".join(plot.notes).replace(TRY_PEAK, "")
     return {
-        "plot": encoded(plot),
-        "title": prose(plot.title),
-        "caption": prose(plot.caption.replace(TRY_ALONE, "")),
-        "telling": "oscillates" in plot.caption,
-        "legend": [[bool(trace.column in KEYS or trace.more), entry(trace)] for trace in plot.traces if trace.legend],
-        "notes": [prose(note.replace(TRY_PEAK, "")) for note in plot.notes],
+        "rows": rows,
+        "limits": [*map(float, plot.x_limits), *map(float, plot.y_limits)],
+        "words": markup.chart(plot, "@legend@", markup.paragraph("@notes@", "note")),
+        "tooltip": markup.tooltip(plot),
+        "caption": markup.paragraph(plot.caption.replace(TRY_ALONE, "")),
+        "oscillates": "oscillates" in plot.caption,
+        "legend": [_entry(plot.name, trace) for trace in plot.traces if trace.legend],
+        "notes": [markup.prose(sentence) for sentence in re.split(r"(?<=\.) (?=[A-Z])", notes) if sentence],
     }
 
 
@@ -58,34 +75,43 @@ def pieces(grid: Grid, cells: list[tuple[int, int]]) -> dict[tuple[int, int, str
         return {place: piece(charts[place].plot()) for place in sorted(charts, key=lambda at: (at[3], *at[:2]))}
 
 
+def deflated(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data)).decode()
+
+
 class Store:
     """Keeps each distinct array and JSON value once. Arrays go to single precision, which is finer than any screen."""
 
     def __init__(self) -> None:
-        self._arrays: dict[str, int] = {}
+        self._arrays: dict[bytes, int] = {}
+        self._size = 0
         self._values: dict[str, int] = {}
 
     def _value(self, value: Any) -> int:
         return self._values.setdefault(json.dumps(value, ensure_ascii=False, separators=(",", ":")), len(self._values))
 
-    def add(self, found: Piece) -> int:
-        plot = dict(found["plot"])
-        arrays = [self._arrays.setdefault(array, len(self._arrays)) for array in plot.pop("arrays")]
-        traces = [self._value(trace | {"x": arrays[trace["x"]], "y": arrays[trace["y"]]}) for trace in plot["traces"]]
-        plot |= {"traces": traces, "x": self._value(plot["x"]), "y": self._value(plot["y"])}
-        return self._value(found | {"plot": plot})
+    def _array(self, values: np.ndarray) -> Any:
+        """Where it starts and ends among all the numbers. One beyond the range of single precision is written out."""
+        sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+        if sizes.size and not 1e-37 < sizes.min() <= sizes.max() < 1e37:
+            return [str(value) for value in values.tolist()]
+        data = values.astype("<f4").tobytes()
+        if data not in self._arrays:
+            self._arrays[data] = self._size
+            self._size += len(values)
+        return {"from": self._arrays[data], "to": self._arrays[data] + len(values)}
 
-    def packed(self, contents: dict[str, Any]) -> str:
-        """JSON that assets/js/unpack.js reads."""
-        arrays = [np.frombuffer(base64.b64decode(array)) for array in self._arrays]
-        # An array beyond the range of single precision stays as it is.
-        sizes = [np.abs(array[np.isfinite(array) & (array != 0)]) for array in arrays]
-        exact = [bool(size.size and not 1e-37 < size.min() <= size.max() < 1e37) for size in sizes]
-        singles = np.concatenate([array for array, wide in zip(arrays, exact, strict=True) if not wide]).astype("<f4")
-        table = [text if wide else len(array) for text, array, wide in zip(self._arrays, arrays, exact, strict=True)]
-        words = (
-            f'{{"values":[{",".join(self._values)}],"arrays":{json.dumps(table)},"contents":{json.dumps(contents)}}}'
-        )
+    def add(self, found: Piece) -> int:
+        rows = [
+            {name: self._array(value) if isinstance(value, np.ndarray) else value for name, value in row.items()}
+            for row in found["rows"]
+        ]
+        lists = {"rows": rows, "legend": found["legend"], "notes": found["notes"]}
+        shared: Piece = {name: list(map(self._value, items)) for name, items in lists.items()}
+        return self._value(found | shared | {"words": self._value(found["words"])})
+
+    def packed(self, contents: dict[str, Any]) -> list[str]:
+        words = f'{{"values":[{",".join(self._values)}],"contents":{json.dumps(contents)}}}'
         # Bytes of equal significance compress better side by side.
-        parts = words.encode(), singles.view("u1").reshape(-1, 4).T.tobytes()
-        return json.dumps([base64.b64encode(zlib.compress(part)).decode() for part in parts])
+        numbers = np.frombuffer(b"".join(self._arrays), "u1").reshape(-1, 4).T.tobytes()
+        return [deflated(words.encode()), deflated(numbers)]

@@ -1,1 +1,1 @@
-"""The page as HTML, drawn afresh from the state for every frame."""
+"""What follows the state of one visitor: the loop from inputs to a refresh, and the parts around the tabs."""

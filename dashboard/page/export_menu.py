@@ -1,60 +1,57 @@
 """Taking things away: any plot as data, a picture or Python; the link; the handout."""
 
-from functools import lru_cache
+from collections.abc import Hashable
+from typing import Any
 
-from markupsafe import Markup
-
-from dashboard.handout.grid import DEFAULT_RANGES, OFFERED_RANGES
-from dashboard.page.controls import PARAMETERS, box, button, field, select
-from dashboard.page.html import h, prose
-from dashboard.page.sheet import Chart
-from dashboard.plots.export import FORMATS
+from dashboard.components import widgets
+from dashboard.components.markup import paragraph
+from dashboard.exports.table import FORMATS
+from dashboard.inputs import tour
+from dashboard.page.part import Part
 
 _WIDTHS = {"two": "Two columns (17.8 cm)", "one": "One column (8.6 cm)"}
+_HANDOUT = paragraph("A handout is one file that needs no server. Its two sliders run LOW:HIGH:COUNT.", "small soft")
+_HANDOUT += paragraph("It takes half a minute, or some minutes without m² or with c_s < 1.", "small soft")
 
 
-def export_menu(charts: list[Chart]) -> Markup:
-    return _menu(tuple((chart.name, chart.label) for chart in charts))
+class ExportMenu(Part):
+    """It is built when it is first opened. The browser itself shows and hides it."""
 
+    classes = "menu column"
+    opened = False
 
-@lru_cache(maxsize=32)
-def _menu(plots: tuple[tuple[str, str], ...]) -> Markup:
-    """The browser keeps these fields to itself, and sends them along with a click on a format."""
-    names = dict(plots)
-    ranges = (
-        h(
-            "div.row",
-            select(
-                f"Slider {n}",
-                PARAMETERS,
-                name,
-                name=f"parameter{n}",
-                data_offers=list(map(OFFERED_RANGES.get, PARAMETERS)),
-            ),
-            box(f"Range of slider {n}", text, name=f"range{n}"),
+    def variant(self) -> Hashable:
+        return self.opened
+
+    def _option(self, widget: Any) -> Any:
+        return self.control(widget, value=lambda: self.session.export_options[widget.tags[0][1]])
+
+    def _plots(self) -> dict[str, str]:
+        return {chart.label: chart.name for chart in tour.charts_on_show(self.state, tour.current(self.state))}
+
+    def layout(self) -> list[Any]:
+        self.session.actions["menu"] = lambda: setattr(self, "opened", True)
+        if not self.opened:
+            return []
+        options, titled = self.session.export_options, "With a title"
+        plot = widgets.select("Plot", {}, "option", "plot", classes="wide")
+        ranges = (
+            widgets.box(
+                "range",
+                self._option(
+                    widgets.select(f"Slider {n}", widgets.PARAMETERS, "option", f"parameter{n}", classes="bare")
+                ),
+                self._option(widgets.typed(f"Range of slider {n}", "option", f"range{n}", classes="bare wide")),
+            )
+            for n in (1, 2)
         )
-        for n, (name, text) in enumerate(DEFAULT_RANGES.items(), 1)
-    )
-    return h(
-        "details.export",
-        h("summary", "Export", role="button"),
-        h(
-            "div.menu",
-            h(
-                "form",
-                field("Plot", select("Plot", names, None, name="plot", data_key=" ".join(names))),
-                field("Width", select("Width", _WIDTHS, None, name="width")),
-                h("label.switch", h("input", type="checkbox", name="title", checked=True), h("span", "With a title")),
-                h("div.row", (button(label, "export", data_format=suffix) for suffix, label in FORMATS.items())),
-            ),
-            h("div.row", button("Copy link", data_tool="copy"), h("span.soft.small", "It holds every setting.")),
-            h(
-                "form",
-                h("p.small.soft", "A handout is one file that needs no server. Its two sliders run LOW:HIGH:COUNT."),
-                h("p.small.soft", prose("It takes half a minute, or some minutes without m² or with c_s < 1.")),
-                ranges,
-                button("Write a handout", "handout"),
-            ),
-        ),
-        data_key="export",
-    )
+        return [
+            self.control(plot, options=self._plots, value=self.session.exported_plot),
+            self._option(widgets.select("Width", _WIDTHS, "option", "width", classes="wide")),
+            self.control(widgets.switch(titled, "option", "title"), value=lambda: [titled] * int(options["title"])),
+            widgets.box("formats", *(self.button(label, "export", suffix) for suffix, label in FORMATS.items())),
+            widgets.button("Copy link", "copy", classes="copy ruled", data_remark="It holds every setting."),
+            widgets.text(_HANDOUT, "ruled"),
+            *ranges,
+            self.button("Write a handout", "export", "handout"),
+        ]

@@ -1,126 +1,130 @@
 """The sidebar: the theory, the interactions and the readouts."""
 
-from collections.abc import Container
-from functools import lru_cache
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
 from collider_core import INTERACTIONS, OPERATORS
-from dashboard.page.controls import box, button, field, ink, segments, swatch, theory_slider
-from dashboard.page.html import h, prose
-from dashboard.page.sheet import Sheet
-from dashboard.plots.choices import CHOICES, SUMS, Choice
-from dashboard.plots.norms import NORMS
+from dashboard.catalogue import TABS
+from dashboard.components import widgets
+from dashboard.components.markup import joined, paragraph, swatch, table
+from dashboard.page.frame import View
+from dashboard.page.part import Part
+from dashboard.plots.parts.choices import CHOICES, SUMS, Choice
+from dashboard.plots.parts.norms import NORMS
+from dashboard.plots.parts.words import number, regime
 from dashboard.plots.readouts import Readouts, readouts
-from dashboard.plots.spec import PARAMETER_AXES
-from dashboard.plots.words import number, regime
 from dashboard.state import LINKED, PRESETS, State
-from dashboard.tabs import TABS
 
-_SUMS = {"symmetry": "What symmetry fixes", "boost": "Boost-invariant", "sum": "Your own sum"}
+_OWN_THEORY = "Your own theory"
 # A name of more letters than this does not fit beside its readouts, and gets a line of its own.
 _SHORT_NAME = 7
 
 
-@lru_cache(maxsize=256)
-def chip(choice: Choice, pressed: bool, held: bool = False) -> Markup:
-    """A button in the interaction's colour. `held` marks one that is chosen, but not drawn on this tab."""
-    return button(
-        _SUMS.get(choice.key, str(choice)),
-        "choose",
-        choice.key,
-        style="chip" + ".held" * held,
-        aria_pressed=pressed,
-        css=f"--own: {ink(choice.color)}",
-    )
+def _drawn(state: State) -> tuple[Choice, ...]:
+    alone = TABS[state.tab].alone(state)
+    return (alone,) if alone else state.choices
 
 
-def _interactions(state: State, alone: Choice | None) -> Markup:
-    def chips(keys: Container[str], style: str) -> Markup:
-        return h(
-            f"div.chips.{style}",
-            (
-                chip(
-                    state.choice(key),
-                    key == alone.key if alone else key in state.interactions,
-                    key in state.interactions,
-                )
-                for key in CHOICES
-                if key in keys
-            ),
-        )
+def _chips(part: Part, keys: Iterable[str], classes: str) -> Any:
+    """One that is chosen, but not drawn on this tab, keeps a trace of its colour."""
 
-    shown = {alone.key} if alone else set(state.interactions)
-    further, couplings = len(shown - set(INTERACTIONS)), None
-    if "sum" in shown:
-        boxes = (
-            field(entry.label, box(f"Coupling of {entry.label}", f"{state.couplings.get(key, 0):.10g}", "couple", key))
-            for key in CHOICES
-            if (entry := OPERATORS.get(key))
-        )
-        couplings = h("div", h("p.soft", "The couplings of your sum"), h("div.couplings", boxes))
-    return h(
-        "section.interactions",
-        h("p.soft", prose("Interaction of π and σ (one on this tab)" if alone else "Interactions of π and σ")),
-        chips(INTERACTIONS, "six"),
-        h(
-            "details.more",
-            h("summary", "More", f" ({further} chosen)" if further else ""),
-            chips(SUMS, "sums"),
-            chips(set(OPERATORS) - set(INTERACTIONS), "further"),
-            couplings,
-            data_key="more",
-        ),
-        role="group",
-        aria_label="Interactions",
-    )
+    def followed(key: str) -> Any:
+        def look() -> dict[str, str]:
+            pressed = any(choice.key == key for choice in _drawn(part.state))
+            return widgets.html_attributes(data_aria_pressed=pressed, data_chosen=key in part.state.interactions)
+
+        return part.control(widgets.chip(key), html_attributes=look)
+
+    return widgets.box(f"chips {classes}", *map(followed, keys))
 
 
-def _cell(value: float | None) -> Markup:
-    return h("td", "–" if value is None else number(value))
+class _More(Part):
+    """The further operators and the sums, built when they are first unfolded."""
+
+    classes = "more column"
+    unfolded = False
+
+    def variant(self) -> Hashable:
+        return self.unfolded, self.unfolded and any(choice.key == "sum" for choice in _drawn(self.state))
+
+    def layout(self) -> list[Any]:
+        self.session.actions["more"] = lambda: setattr(self, "unfolded", not self.unfolded)
+        unfold = self.button("More", "more", classes="unfold", data_aria_expanded=self.unfolded)
+        components = [self.follow(unfold, label=self._label)]
+        if self.unfolded:
+            further = [key for key in OPERATORS if key not in INTERACTIONS]
+            components += [_chips(self, SUMS, "further"), _chips(self, further, "further")]
+        if self._variant[1]:
+            boxes = (self._coupling(key) for key in CHOICES if key in OPERATORS)
+            components += [
+                widgets.text(paragraph("The couplings of your sum", "soft")),
+                widgets.box("couplings", *boxes),
+            ]
+        return components
+
+    def _label(self) -> str:
+        count = sum(choice.key not in INTERACTIONS for choice in _drawn(self.state))
+        return f"More ({count} chosen)" if count else "More"
+
+    def _coupling(self, key: str) -> Any:
+        label = OPERATORS[key].label
+        box = widgets.typed(label, "couple", key, classes="spread", name=f"Coupling of {label}")
+        return self.control(box, value=lambda: f"{self.state.couplings.get(key, 0):.10g}")
 
 
-def _readouts(found: Readouts) -> list[Markup | None]:
+def _readouts(found: Readouts) -> Markup:
     rows = []
     for choice, (fnl, signal) in found.rows.items():
-        name = swatch(choice.trace(np.empty(0), np.empty(0))), str(choice)
-        phase = round(signal.phase, 2) if signal and signal.amplitude else None
-        cells = map(_cell, (fnl, signal.amplitude if signal else None, phase))
+        name = swatch(choice.trace(np.empty(0), np.empty(0))) + str(choice)
         if len(str(choice)) > _SHORT_NAME:
-            rows.append(h("tr", h("th", name, scope="row", colspan="4")) + h("tr", h("td"), cells))
-        else:
-            rows.append(h("tr", h("th", name, scope="row"), cells, data_key=choice.key))
-    head = h("tr", h("td"), (h("th", prose(name), scope="col") for name in ("f_NL", "A", "φ")))
+            name = Markup('<span class="long">{}</span>').format(name)
+        phase = round(signal.phase, 2) if signal and signal.amplitude else None
+        values = fnl, signal.amplitude if signal else None, phase
+        rows.append((name, *("–" if value is None else number(value) for value in values)))
     guaranteed = "out of reach here" if found.guaranteed is None else f"f_NL = {number(found.guaranteed)}"
-    return [
-        h("p.regime", prose(", ".join(regime(found.theory)))),
-        h("p", prose(f"Power amplified by R = {number(found.theory.amplification, 4)}")),
-        h("p.guaranteed", prose(f"Symmetry alone gives {guaranteed}")),
-        h("table", h("thead", head), h("tbody", rows)) if rows else None,
-        h(
-            "p.small.soft",
-            prose(f"An operator's f_NL is per unit coupling. A and φ are for S {NORMS[found.norm].words}."),
-        ),
-        h("p.note", prose(" ".join(found.warnings)), role="status") if found.warnings else None,
-    ]
-
-
-def sidebar(sheet: Sheet) -> Markup:
-    state = sheet.state
-    alone = TABS[state.tab].alone(state)
-    preset = next((name for name, theory in PRESETS.items() if theory == state.theory), "")
-    presets = [h("option", name, selected=name == preset) for name in PRESETS]
-    own = h("option", "Your own theory", value="", selected=not preset, hidden=True, disabled=True)
-    held = {name: PARAMETER_AXES[name].text for name in LINKED}
-    norms = {name: norm.label for name, norm in NORMS.items()}
-    return h(
-        "div.controls",
-        h("select", presets, own, aria_label="Preset", data_act=["preset"]),
-        (theory_slider(state, name) for name in LINKED),
-        h("div.labelled", h("span.soft", "Hold fixed"), segments("Hold fixed", held, state.hold, "set", "hold")),
-        theory_slider(state, "cs"),
-        _interactions(state, alone),
-        h("div.labelled", h("span.soft", "Normalise"), segments("Normalise", norms, state.norm, "set", "norm")),
-        sheet.block("readouts", _readouts, readouts, state.theory, (alone,) if alone else state.choices, state.norm),
+    meaning = f"An operator's f_NL is per unit coupling. A and φ are for S {NORMS[found.norm].words}."
+    return joined(
+        [
+            paragraph(", ".join(regime(found.theory)), "regime"),
+            paragraph(f"Power amplified by R = {number(found.theory.amplification, 4)}"),
+            paragraph(f"Symmetry alone gives {guaranteed}"),
+            table(rows, ("f_NL", "A", "φ")) if rows else "",
+            paragraph(meaning, "small soft"),
+            paragraph(" ".join(found.warnings), "note"),
+        ]
     )
+
+
+class Sidebar(View):
+    """The sliders, the choice of interactions and the readouts."""
+
+    classes = "controls column"
+
+    def layout(self) -> list[Any]:
+        state = self.state
+        presets = widgets.select("Preset", {name: name for name in (*PRESETS, _OWN_THEORY)}, "preset", classes="bare")
+        presets.disabled_options = [_OWN_THEORY]
+        norms = {name: norm.label for name, norm in NORMS.items()}
+        return [
+            self.control(presets, value=self._preset),
+            *map(self.theory_slider, LINKED),
+            self.segments(
+                "hold", "Hold fixed", {name: widgets.PARAMETERS[name] for name in LINKED}, classes="labelled hold"
+            ),
+            self.theory_slider("cs"),
+            self.words(self._interactions),
+            _chips(self, INTERACTIONS, "six"),
+            self.include(_More(self.session)),
+            self.segments("norm", "Normalise", norms, classes="labelled"),
+            self.computed("readouts", _readouts, lambda: (readouts, state.theory, _drawn(state), state.norm)),
+        ]
+
+    def _preset(self) -> str:
+        return next((name for name, theory in PRESETS.items() if theory == self.state.theory), _OWN_THEORY)
+
+    def _interactions(self) -> Markup:
+        alone = TABS[self.state.tab].follows
+        return paragraph("Interaction of π and σ (one on this tab)" if alone else "Interactions of π and σ", "soft")

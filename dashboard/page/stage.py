@@ -1,55 +1,73 @@
 """The tour as a stage: one idea, one slider and one large plot, with nothing that gives the answer away."""
 
-from markupsafe import Markup
+from collections.abc import Hashable
+from typing import Any
 
-from dashboard import tour
-from dashboard.page.controls import button, theory_slider
-from dashboard.page.html import h, prose
-from dashboard.page.sheet import Chart, Sheet
-from dashboard.state import State
-from dashboard.tabs import TABS
-
-
-def staged_charts(state: State, step: tour.Step) -> list[Chart]:
-    charts = TABS[state.tab].charts(state)
-    return [chart for chart in charts if chart.name == step.plots[state.revealed]] or charts[:2]
+from dashboard.catalogue import Chart
+from dashboard.components import widgets
+from dashboard.components.markup import onward, story
+from dashboard.inputs import tour
+from dashboard.page.chart import ChartBox
+from dashboard.page.part import Part
 
 
-def story(step: tour.Step, number: int, count: int, revealed: bool, controls: Markup | None) -> Markup:
-    onward = "Show me" if not revealed else "Next" if number < count else "Finish"
-    return h(
-        "section.story",
-        h(
-            "div.words",
-            h("p.soft", f"Step {number} of {count}"),
-            h("h2", prose(step.title)),
-            h("p.setting", prose(step.text)),
-            h("p.question", prose(step.question)),
-            h("p.answer", prose(step.answer)) if revealed else None,
-            aria_live="polite",
-            data_key=f"{number} {revealed}",
-        ),
-        h("div.handle", controls),
-        h(
-            "div.turns",
-            button("Back", "turn", -1, aria_disabled=number == 1 and not revealed),
-            button(onward, "turn", 1, style="primary"),
-            button("Close", "leave", style="quiet"),
-        ),
-    )
+class Handle(Part):
+    """The slider of the parameter that is swept."""
+
+    classes = "handle column"
+
+    def variant(self) -> Hashable:
+        return self.state.sweep
+
+    def layout(self) -> list[Any]:
+        return [self.theory_slider(self.state.sweep)]
 
 
-def stage(sheet: Sheet, step: tour.Step) -> Markup:
-    state = sheet.state
-    own = step.settings(state.revealed)
-    moved = (state.theory, state.norm) != (own["theory"], own["norm"])
-    notice = h(
-        "p.moved.small",
-        ("The plot has left the text's theory. ", button("Go back to it", "restage", style="link")) if moved else None,
-    )
-    return h(
-        "main.stage",
-        story(step, state.step, len(tour.load()), state.revealed, theory_slider(state, state.sweep) + notice),
-        h("div.scene", (sheet.chart(chart._replace(click="")) for chart in staged_charts(state, step))),
-        data_key="stage",
-    )
+class _Scene(Part):
+    classes = "scene"
+
+    def _charts(self) -> dict[str, Chart]:
+        charts = tour.charts_on_show(self.state, tour.current(self.state))
+        return {chart.name: chart._replace(click="") for chart in charts}
+
+    def variant(self) -> Hashable:
+        return tuple(self._charts())
+
+    def layout(self) -> list[Any]:
+        return [self._chart(name) for name in self._charts()]
+
+    def _chart(self, name: str) -> Any:
+        return self.include(ChartBox(self.session, lambda: self._charts()[name]))
+
+
+class Stage(Part):
+    classes = "stage"
+
+    def _place(self) -> tuple[int, int, bool]:
+        return self.state.step, len(tour.load()), self.state.revealed
+
+    def _step(self) -> tour.Step:
+        return tour.load()[self.state.step - 1]
+
+    def _moved(self) -> bool:
+        own = self._step().settings(self.state.revealed)
+        return (self.state.theory, self.state.norm) != (own["theory"], own["norm"])
+
+    def layout(self) -> list[Any]:
+        state = self.state
+        back = self.button(
+            "Go back to it", "restage", classes="link", data_remark="The plot has left the text's theory."
+        )
+        turns = widgets.box(
+            "turns",
+            self.button("Back", "turn", -1, enabled=lambda: state.step > 1 or state.revealed),
+            self.follow(self.button("Show me", "turn", 1, classes="primary"), label=lambda: onward(*self._place())),
+            self.button("Close", "leave", classes="quiet"),
+        )
+        return [
+            self.words(lambda: story(self._step(), *self._place()), "story", aria_live="polite", tabindex="0"),
+            self.include(Handle(self.session)),
+            self.follow(back, styles=lambda: {"visibility": "visible" if self._moved() else "hidden"}),
+            turns,
+            self.include(_Scene(self.session)),
+        ]

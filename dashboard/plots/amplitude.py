@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from collider_core import DOMAIN, Theory
-from dashboard.plots.choices import Choice, settings_of
-from dashboard.plots.later import need
-from dashboard.plots.norms import NORMS, computed
-from dashboard.plots.paths import Path, amplitude_at, amplitude_axis, away_from_poles, label_poles, profiles
-from dashboard.plots.pins import Dots
-from dashboard.plots.spec import DASHED, DOTTED, MU, Plot, Trace, guide, limits
-from dashboard.plots.words import described
+from dashboard.plots.parts.choices import Choice, settings_of
+from dashboard.plots.parts.norms import NORMS, computed
+from dashboard.plots.parts.paths import Path, amplitude_at, amplitude_axis, away_from_poles, label_poles, profiles
+from dashboard.plots.parts.pins import Dots
+from dashboard.plots.parts.spec import DASHED, DOTTED, MU, Plot, Trace, guide, limits
+from dashboard.plots.parts.words import described
+from dashboard.work.later import need
 
 # The axis ends at the first of these beyond the current theory.
 _ENDS = (8.0, 16.0, 30.0, DOMAIN.mu_eff[1])

@@ -6,12 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from collider_core import NormalizationError, Theory, linear, split_shape
-from dashboard.plots.attempt import why_not_normalised
-from dashboard.plots.choices import Choice
-from dashboard.plots.later import need
-from dashboard.plots.norms import NORMS, divisor, scaled_shape
-from dashboard.plots.shapes import kappa_grid
-from dashboard.plots.spec import (
+from dashboard.plots.parts.attempt import why_not_normalised
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.norms import NORMS, divisor, scaled_shape
+from dashboard.plots.parts.spec import (
     DASHED,
     DOTTED,
     INK,
@@ -27,7 +25,9 @@ from dashboard.plots.spec import (
     guide,
     limits,
 )
-from dashboard.plots.words import number
+from dashboard.plots.parts.words import number
+from dashboard.plots.shapes import kappa_grid
+from dashboard.work.later import need
 
 _PLUS, _MINUS = VIOLET, OLIVE
 

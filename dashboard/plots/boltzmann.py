@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from collider_core import DOMAIN, OPERATORS, Theory
-from dashboard.plots.attempt import Attempts
-from dashboard.plots.choices import Choice
-from dashboard.plots.later import need
-from dashboard.plots.norms import NORMS, computed, near_pole
-from dashboard.plots.paths import (
+from dashboard.plots.parts.attempt import Attempts
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.norms import NORMS, computed, near_pole
+from dashboard.plots.parts.paths import (
     Path,
     Profile,
     amplitude_at,
@@ -21,8 +20,9 @@ from dashboard.plots.paths import (
     label_poles,
     profiles,
 )
-from dashboard.plots.spec import INK, MU, MUTED, Mark, Plot, Trace, limits
-from dashboard.plots.words import TRY_PEAK, described, number, strongly_mixed
+from dashboard.plots.parts.spec import INK, MU, MUTED, Mark, Plot, Trace, limits
+from dashboard.plots.parts.words import TRY_PEAK, described, number, strongly_mixed
+from dashboard.work.later import need
 
 # The amplitudes' axis ends at the first of these that leaves room to the right of the theory.
 _ENDS = (8.0, 16.0, 28.0, DOMAIN.mu_eff[1])
@@ -123,8 +123,8 @@ def path_traces(choice: Choice, weak: tuple[np.ndarray, ...], strong: tuple[np.n
 def path_legend(choice: Choice, paths: tuple[Path, Path]) -> list[Trace]:
     nothing = np.empty(0)
     return [
-        Trace(f"strong mixing, {paths[1]}", nothing, nothing, choice.color, weight=1.4),
-        Trace(f"weak mixing, {paths[0]}", nothing, nothing, MUTED, weight=1.1),
+        Trace(f"strong mixing, {paths[1]}", nothing, nothing, choice.color, weight=1.4, group="strong"),
+        Trace(f"weak mixing, {paths[0]}", nothing, nothing, MUTED, weight=1.1, group="weak"),
     ]
 
 
@@ -200,3 +200,7 @@ def gap_plot(contrast: Contrast, choice: Choice, norm: str) -> Plot:
         subtitle=f"dot: {described(theory)}",
         settings=path_settings(paths, choice) | NORMS[norm].settings | {"this_theory": theory},
     )
+
+
+def gaps(contrast: Contrast, choices: tuple[Choice, ...], norm: str) -> tuple[Contrast, str, dict[Choice, Gap]]:
+    return contrast, norm, {choice: gap(contrast, choice, norm) for choice in choices}

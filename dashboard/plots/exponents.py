@@ -8,12 +8,12 @@ import numpy as np
 
 from collider_core import INTERACTIONS, AccuracyError, Suppression, suppression
 from dashboard.plots.boltzmann import path_settings, path_subtitle, path_traces
-from dashboard.plots.choices import Choice, settings_of
-from dashboard.plots.later import need
-from dashboard.plots.norms import NORMS
-from dashboard.plots.paths import Path, label_poles, poles
-from dashboard.plots.spec import DASHED, DOTTED, MU, MUTED, Axis, Mark, Plot, guide, limits
-from dashboard.plots.words import number
+from dashboard.plots.parts.choices import Choice, settings_of
+from dashboard.plots.parts.norms import NORMS
+from dashboard.plots.parts.paths import Path, label_poles, poles
+from dashboard.plots.parts.spec import DASHED, DOTTED, MU, MUTED, Axis, Mark, Plot, guide, limits
+from dashboard.plots.parts.words import number
+from dashboard.work.later import need
 
 # The exponents are followed this far, where they have all but reached their limits, and from above most poles.
 EXPONENT_SPAN = 3.0, 30.0

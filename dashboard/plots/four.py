@@ -14,13 +14,13 @@ from collider_core import (
     tnl,
     trispectrum,
 )
-from dashboard.plots.choices import Choice
-from dashboard.plots.later import need
-from dashboard.plots.maps import centred, zero_contour
-from dashboard.plots.pins import pinned
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.maps import centred, zero_contour
+from dashboard.plots.parts.pins import pinned
+from dashboard.plots.parts.spec import DASHED, INK, Axis, Mark, Plot, Trace, guide, limits, swings
+from dashboard.plots.parts.words import TRY_ALONE, number
 from dashboard.plots.shapes import VISIBLE
-from dashboard.plots.spec import DASHED, INK, Axis, Mark, Plot, Trace, guide, limits, swings
-from dashboard.plots.words import TRY_ALONE, number
+from dashboard.work.later import need
 
 # The other diagonal along the curve. With it, s = 1 is the regular configuration.
 _T = 1.0

@@ -8,13 +8,13 @@ import numpy as np
 
 from collider_core import AccuracyError, Theory, collapsed_signal
 from dashboard.plots.boltzmann import Contrast, path_legend, path_settings, path_subtitle, path_traces
-from dashboard.plots.choices import Choice
 from dashboard.plots.exponents import EXPONENT_SPAN, LIMITS
-from dashboard.plots.later import need
-from dashboard.plots.paths import Path, followed
-from dashboard.plots.pins import Dots
-from dashboard.plots.spec import MU, Axis, Plot, Trace, limits
-from dashboard.plots.words import described, number
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.paths import Path, followed
+from dashboard.plots.parts.pins import Dots
+from dashboard.plots.parts.spec import MU, Axis, Plot, Trace, limits
+from dashboard.plots.parts.words import described, number
+from dashboard.work.later import need
 
 _POINTS = 36
 _RAW = {"normalized": False, "values": "A of T Delta_zeta^2 -> constant + A cos(2 mu_eff ln s + phase), at sides of 1"}

@@ -8,12 +8,12 @@ from functools import lru_cache
 import numpy as np
 
 from collider_core import OPERATORS, AccuracyError, Curves, NormalizationError, Theory, shape
-from dashboard.plots.attempt import Attempts
-from dashboard.plots.choices import CHOICES, Choice
-from dashboard.plots.later import need
-from dashboard.plots.norms import NORMS, scaled_shape
-from dashboard.plots.spec import DOTTED, KAPPA, Axis, Plot, Trace, guide, limits
-from dashboard.plots.words import listed, number
+from dashboard.plots.parts.attempt import Attempts
+from dashboard.plots.parts.choices import CHOICES, Choice
+from dashboard.plots.parts.norms import NORMS, scaled_shape
+from dashboard.plots.parts.spec import DOTTED, KAPPA, Axis, Plot, Trace, guide, limits
+from dashboard.plots.parts.words import listed, number
+from dashboard.work.later import need
 
 _LARGEST_VALUE = 1e100
 _NAME_LENGTH = 48

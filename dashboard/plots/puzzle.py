@@ -8,14 +8,14 @@ from functools import lru_cache
 import numpy as np
 
 from collider_core import AccuracyError, Measurement, Theory, fit_theory, mock_measurement, template
-from dashboard.plots.choices import Choice
-from dashboard.plots.later import quickly
-from dashboard.plots.norms import require_quick
-from dashboard.plots.plane import Plane, plane_frame
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.norms import require_quick
+from dashboard.plots.parts.plane import Plane, plane_frame
+from dashboard.plots.parts.spec import DASHED, INK, Axis, Plot, Trace, guide
+from dashboard.plots.parts.words import described, number
 from dashboard.plots.reach import SURVEY_NAMES
 from dashboard.plots.search import search_plot
-from dashboard.plots.spec import DASHED, INK, Axis, Plot, Trace, guide
-from dashboard.plots.words import described, number
+from dashboard.work.later import quickly
 
 HIDDEN_IN = Choice("pidot3")
 # Loud enough that only a small patch of theories fits.

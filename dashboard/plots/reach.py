@@ -10,13 +10,13 @@ import numpy as np
 
 from collider_core import SURVEYS, AccuracyError, Forecast, ResolutionError, Theory, forecast_theory
 from dashboard.plots.amplitude import path_through
-from dashboard.plots.choices import Choice
-from dashboard.plots.later import need, quickly
-from dashboard.plots.norms import require_quick
-from dashboard.plots.paths import Path, Profile, around_poles, away_from_poles, followed, label_poles, poles
-from dashboard.plots.pins import Dots
-from dashboard.plots.spec import DASHED, MU, MUTED, Axis, Plot, Trace, limits
-from dashboard.plots.words import described, number
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.norms import require_quick
+from dashboard.plots.parts.paths import Path, Profile, around_poles, away_from_poles, followed, label_poles, poles
+from dashboard.plots.parts.pins import Dots
+from dashboard.plots.parts.spec import DASHED, MU, MUTED, Axis, Plot, Trace, limits
+from dashboard.plots.parts.words import described, number
+from dashboard.work.later import need, quickly
 
 SURVEY_NAMES = {"planck": "Planck", "ground": "a ground-based survey", "cosmic_variance": "a noiseless survey"}
 SYMMETRY = Choice("symmetry")

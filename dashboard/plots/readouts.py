@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from collider_core import Signal, Theory, fnl, perturbativity
-from dashboard.plots.attempt import Attempts
-from dashboard.plots.choices import Choice
-from dashboard.plots.norms import computed, scaled_signal
-from dashboard.plots.words import number
+from dashboard.plots.parts.attempt import Attempts
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.norms import computed, scaled_signal
+from dashboard.plots.parts.words import number
 
 
 class Readouts(NamedTuple):

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from collider_core import FOUR_POINT_QUANTITIES, QUANTITIES, SURVEY_QUANTITIES, TEMPLATES, Measurement, Theory, scan
-from dashboard.plots.maps import angular, centred, contours, linear, logarithmic, zero_contour
-from dashboard.plots.norms import NORMS
-from dashboard.plots.plane import Plane, plane_frame, sharpened, with_theory
-from dashboard.plots.spec import DASHED, DOTTED, INK, RED, Axis, Map, Plot, Trace
-from dashboard.plots.words import in_symbols
+from dashboard.plots.parts.maps import angular, centred, contours, linear, logarithmic, zero_contour
+from dashboard.plots.parts.norms import NORMS
+from dashboard.plots.parts.plane import Plane, plane_frame, sharpened, with_theory
+from dashboard.plots.parts.spec import DASHED, DOTTED, INK, RED, Axis, Map, Plot, Trace
+from dashboard.plots.parts.words import in_symbols
 
 if TYPE_CHECKING:
     import xarray

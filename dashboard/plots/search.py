@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from collider_core import Measurement, Search, Theory, search
-from dashboard.plots.maps import linear, logarithmic, zero_contour
-from dashboard.plots.plane import Plane, plane_frame, sharpened, with_theory
-from dashboard.plots.spec import DASHED, RED, Axis, Plot, Trace
-from dashboard.plots.words import described, in_symbols, number
+from collider_core import Fit, Measurement, Search, Theory, fit_theory, search
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.maps import linear, logarithmic, zero_contour
+from dashboard.plots.parts.plane import Plane, plane_frame, sharpened, with_theory
+from dashboard.plots.parts.spec import DASHED, RED, Axis, Plot, Trace
+from dashboard.plots.parts.words import described, in_symbols, number
+from dashboard.plots.upload import Upload
+from dashboard.work.later import need
 
 # Below this global significance the regions say little, since noise alone draws such islands.
 _CLEAR = 2.0
@@ -87,3 +90,19 @@ def searched(plane: Plane, data: Measurement, likelihood: bool = False) -> Searc
 
 def search_plot(plane: Plane, data: Measurement, theory: Theory, likelihood: bool = False) -> Plot:
     return with_theory(lambda: searched(plane, data, likelihood).plot, theory)
+
+
+def upload_plot(plane: Plane, file: Upload, theory: Theory) -> Plot:
+    return search_plot(plane, file.data, theory)
+
+
+def upload_search(plane: Plane, file: Upload) -> Search:
+    return searched(plane, file.data).result
+
+
+def upload_fit(theory: Theory, choice: Choice, file: Upload) -> Fit:
+    return need(_fit, theory, choice, file.data)
+
+
+def _fit(theory: Theory, choice: Choice, data: Measurement) -> Fit:
+    return fit_theory(theory, choice.spec, data)

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from collider_core import NormalizationError, Signal, Theory
-from dashboard.plots.attempt import Attempts
-from dashboard.plots.choices import Choice, settings_of
-from dashboard.plots.norms import NORMS, computed, divisor, near_pole, scaled_shape, scaled_signal
 from dashboard.plots.overlay import Comparison
-from dashboard.plots.pins import pinned
-from dashboard.plots.spec import KAPPA, Axis, Plot, Trace, guide, limits, swings
-from dashboard.plots.words import TRY_ALONE, TRY_PEAK, listed, number
+from dashboard.plots.parts.attempt import Attempts
+from dashboard.plots.parts.choices import Choice, settings_of
+from dashboard.plots.parts.norms import NORMS, computed, divisor, near_pole, scaled_shape, scaled_signal
+from dashboard.plots.parts.pins import pinned
+from dashboard.plots.parts.spec import KAPPA, Axis, Plot, Trace, guide, limits, swings
+from dashboard.plots.parts.words import TRY_ALONE, TRY_PEAK, described, listed, number
 
 # The paper divides π̇³ by five to fit the panel.
 DIVIDED, DIVISOR = "pidot3", 5
@@ -36,19 +36,23 @@ class ShapeOptions:
     divide: bool = True
     pins: tuple[Theory, ...] = ()
     table: Comparison | None = None
+    log_y: bool = False  # the size alone, on a log axis
 
     def divisor(self, choice: Choice) -> int:
         return DIVISOR if self.divide and choice.key == DIVIDED and self.norm == "equilateral" else 1
 
     def drawn(self, choice: Choice, kappa: np.ndarray, values: np.ndarray) -> np.ndarray:
-        return values / self.divisor(choice) / (1 if self.plain else np.sqrt(kappa))
+        scaled = values / self.divisor(choice) / (1 if self.plain else np.sqrt(kappa))
+        return np.abs(scaled) if self.log_y else scaled
 
     @property
     def axis(self) -> Axis:
         over, latex = ("", "") if self.plain else ("/√κ", r"\,/\sqrt{\kappa}")
+        bar = "|" if self.log_y else ""
+        text, name, symbol = f"{bar}S{bar}{over}", f"{bar}S(1,1,κ){bar}{over}", r"S(1,1,\kappa)"
         if self.alone:
-            return NORMS[self.norm].axis("S", f"Oscillation of S{over}", r"S_{\mathrm{osc}}" + latex)
-        return NORMS[self.norm].axis("S", f"S{over}", r"S(1,1,\kappa)" + latex, name=f"S(1,1,κ){over}")
+            text, name, symbol = f"Oscillation of {text}", "", r"S_{\mathrm{osc}}"
+        return NORMS[self.norm].axis("S", text, f"{bar}{symbol}{bar}{latex}", self.log_y, name)
 
 
 def kappa_grid(theories: tuple[Theory, ...], decades: int, alone: bool = False) -> np.ndarray:
@@ -81,7 +85,8 @@ def _asymptotes(curves: dict[Choice, Trace], signals: dict[Choice, Signal], opti
         curve, column = curves[choice], f"{choice.key}_asymptote_as_drawn"
         y = options.drawn(choice, curve.x, signal.asymptote(curve.x))
         traces.append(Trace(f"{curve.label}, asymptote", curve.x, y, curve.color, (), 0.4, legend=False, column=column))
-    return traces + ([replace(guide("thin: squeezed asymptote", [], []), footnote=True)] if traces else [])
+    entry = guide("thin: squeezed asymptote", [], [])
+    return traces + ([replace(entry, footnote=True, group="asymptote")] if traces else [])
 
 
 def _table(theory: Theory, options: ShapeOptions, matched: list[tuple[Choice, np.ndarray]]) -> list[Trace]:
@@ -142,12 +147,16 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
         values = (np.array(column) for _, column in options.table.columns)
         data += _table(theory, options, list(zip(matched, values, strict=True)))
     heights = np.array([1.12 * mark.y for mark in marks])
-    y_limits = limits([heights, *(trace.y[trace.x >= kappa[0]] for trace in data)])
+    y_limits = limits([heights, *(trace.y[trace.x >= kappa[0]] for trace in data)], options.log_y)
     if options.asymptote and not options.alone:
         data += _asymptotes(curves, signals, options)
 
     notes = attempts.notes()
-    caption = _caption(theory, options, curves, signals, y_limits[1] - y_limits[0])
+    if options.log_y:  # a wiggle shows by its share of the decades
+        logarithms = {one: replace(curve, y=np.log(np.maximum(curve.y, y_limits[0]))) for one, curve in curves.items()}
+        caption = _caption(theory, options, logarithms, signals, math.log(y_limits[1] / y_limits[0]))
+    else:
+        caption = _caption(theory, options, curves, signals, y_limits[1] - y_limits[0])
     if inflated := [one for one in curves if attempts.of(near_pole, one, options.norm)]:
         caption = (
             f"The curve of {listed(inflated)} is large only because S(1,1,1), which divides it, is almost zero here."
@@ -155,10 +164,18 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
         notes.append(f"This is near a pole, not a resonance.{TRY_PEAK}")
     if not theory.mu_eff:
         notes.append("A light field does not oscillate.")
+    if options.log_y:
+        notes.append("A log axis shows the size alone: each dip is a change of sign.")
+    quantity = "S" if options.plain else "S/sqrt(kappa)"
+    if options.alone:
+        quantity = f"the squeezed oscillation of {quantity}"
+    if options.log_y:
+        quantity = f"the absolute value of {quantity}"
+    if any(options.divisor(choice) > 1 for choice in curves):
+        quantity += f" with {DIVIDED} over {DIVISOR}"
     settings: dict[str, object] = {
         **NORMS[options.norm].settings,
-        "as_drawn": ("the squeezed oscillation of " * options.alone + ("S" if options.plain else "S/sqrt(kappa)"))
-        + f" with {DIVIDED} over {DIVISOR}" * any(options.divisor(choice) > 1 for choice in curves),
+        "as_drawn": quantity,
         **settings_of(curves),
         **{f"pin{n}": pin for n, pin in enumerate(options.pins, 1)},
     }
@@ -170,7 +187,7 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
         options.axis,
         (kappa[0], 1.0),
         y_limits,
-        (guide("", kappa[[0, -1]], [0, 0]), *data),
+        tuple(data) if options.log_y else (guide("", kappa[[0, -1]], [0, 0]), *data),
         tuple(marks),
         notes=tuple(notes),
         theory=theory,
@@ -182,3 +199,10 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
 def shape_plot(theory: Theory, options: ShapeOptions) -> Plot:
     matched = tuple(choice for choice, _ in options.table.matched(theory)) if options.table else ()
     return computed(options.norm, _shape_plot, theory, options, matched)
+
+
+def pointed_plot(theory: Theory, options: ShapeOptions, pointed: bool) -> Plot:
+    """The small plot beside a scan."""
+    plot = shape_plot(theory, options)
+    title = f"{'Pointer' if pointed else 'This theory'}: {described(theory)}"
+    return replace(plot, name="pointed", title=title, sketch="", x=replace(plot.x, label="κ = k₃/k₁"))

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from collider_core import AccuracyError, NormalizationError, Theory, peak, template_cosines
-from dashboard.plots.attempt import why_zero
-from dashboard.plots.choices import Choice
-from dashboard.plots.later import need
-from dashboard.plots.maps import centred, zero_contour
-from dashboard.plots.norms import NORMS, near_pole, scaled_shape
-from dashboard.plots.spec import DASHED, INK, Axis, Map, Mark, Plot, Trace, swings
-from dashboard.plots.words import number
+from dashboard.plots.parts.attempt import why_zero
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.maps import centred, zero_contour
+from dashboard.plots.parts.norms import NORMS, near_pole, scaled_shape
+from dashboard.plots.parts.spec import DASHED, INK, Axis, Map, Mark, Plot, Trace, swings
+from dashboard.plots.parts.words import number
+from dashboard.work.later import need
 
 _COLUMNS, _ROWS = 320, 160
 _DECADES = 3

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from collider_core import Measurement, load_measurement
-from dashboard.plots.later import need
+from dashboard.work.later import need
 
 
 @dataclass(frozen=True)

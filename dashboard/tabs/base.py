@@ -1,79 +1,82 @@
-"""What a tab is, and the controls that several share."""
+"""What every tab is, and the controls that several share."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
+import param
 from markupsafe import Markup
 
-from dashboard.page.controls import PARAMETERS, button, number_box, select, setting, slider
-from dashboard.page.controls import field as labelled
-from dashboard.page.html import h
-from dashboard.page.sheet import Chart, Sheet
-from dashboard.plots.choices import Choice
-from dashboard.plots.plane import Plane, fixed_parameters
-from dashboard.plots.scan import FORECASTS
-from dashboard.plots.words import number
+from dashboard.catalogue import TABS, Chart
+from dashboard.components import widgets
+from dashboard.components.markup import prose
+from dashboard.page.chart import ChartBox
+from dashboard.page.frame import View
+from dashboard.plots.parts.spec import Plot
+from dashboard.plots.parts.words import number
 from dashboard.state import MAX_PINS, State
 
 DECADES = {n: number(10.0**-n) for n in range(1, 13)}
 _SURVEYS = {"planck": "Planck", "ground": "Ground-based", "cosmic_variance": "Cosmic-variance limit"}
 
 
-@dataclass(frozen=True)
-class Tab:
-    """`charts` lists its plots, those of the first screen first, and `layout` arranges them with its controls.
+class TabView(View):
+    """It lays out the plots that the catalogue lists under its `key`."""
 
-    `follows` names the attribute of State that holds its interaction, if it draws one alone. `downloads` are files
-    beyond the plots' own exports, by their names.
-    """
+    plot_names = param.List(doc="The names of the plots on show.")
 
-    label: str
-    question: str
-    charts: Callable[[State], list[Chart]]
-    layout: Callable[[Sheet, dict[str, Chart]], Any]
-    follows: str = ""
-    downloads: dict[str, Callable[[State], str]] = field(default_factory=dict)
+    classes = "tab column"
+    key: ClassVar[str]
 
-    def alone(self, state: State) -> Choice | None:
-        return state.choice(getattr(state, self.follows)) if self.follows else None
+    def refresh(self) -> None:
+        self.charts = {chart.name: chart for chart in TABS[self.key].charts(self.state)}
+        if self.variant() != self._variant:
+            self._boxes: dict[str, ChartBox] = {}
+        super().refresh()
+        self.plot_names = [name for name, box in self._boxes.items() if box.plot]
 
+    @property
+    def plots(self) -> list[Plot]:
+        """What is on show."""
+        return [box.plot for box in self._boxes.values() if box.plot]
 
-def plane_of(s: State, searching: bool = False) -> Plane:
-    """The plane of theories on the Scan tab. A search has the same axes, and ignores the rest."""
-    fixed, ranges = fixed_parameters(s.x, s.y, s.theory, s.hold), ((s.x_from, s.x_to), (s.y_from, s.y_to))
-    quantity, norm = ("snr", "equilateral") if searching else (s.quantity, s.norm)
-    survey = s.survey if quantity in FORECASTS else "planck"
-    data = s.measurement if quantity == "snr" and not searching else None
-    return Plane(s.x, s.y, *ranges, fixed, quantity, s.choice(s.focus), norm, s.points, survey, data)
+    def chart(self, name: str, captioned: bool = False) -> Any:
+        self._boxes[name] = ChartBox(self.session, lambda: self.charts[name], captioned)
+        return self.include(self._boxes[name])
 
+    def caption(self, chart: Chart) -> Markup:
+        outcome = self.session.outcome(chart.name, chart.function, *chart.args)
+        words = prose(outcome.value.caption) if outcome.value else ""
+        return Markup('<p class="{}">{}</p>').format("stale" if outcome.stale else "", words)
 
-def plane_controls(state: State) -> list[Markup]:
-    """The axes of a map of theories, and its number of points."""
-    axes = [
-        h(
-            "span.row",
-            labelled(label, select(label, PARAMETERS, getattr(state, axis), "axis", axis)),
-            number_box(state, f"{axis}_from", f"{label}, from"),
-            "to",
-            number_box(state, f"{axis}_to", f"{label}, to"),
+    def lead(self, name: str) -> Any:
+        """The tab's one sentence, which is the caption of its main plot."""
+        return self.words(lambda: self.caption(self.charts[name]), "lead")
+
+    def view_buttons(self, views: dict[str, str]) -> Any:
+        def view() -> str:
+            return next((name for name in ("alone", "plain") if name in views and getattr(self.state, name)), "scaled")
+
+        return self.control(widgets.segments("View", views, "view"), value=view)
+
+    def plane_controls(self) -> list[Any]:
+        """The axes of a map of theories, and its number of points."""
+        return [self._axis("x", "Across"), self._axis("y", "Up"), self.number("points", "Points")]
+
+    def _axis(self, axis: str, label: str) -> Any:
+        menu = widgets.select(label, widgets.PARAMETERS, "axis", axis)
+        return widgets.box(
+            "row",
+            self.control(menu, value=lambda: getattr(self.state, axis)),
+            self.number(f"{axis}_from", "from", f"{label}, from", "bare"),
+            self.number(f"{axis}_to", "to", f"{label}, to"),
         )
-        for axis, label in (("x", "Across"), ("y", "Up"))
-    ]
-    return [*axes, labelled("Points", number_box(state, "points", "Points"))]
 
+    def survey_control(self, **rules: Any) -> Any:
+        return self.select("survey", "Survey", _SURVEYS, **rules)
 
-def survey_control(state: State) -> Markup:
-    return setting(state, "survey", "Survey", _SURVEYS)
+    def weak_path_slider(self) -> Any:
+        return self.slider("weak_rho", "ρ on the weak path", (*State.param.weak_rho.bounds, 0.01))
 
-
-def weak_path_slider(state: State) -> Markup:
-    low, high = State.param.weak_rho.bounds
-    return slider(state, "weak_rho", "ρ on the weak path", (low, high, 0.01))
-
-
-def pin_buttons(state: State) -> list[Markup]:
-    return [
-        button("Pin", "pin", aria_disabled=len(state.pins) == MAX_PINS, title="Keep this theory as a reference"),
-        button("Unpin", "set", "pins", "", aria_disabled=not state.pins),
-    ]
+    def pin_buttons(self, *more: Any) -> Any:
+        state, hint = self.state, "Keep this theory as a reference"
+        pin = self.button("Pin", "pin", enabled=lambda: len(state.pins) < MAX_PINS, title=hint)
+        return widgets.box("row push", pin, self.button("Unpin", "set", "pins", "", enabled=lambda: state.pins), *more)

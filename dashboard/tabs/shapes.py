@@ -1,75 +1,63 @@
 """The Shapes tab: both panels of the paper's figure."""
 
-from markupsafe import Markup
+from collections.abc import Hashable
+from typing import Any
 
-from dashboard import link
-from dashboard.page.controls import button, segments, setting, switch, upload
-from dashboard.page.html import h
-from dashboard.page.sheet import Chart, Sheet
-from dashboard.plots.amplitude import amplitude_plot
-from dashboard.plots.choices import CHOICES, Choice
-from dashboard.plots.later import quickly
-from dashboard.plots.overlay import Overlay, residual_plot
-from dashboard.plots.shapes import DIVIDED, DIVISOR, shape_plot
-from dashboard.state import State
-from dashboard.tabs.base import DECADES, Tab, pin_buttons
+from markupsafe import escape
 
-# What `read_curves` takes.
-MAX_TABLE_BYTES = 2_000_000
+from dashboard.components.widgets import box, text
+from dashboard.inputs import link
+from dashboard.plots.overlay import Overlay
+from dashboard.plots.parts.choices import CHOICES, Choice
+from dashboard.plots.shapes import DIVIDED, DIVISOR
+from dashboard.tabs.base import DECADES, TabView
 
 _VIEWS = {"scaled": "S/√κ", "plain": "S itself", "alone": "Oscillation alone"}
 
 
-def charts(state: State) -> list[Chart]:
-    path = state.theory, state.hold, state.choices, state.norm, tuple(state.pins)
-    found = [
-        Chart("shapes", "Shapes", shape_plot, (state.theory, state.shape_options)),
-        Chart("amplitude", "Amplitude", amplitude_plot, path, click="pick_frequency"),
-    ]
-    if table := state.comparison:
-        found.append(Chart("residuals", "Residuals", quickly, (residual_plot, state.theory, table)))
-    return found
+class ShapesView(TabView):
+    """What does the signal look like?"""
 
+    key = "shapes"
 
-def _table(state: State, table: Overlay) -> Markup:
-    size = "" if link.fits("overlay", table) else " It is too long to travel in a link."
-    columns = {n: f"{n}. {title[:30]}" for n, (title, _) in enumerate(table.columns, 1)}
-    rivals = {"best": "The best fit"} | {key: str(Choice.of(key)) for key in CHOICES}
-    return h(
-        "div.options",
-        h("span", f"{table.name}: {len(table.kappa)} rows.{size}", role="status"),
-        setting(state, "column", "Column", columns) if len(columns) > 1 and not table.named else None,
-        None if table.named else setting(state, "against", "Compare with", rivals),
-        button("Remove", "remove_table"),
-        data_key="table",
-    )
+    def variant(self) -> Hashable:
+        return self.state.overlay, "residuals" in self.charts
 
+    def _divisible(self) -> bool:
+        """A table may be compared with π̇³, and is then divided too."""
+        return self.state.norm == "equilateral" and bool(DIVIDED in self.state.keys or self.state.overlay)
 
-def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup | None]:
-    state = sheet.state
-    # A table may be compared with π̇³, and is then divided too.
-    divisible = state.norm == "equilateral" and (DIVIDED in state.keys or state.comparison)
-    options = h(
-        "div.options",
-        segments("View", _VIEWS, "alone" if state.alone else "plain" if state.plain else "scaled", "view"),
-        setting(state, "decades", "Smallest κ", DECADES),
-        switch(state, "asymptote", "Asymptote", disabled=state.alone),
-        switch(state, "divide", f"π̇³ ÷ {DIVISOR}", disabled=not divisible),
-        h(
-            "span.row.push",
-            pin_buttons(state),
-            upload("Overlay a table", "upload_table", MAX_TABLE_BYTES, "A text table of κ and S(1,1,κ)/S(1,1,1)"),
-        ),
-    )
-    # A table's residuals take the second place, so that they are in sight.
-    first, second, *rest = (charts[name] for name in ("shapes", "residuals", "amplitude") if name in charts)
-    return [
-        sheet.lead(second if rest else first),
-        options,
-        h("div.pair", sheet.chart(first), sheet.chart(second)),
-        _table(state, state.overlay) if state.overlay else None,
-        h("div.pair.below", sheet.chart(rest[0], captioned=True)) if rest else None,
-    ]
+    def layout(self) -> list[Any]:
+        upload = self.upload("Overlay a table", "upload_table", "A text table of κ and S(1,1,κ)/S(1,1,1)")
+        options = box(
+            "options",
+            self.view_buttons(_VIEWS),
+            self.select("decades", "Smallest κ", DECADES),
+            self.switch("log_y", "Log"),
+            self.switch("asymptote", "Asymptote", disabled=lambda: self.state.alone),
+            self.switch("divide", f"π̇³ ÷ {DIVISOR}", disabled=lambda: not self._divisible()),
+            self.pin_buttons(upload),
+        )
+        if "residuals" not in self.charts:
+            return [self.lead("shapes"), options, box("pair", self.chart("shapes"), self.chart("amplitude"))]
+        # A table's residuals take the second place, so that they are in sight.
+        return [
+            self.lead("residuals"),
+            options,
+            box("pair", self.chart("shapes"), self.chart("residuals")),
+            self._table(self.state.overlay),
+            box("pair below", self.chart("amplitude", captioned=True)),
+        ]
 
-
-TAB = Tab("Shapes", "What does the signal look like?", charts, layout)
+    def _table(self, table: Overlay) -> Any:
+        size = "" if link.fits("overlay", table) else " It is too long to travel in a link."
+        columns = {n: f"{n}. {title[:30]}" for n, (title, _) in enumerate(table.columns, 1)}
+        rivals = {"best": "The best fit"} | {key: str(Choice.of(key)) for key in CHOICES}
+        controls = [text(escape(f"{table.name}: {len(table.kappa)} rows.{size}"), role="status")]
+        if len(columns) > 1 and not table.named:
+            controls.append(
+                self.select("column", "Column", columns, value=lambda: str(min(self.state.column, len(columns))))
+            )
+        if not table.named:
+            controls.append(self.select("against", "Compare with", rivals))
+        return box("options", *controls, self.button("Remove", "remove_table"))

@@ -1,50 +1,38 @@
 """The Triangles tab: the shape over all triangles."""
 
+from typing import Any
+
 from markupsafe import Markup
 
-from dashboard.page.controls import switch
-from dashboard.page.html import h
-from dashboard.page.sheet import Chart, Sheet
-from dashboard.plots.triangles import TriangleMap, triangle_map, triangle_plot
-from dashboard.plots.words import number
-from dashboard.state import State
-from dashboard.tabs.base import Tab
+from dashboard.components.markup import heading, paragraph, sketch, table
+from dashboard.components.widgets import box, text
+from dashboard.plots.parts.words import number
+from dashboard.plots.triangles import TriangleMap, triangle_map
+from dashboard.tabs.base import TabView
 
 
-def charts(state: State) -> list[Chart]:
-    return [
-        Chart(
-            "triangles", "Triangles", triangle_plot, (state.theory, state.choice(state.vertex), state.norm, state.log)
-        )
-    ]
-
-
-def _cosines(found: TriangleMap) -> list[Markup]:
-    rows = [
-        h("tr", h("th", name, scope="row"), h("td", number(round(value, 3)))) for name, value in found.cosines.items()
-    ]
+def _cosines(found: TriangleMap) -> Markup:
+    if not found.cosines:
+        return Markup()
+    rows = [(name, number(round(value, 3))) for name, value in found.cosines.items()]
     whose = "S/S(1,1,1)" if found.normalised else "S with its own sign"
     remark = f"For {whose}: 1 is the same shape, and 0 is unrelated. All triangles with k₃/k₁ ≥ 0.001 weigh alike."
-    return (
-        [h("h2", "Cosine with the standard templates"), h("table", h("tbody", rows)), h("p.small.soft", remark)]
-        if rows
-        else []
-    )
+    return heading("Cosine with the standard templates") + table(rows) + paragraph(remark, "small soft")
 
 
-def layout(sheet: Sheet, charts: dict[str, Chart]) -> list[Markup]:
-    chart = charts["triangles"]
-    side = h(
-        "div.column",
-        h("h2", "The triangle under the pointer"),
-        h("div.sketch.large", data_island=True),
-        sheet.block("cosines", _cosines, triangle_map, *chart.args),
-    )
-    return [
-        sheet.lead(chart),
-        h("div.options", switch(sheet.state, "log", "Log axis for the squeezed side")),
-        h("div.pair.with-side", sheet.chart(chart), side),
-    ]
+class TrianglesView(TabView):
+    """Where is it largest?"""
 
+    key = "triangles"
 
-TAB = Tab("Triangles", "Where is it largest?", charts, layout, follows="vertex")
+    def layout(self) -> list[Any]:
+        side = box(
+            "beside column",
+            text(heading("The triangle under the pointer") + sketch("triangle")),
+            self.computed("cosines", _cosines, lambda: (triangle_map, *self.charts["triangles"].args)),
+        )
+        return [
+            self.lead("triangles"),
+            box("options", self.switch("log", "Log axis for the squeezed side")),
+            box("pair with-side", self.chart("triangles"), side),
+        ]

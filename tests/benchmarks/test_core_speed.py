@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from collider_core import OPERATORS, Theory, scan, shape
 from dashboard.plots import paths
-from dashboard.plots.choices import Choice
+from dashboard.plots.parts.choices import Choice
 
 pytestmark = pytest.mark.benchmark
 

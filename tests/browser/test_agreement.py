@@ -10,12 +10,13 @@ from playwright.sync_api import expect
 from support import PAPER
 
 from collider_core import Theory, collider_signal, fnl, load_scan, read_curves, shape
-from dashboard import figures, link, tour
-from dashboard.actions import ACTIONS, open_link
+from dashboard import figures
+from dashboard.inputs import link, tour
+from dashboard.inputs.actions import ACTIONS, open_link
 from dashboard.page.html import typeset
-from dashboard.plots.words import number
+from dashboard.plots.parts.words import number
 from dashboard.state import PRESETS, State
-from dashboard.tabs import TABS
+from dashboard.catalogue import TABS
 
 pytestmark = pytest.mark.browser
 

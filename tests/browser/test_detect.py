@@ -20,7 +20,7 @@ from collider_core import (
     trispectrum,
 )
 from dashboard.plots.puzzle import Puzzle
-from dashboard.plots.words import described, number
+from dashboard.plots.parts.words import described, number
 
 pytestmark = pytest.mark.browser
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from support import PAPER
 
 from collider_core import Theory, collider_signal, fnl, linear, load_scan, shape, template_cosines
-from dashboard.plots.words import number
+from dashboard.plots.parts.words import number
 
 pytestmark = pytest.mark.browser
 

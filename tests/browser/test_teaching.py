@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from support import PAPER
 
 from collider_core import read_curves, shape
-from dashboard import tour
-from dashboard.tabs import TABS
+from dashboard.inputs import tour
+from dashboard.catalogue import TABS
 
 pytestmark = pytest.mark.browser
 

@@ -8,8 +8,8 @@ import pytest
 from support import DATA, PAPER
 
 from collider_core import Theory
-from dashboard import link, tour
-from dashboard.actions import ACTIONS
+from dashboard.inputs import link, tour
+from dashboard.inputs.actions import ACTIONS
 from dashboard.figures import plot
 from dashboard.files import asset
 from dashboard.plots.overlay import Overlay

@@ -18,12 +18,12 @@ from dashboard import state as settings
 from dashboard import views
 from dashboard.files import script
 from dashboard.page.shell import whole_page
-from dashboard.plots.choices import CHOICES
-from dashboard.plots.norms import NORMS
+from dashboard.plots.parts.choices import CHOICES
+from dashboard.plots.parts.norms import NORMS
 from dashboard.plots.scan import QUANTITY_AXES
 from dashboard.session import Session
 from dashboard.state import State
-from dashboard.tabs import TABS
+from dashboard.catalogue import TABS
 from dashboard.views import AnatomyView, ShapesView, Sidebar, TrianglesView
 
 VANISHING = Theory(

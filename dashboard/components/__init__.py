@@ -1,0 +1,1 @@
+"""Panel widgets, Bokeh figures and HTML in the look of the page. The served page and the handout share them."""

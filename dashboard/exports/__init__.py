@@ -1,0 +1,1 @@
+"""A plot as a table, a picture, a script or HoloViews elements."""

@@ -1,0 +1,1 @@
+"""What changes the state: the actions of the controls, links and the tour."""

@@ -1,0 +1,69 @@
+"""Getting a server ready for its first visitor."""
+
+import asyncio
+import gc
+import importlib
+import logging
+import os
+import warnings
+from contextlib import suppress
+from typing import Any
+
+from bokeh.application import Application
+from bokeh.application.handlers import Handler
+from threadpoolctl import threadpool_limits
+from tornado.websocket import WebSocketClosedError
+
+from collider_core import PerturbativityWarning
+from dashboard.catalogue import TABS
+from dashboard.components.internals import keep_the_query_at_the_root
+from dashboard.inputs import tour
+from dashboard.server.page import Page
+from dashboard.state import State
+from dashboard.work.pool import Jobs, pool
+from dashboard.work.results import Results
+
+_PAUSES, _PAUSE_SECONDS = 4, 0.005
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A page that is closed while it is being written to is no error."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
+class _OneAtATime(Handler):
+    """Lets new visitors in one at a time. Thirty pages built back to back would hold up every slider for a second."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._turn = asyncio.Lock()
+
+    def modify_document(self, doc: Any) -> None:
+        pass
+
+    async def on_session_created(self, session_context: Any) -> None:
+        async with self._turn:
+            # The loop is first left to finish the page before, and then to answer those who are already there.
+            for _ in range(_PAUSES):
+                await asyncio.sleep(_PAUSE_SECONDS)
+
+
+def warm_up(application: Application) -> None:
+    application.add(_OneAtATime())
+    keep_the_query_at_the_root()
+    pool.submit(os.getpid)
+    logging.getLogger("asyncio").addFilter(_worth_logging)
+    for name in ("xarray", "dashboard.server.app", "dashboard.components.maps"):
+        importlib.import_module(name)
+    # The workers start on the opening page's slower plot, which every visitor then shares.
+    results = Results(Jobs(lambda: None, lambda: True))
+    for chart in TABS["shapes"].charts(State()):
+        results.get(chart.name, chart.function, *chart.args)
+    Page(State(interactions=[])).box.get_root()  # Panel and Bokeh fill their caches
+    with suppress(ValueError):  # the page says what is wrong with a tour when it is opened
+        tour.load()
+    # The server's own matrices are small, and BLAS threads would only take cores from the workers.
+    threadpool_limits(1)
+    warnings.simplefilter("ignore", PerturbativityWarning)  # the readouts say it
+    # Bokeh collects garbage whenever a visitor leaves; sparing it the libraries keeps that pause short.
+    gc.freeze()
