@@ -1,12 +1,14 @@
 """The options that subcommands share, and what they stand for."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
+from collider_core.cli.output import say
 from collider_core.model.operators import INTERACTIONS, OPERATORS, SYMMETRY, label_of, selection
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
@@ -19,6 +21,23 @@ from collider_core.tools.scan.plan import MAX_CELLS
 from collider_core.tools.surveys import load_survey
 
 _T = TypeVar("_T")
+
+
+class Noted(argparse.Action):
+    """Stores an option's value, and adds its name to `given`, so that none need be ignored in silence."""
+
+    def __call__(self, parser: Any, options: argparse.Namespace, value: Any, flag: str | None = None) -> None:
+        if self.dest in options.given and not np.array_equal(getattr(options, self.dest), value):
+            say(f"warning: {flag} is given more than once, and only its last value is used")
+        options.given |= {self.dest}
+        setattr(options, self.dest, value)
+
+
+def unused(options: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    """Warn of each of the options `names` that was given, since it has no effect for this `reason`."""
+    for name in names:
+        if name in options.given:
+            say(f"warning: --{name.replace('_', '-')} has no effect {reason}")
 
 
 def axis(value: str) -> Any:
@@ -103,6 +122,8 @@ def add_survey(parser: argparse.ArgumentParser) -> None:
 
 def add_data(parser: argparse.ArgumentParser, purpose: str, required: bool = False) -> None:
     parser.add_argument("--data", type=Path, metavar="FILE", required=required, help=purpose)
+    purpose = "how many simulations its covariance comes from, for Hartlap's correction"
+    parser.add_argument("--simulations", type=int, metavar="N", help=purpose)
 
 
 def survey(options: argparse.Namespace) -> Survey:
@@ -114,7 +135,14 @@ def survey(options: argparse.Namespace) -> Survey:
 
 
 def data(options: argparse.Namespace) -> Measurement:
-    return _input(load_measurement, options.data, options.output)
+    return _input(partial(load_measurement, simulations=options.simulations), options.data, options.output)
+
+
+def optional_data(options: argparse.Namespace) -> Measurement | None:
+    if options.data is None:
+        unused(options, ["simulations"], "without --data")
+        return None
+    return data(options)
 
 
 def _input(load: Callable[[Path], _T], path: Path, output: Path | None) -> _T:
@@ -132,7 +160,10 @@ def has_theory(options: argparse.Namespace) -> bool:
 
 def standard_templates(options: argparse.Namespace) -> tuple[str, ...]:
     """TEMPLATES if no option speaks of a theory, and else none."""
-    return () if has_theory(options) or options.interaction or np.any(np.not_equal(options.cs, 1)) else TEMPLATES
+    if has_theory(options) or options.interaction or np.any(np.not_equal(options.cs, 1)):
+        return ()
+    unused(options, ["cs", "power"], "on the standard templates")
+    return TEMPLATES
 
 
 def theory(options: argparse.Namespace) -> Theory:
@@ -142,6 +173,10 @@ def theory(options: argparse.Namespace) -> Theory:
 def interactions(options: argparse.Namespace, *, quartic: bool = False) -> dict[str, dict[str, float]]:
     """The couplings of each interaction that was asked for, by its label."""
     return {label_of(one): one for one in selection(options.interaction or INTERACTIONS, quartic=quartic)}
+
+
+def has_symmetry(options: argparse.Namespace) -> bool:
+    return any(SYMMETRY in couplings for couplings in interactions(options, quartic=True).values())
 
 
 def method(options: argparse.Namespace) -> dict[str, Any]:

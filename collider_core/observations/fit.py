@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from collider_core.model.operators import Spec
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
+from collider_core.observations.goodness import cautions
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.shapes import Response, Shape, respond, respond_to_theory
 
@@ -26,6 +27,9 @@ class Fit:
         sigma_coupling: its error.
         data: the measurement's label.
         mock: whether the data are mock.
+        chi2: the χ² that the fit leaves.
+        dof: its degrees of freedom: the number of data, less the amplitudes that were fitted.
+        cautions: sentences to show with the result, if χ² or too few simulations put the errors in doubt.
     """
 
     fnl: float
@@ -35,15 +39,27 @@ class Fit:
     sigma_coupling: float | None
     data: str
     mock: bool
+    chi2: float = math.nan
+    dof: int = 0
+    cautions: tuple[str, ...] = ()
 
     @property
     def delta_chi2(self) -> float:
         """How much the signal lowers χ²."""
         return self.snr**2
 
+    @property
+    def summary(self) -> str:
+        """The result in one line. `str` adds the cautions."""
+        parts = [f"fit to {self.data}: f_NL = {self.fnl:.4g} ± {self.sigma:.4g}", f"S/N = {self.snr:.2f}"]
+        if self.coupling is not None:
+            parts.append(f"coupling = {self.coupling:.4g} ± {self.sigma_coupling:.4g}")
+        if not math.isnan(self.chi2):  # release 0.2 pickled none
+            parts.append(f"χ² = {self.chi2:.1f} for {self.dof} degree{'' if self.dof == 1 else 's'} of freedom")
+        return ", ".join(parts)
+
     def __str__(self) -> str:
-        coupling = "" if self.coupling is None else f", coupling = {self.coupling:.4g} ± {self.sigma_coupling:.4g}"
-        return f"fit to {self.data}: f_NL = {self.fnl:.4g} ± {self.sigma:.4g}, S/N = {self.snr:.2f}{coupling}"
+        return "\n".join([self.summary, *self.cautions])
 
 
 def fit(s: Shape, data: Measurement, *, normalize: bool = True, power: float = POWER) -> Fit:
@@ -68,6 +84,8 @@ def _fitted(response: Response, data: Measurement, normalize: bool) -> Fit:
     direction, strength, _, per_coupling = response.seen()
     along, unit = float(direction @ data.whitened), response.fnl_unit(normalize)
     signal = per_coupling and per_coupling * strength
+    left = data.whitened - along * direction
+    chi2, dof = float(left @ left), data.window.size - 1
     return Fit(
         fnl=along * unit / strength + 0.0,
         sigma=abs(unit) / strength,
@@ -76,4 +94,7 @@ def _fitted(response: Response, data: Measurement, normalize: bool) -> Fit:
         sigma_coupling=1 / abs(signal) if signal else None,
         data=data.label,
         mock=data.mock,
+        chi2=chi2,
+        dof=dof,
+        cautions=cautions(chi2, dof, data.window),
     )

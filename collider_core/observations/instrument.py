@@ -1,9 +1,11 @@
 """What a survey is assumed to be: a patch of sky, a Gaussian beam, white noise and two ranges of multipoles."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +24,8 @@ _WIDEST_BEAM, _LOUDEST_NOISE = 120.0, 1e4
 # A mode whose beam has cut the signal by e to this power holds nothing, and must not overflow.
 _LARGEST_EXPONENT = 200.0
 _ARCMINUTE = math.pi / 10_800
+# Stands for None where that was not said, and so may be a slip.
+_LEFT_OUT: Any = ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,9 +42,13 @@ class Instrument:
     noise_t: float
     noise_e: float | None = None
     l_t: tuple[int, int] | None
-    l_e: tuple[int, int] | None = None
+    l_e: tuple[int, int] | None = _LEFT_OUT
 
     def __post_init__(self) -> None:
+        if self.l_e is _LEFT_OUT:
+            self.__dict__["l_e"] = None
+            if self.noise_e is not None:
+                warnings.warn("noise_e has no effect without l_e: this survey has no polarisation", stacklevel=3)
         noise_t = real_number("noise_t", self.noise_t, 0, _LOUDEST_NOISE)
         noise_e = min(math.sqrt(2) * noise_t, _LOUDEST_NOISE) if self.noise_e is None else self.noise_e
         self.__dict__.update(

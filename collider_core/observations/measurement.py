@@ -1,15 +1,17 @@
 """Measurements of the shape: in bins with a covariance, or drawn as mock data."""
 
 import hashlib
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from collider_core.model.checks import real_array, real_number
+from collider_core.model.checks import real_number
 from collider_core.model.precision import isolated
 from collider_core.model.theory import DOMAIN
 from collider_core.model.triangles import TRIANGLE_SLACK
+from collider_core.observations.covariance import LARGEST, checked_simulations, finite, hartlap, whitening
 from collider_core.observations.noise import checked_seed, unit_noise
 from collider_core.observations.shapes import N_S, Shape, Window, checked_tilt, respond, tilted
 from collider_core.observations.survey import Survey, as_survey
@@ -18,14 +20,10 @@ __all__ = ["Measurement", "mock_measurement"]
 
 # The matrix of this many bins takes a second to factorise.
 MAX_BINS = 2000
-# A matrix that was inverted in single precision, or printed to four digits, is symmetric to this much of its diagonal.
-_ASYMMETRY = 1e-3
-# Below this, an eigenvalue of the correlation matrix cannot be told from zero.
-_SINGULAR = 1e-14
 # A ratio of momenta that was computed may pass 1 by rounding.
 _ROUNDING = 1e-9
-# Far beyond physics, and small enough that no square overflows.
-_LARGEST = 1e100
+# Triangles this close, in the logarithm of their sides, are one triangle printed to different digits.
+_SAME_TRIANGLE = 1e-5
 
 
 def _digest(*arrays: ArrayLike) -> str:
@@ -34,13 +32,21 @@ def _digest(*arrays: ArrayLike) -> str:
 
 
 class Bins(Window):
-    """The triangles (x, y, 1), and the covariance of a measurement on them, or if `inverse` its inverse."""
+    """The triangles (x, y, 1), and the covariance of a measurement on them, or if `inverse` its inverse.
 
-    def __init__(self, x: np.ndarray, y: np.ndarray, matrix: ArrayLike, inverse: bool, n_s: float) -> None:
+    If that is the sample covariance of so many `simulations`, Hartlap's correction is applied.
+    """
+
+    def __init__(
+        self, x: np.ndarray, y: np.ndarray, matrix: ArrayLike, inverse: bool, n_s: float, simulations: int | None
+    ) -> None:
         self.x, self.y, self.n_s = x, y, checked_tilt(n_s)
         self.sides = _sides(x, y, self.n_s)
-        self.whitening = _whitening(matrix, len(x), inverse)
-        self.digest = _digest(x, y, self.n_s, matrix, inverse)
+        if simulations is not None:
+            self.simulations = checked_simulations(simulations, len(x))
+        self.whitening = whitening(matrix, len(x), inverse) * math.sqrt(hartlap(self.simulations, len(x)))
+        _refuse_repeats(self.sides, np.asarray(matrix))
+        self.digest = _digest(x, y, self.n_s, matrix, inverse, self.simulations or [])
 
     @property
     def size(self) -> int:
@@ -63,44 +69,16 @@ def _sides(x: np.ndarray, y: np.ndarray, n_s: float) -> np.ndarray:
     return sides
 
 
-def _whitening(given: ArrayLike, size: int, inverse: bool) -> np.ndarray:
-    """The upper triangular W with WᵀW = C⁻¹, which is unique."""
-    name = "the inverse covariance" if inverse else "the covariance"
-    matrix = _finite(name, given)
-    if matrix.shape != (size, size):
-        raise ValueError(f"{name} has the shape {matrix.shape}, but {size} bins need {size} × {size}")
-    diagonal = np.diag(matrix)
-    if (bad := diagonal < 1 / _LARGEST).any():
+def _refuse_repeats(sides: np.ndarray, matrix: np.ndarray) -> None:
+    """Two bins on one triangle are one table given twice, unless the matrix says how they are related."""
+    middle, short = np.log(sides[1:])
+    same = np.hypot(np.subtract.outer(middle, middle), np.subtract.outer(short, short)) < _SAME_TRIANGLE
+    if len(repeats := np.argwhere(np.tril(same & (matrix == 0), -1))):
+        again, first = repeats[0] + 1
         raise ValueError(
-            f"{name} is not positive definite: its diagonal is {diagonal[bad][0]:.6g} at bin {bad.argmax() + 1}"
+            f"bin {again} repeats the triangle of bin {first}, so it would count twice. If the table was appended "
+            "twice, remove one copy; average independent measurements of one triangle into one bin"
         )
-    scale = np.sqrt(diagonal)
-    correlation = matrix / np.outer(scale, scale)
-    asymmetry = np.abs(correlation - correlation.T)
-    if asymmetry.max() > _ASYMMETRY:
-        row, column = divmod(int(asymmetry.argmax()), size)
-        raise ValueError(
-            f"{name} is not symmetric: row {row + 1}, column {column + 1} has {matrix[row, column]:.6g}, "
-            f"but its mirror has {matrix[column, row]:.6g}"
-        )
-    correlation = (correlation + correlation.T) / 2
-    eigenvalues = np.linalg.eigvalsh(correlation)
-    if eigenvalues[0] <= _SINGULAR * eigenvalues[-1]:
-        raise ValueError(
-            f"{name} is not positive definite: scaled to a unit diagonal, its eigenvalues run from "
-            f"{eigenvalues[0]:.3g} to {eigenvalues[-1]:.3g}"
-        )
-    if inverse:
-        return np.linalg.cholesky(correlation).T * scale
-    # In reverse order the factor is upper triangular, C = UUᵀ, and W is its inverse.
-    return np.linalg.inv(np.linalg.cholesky(correlation[::-1, ::-1])[::-1, ::-1]) / scale
-
-
-def _finite(name: str, given: ArrayLike) -> np.ndarray:
-    if isinstance(given, np.ndarray) and given.dtype.kind == "f" and np.isnan(given).any():
-        place = ", column ".join(str(index + 1) for index in np.argwhere(np.isnan(np.atleast_1d(given)))[0])
-        raise ValueError(f"{name} has a NaN at {'row' if given.ndim > 1 else 'bin'} {place}: it must be finite")
-    return np.array(real_array(name, given, -_LARGEST, _LARGEST))
 
 
 @dataclass(frozen=True, repr=False)
@@ -153,16 +131,17 @@ def binned_measurement(
     *,
     inverse: bool = False,
     n_s: float = N_S,
+    simulations: int | None = None,
     name: str = "arrays",
     mock: bool = False,
 ) -> Measurement:
     """The checked measurement d of f_NL·S at the triangles (x, y, 1). `matrix` is its covariance, or the `inverse`."""
-    x, y, d = (_finite(*column) for column in (("x", x), ("y", y), ("d", d)))
+    x, y, d = (finite(*column) for column in (("x", x), ("y", y), ("d", d)))
     if x.ndim != 1 or not x.shape == y.shape == d.shape:
         raise ValueError(f"x, y and d must be flat and of one length, but have shapes {x.shape}, {y.shape}, {d.shape}")
     if not 1 <= len(x) <= MAX_BINS:
         raise ValueError(f"the measurement has {len(x)} bins, but must have from 1 to {MAX_BINS}")
-    bins = Bins(x, y, matrix, inverse, n_s)
+    bins = Bins(x, y, matrix, inverse, n_s, simulations)
     return Measurement(bins, bins.whiten(d), name, mock, _digest(d, list(bins.digest.encode()), mock))
 
 
@@ -196,9 +175,9 @@ def mock_measurement(
     else:
         response = respond(window, s).seen()
         if fnl is None:
-            values += real_number("snr", snr, -_LARGEST, _LARGEST) * response.direction
+            values += real_number("snr", snr, -LARGEST, LARGEST) * response.direction
         else:
-            values += real_number("fnl", fnl, -_LARGEST, _LARGEST) * response.per_fnl(normalize) * response.direction
+            values += real_number("fnl", fnl, -LARGEST, LARGEST) * response.per_fnl(normalize) * response.direction
     # The signal is computed, so only its leading bits identify it. The arcsinh keeps any size within single precision.
     digest = _digest(np.arcsinh(values).astype(np.float32), list(window.digest.encode()))
     return Measurement(window, values, f"{source}, seed {seed}", True, digest)

@@ -11,6 +11,7 @@ from collider_core.model.errors import AccuracyError, NormalizationError
 from collider_core.model.operators import Spec, couplings_of
 from collider_core.model.request import POWER, checked_power
 from collider_core.model.theory import Theory
+from collider_core.observations.fit import Fit, fit_theory
 from collider_core.observations.measurement import Measurement, window_of
 from collider_core.observations.shapes import respond_to_theory
 from collider_core.observations.survey import Survey
@@ -65,24 +66,35 @@ class Plane:
         """What to give to `compute`."""
         return [range(start, min(start + _PIECE, self.size)) for start in range(0, self.size, _PIECE)]
 
-    def theory(self, cell: int) -> Theory:
-        """The theory of a cell, counted as in a flattened map."""
+    def parameters(self, cell: int) -> dict[str, float]:
+        """The parameters of a cell, counted as in a flattened map."""
         place = zip(self.axes.items(), np.unravel_index(cell, self.shape), strict=True)
-        return Theory(**self.fixed, **{name: float(values[index]) for (name, values), index in place})
+        return self.fixed | {name: float(values[index]) for (name, values), index in place}
+
+    def theory(self, cell: int) -> Theory:
+        """The theory of a cell."""
+        return Theory(**self.parameters(cell))
 
     def compute(self, cells: range) -> Piece:
         """One of `pieces`, for `TemplateBank`."""
-        count = len(cells)
-        piece = Piece(cells, np.zeros((count, self.window.size)), np.zeros(count), np.zeros(count), [""] * count)
-        for row, cell in enumerate(cells):
-            try:
-                response = respond_to_theory(self.window, self.theory(cell), self.couplings, self.power).seen()
-            except NormalizationError:
-                piece.reasons[row] = "the bispectrum is zero"
-            except (ValueError, AccuracyError) as error:
-                piece.reasons[row] = str(error)
-            else:
-                scale = response.per_coupling or 0.0
-                piece.directions[row] = response.direction
-                piece.snr[row], piece.fnl[row] = scale * response.strength, scale * response.equilateral
-        return piece
+        directions, snr, fnl, reasons = zip(*(signal_at(self, self.parameters(cell)) for cell in cells), strict=True)
+        return Piece(cells, np.array(directions), np.array(snr), np.array(fnl), list(reasons))
+
+
+def signal_at(plane: Plane, parameters: dict[str, float]) -> tuple[np.ndarray, float, float, str]:
+    """One row of a Piece, for any theory."""
+    try:
+        response = respond_to_theory(plane.window, Theory(**parameters), plane.couplings, plane.power).seen()
+    except NormalizationError:
+        reason = "the bispectrum is zero"
+    except (ValueError, AccuracyError) as error:
+        reason = str(error)
+    else:
+        scale = response.per_coupling or 0.0
+        return response.direction, scale * response.strength, scale * response.equilateral, ""
+    return np.zeros(plane.window.size), 0.0, 0.0, reason
+
+
+def fit_at(plane: Plane, theory: Theory, data: Measurement) -> Fit:
+    """The fit that the plane makes of any theory."""
+    return fit_theory(theory, plane.couplings, data, power=plane.power)

@@ -1,17 +1,16 @@
-"""Searching a plane of theories: the best fit, its confidence regions, and how often noise alone does as well."""
+"""Searching a plane of theories: every template fitted to the data, and to draws of noise."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
-from scipy.special import chdtri, ndtri
 
-from collider_core.model.checks import real_number, whole_number
-from collider_core.model.theory import Theory
-from collider_core.observations.fit import Fit, fit_theory
+from collider_core.model.checks import whole_number
+from collider_core.observations.found import Search
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.noise import checked_seed, unit_noise
-from collider_core.observations.plane import Piece, Plane
+from collider_core.observations.plane import Piece, Plane, fit_at
+from collider_core.observations.profile import Profile
 
 __all__ = ["Search", "TemplateBank"]
 
@@ -20,75 +19,10 @@ DRAWS = 1000
 _MOST_DRAWS = 1_000_000
 # Draws to one product of matrices, which bounds its memory.
 _BATCH = 100
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Search:
-    """The fits of one interaction over a plane. A map has a dimension for each of `axes`, and NaN where no fit exists.
-
-    Attributes:
-        axes: the values of each parameter that varies.
-        snr: the map of |S/N|, which has no poles.
-        coupling: the map of the best coupling, with its sign.
-        sigma_coupling: the map of its error.
-        fnl: the map of the best f_NL.
-        reason: why a cell is NaN, or "".
-        theory: the theory with the largest |S/N|.
-        best: its fit.
-        noise_peaks: the largest |S/N| over the same plane in each draw of noise alone.
-    """
-
-    axes: Mapping[str, np.ndarray]
-    snr: np.ndarray
-    coupling: np.ndarray
-    sigma_coupling: np.ndarray
-    fnl: np.ndarray
-    reason: np.ndarray
-    theory: Theory
-    best: Fit
-    noise_peaks: np.ndarray
-
-    @property
-    def mock(self) -> bool:
-        """Whether the data are mock."""
-        return self.best.mock
-
-    @property
-    def delta_chi2(self) -> np.ndarray:
-        """The map of χ² above its least value, with the coupling fitted at each theory."""
-        return np.nanmax(self.snr) ** 2 - self.snr**2
-
-    def threshold(self, level: float) -> float:
-        """The Δχ² that bounds the region of confidence `level`, such as 0.95, for the parameters that vary."""
-        varied = max(1, sum(len(values) > 1 for values in self.axes.values()))
-        return float(chdtri(varied, 1 - real_number("level", level, 0, 1)))
-
-    def region(self, level: float) -> np.ndarray:
-        """Which theories lie in the region of confidence `level`. It rests on Wilks' theorem, so on a clear signal."""
-        return self.delta_chi2 <= self.threshold(level)
-
-    @property
-    def exceeded(self) -> int:
-        """How many draws of noise did as well as the data. If none did, `p_value` is only an upper limit."""
-        return int((self.noise_peaks >= np.nanmax(self.snr)).sum())
-
-    @property
-    def p_value(self) -> float:
-        """The chance that noise alone gives as large an |S/N| somewhere on the plane: (1 + exceeded)/(1 + draws)."""
-        return (1 + self.exceeded) / (1 + len(self.noise_peaks))
-
-    @property
-    def significance(self) -> float:
-        """`p_value` as the |S/N| of a single fit that is as rare."""
-        return abs(float(ndtri(self.p_value / 2)))
-
-    def __repr__(self) -> str:
-        at_most, at_least = ("=", "") if self.exceeded else ("≤", "at least ")
-        return (
-            f"best of {np.isfinite(self.snr).sum()} theories: {self.theory}\n{self.best}\n"
-            f"global p {at_most} {self.p_value:.2g} ({at_least}{self.significance:.1f}σ), "
-            f"from {len(self.noise_peaks)} draws of noise"
-        )
+# Below this |S/N|, noise may have made the best fit, and mock data made from that say nothing of the regions.
+_CLEAR = 6.0
+# Enough mocks to measure a coverage of 68% to one part in a hundred.
+_MOCKS = 2000
 
 
 class TemplateBank:
@@ -118,11 +52,8 @@ class TemplateBank:
         """The largest |S/N| over the plane in each of `draws` draws of noise. None is the noise of a mock."""
         asked, (known, peaks) = checked_draws(draws, seed), self._last_peaks
         if asked != known:
-            size, batches = self.plane.window.size, []
-            for start in range(0, draws, _BATCH):
-                noise = unit_noise(min(_BATCH, draws - start) * size, "search", seed, start).reshape(-1, size)
-                batches.append(np.abs(noise @ self._directions.T).max(1))
-            peaks = np.concatenate(batches)
+            batches = _noise(self.plane.window.size, draws, "search", seed)
+            peaks = np.concatenate([np.abs(noise @ self._directions.T).max(1) for noise in batches])
             self._last_peaks = asked, peaks
         return peaks.copy()
 
@@ -135,12 +66,33 @@ class TemplateBank:
         fitted = self._snr > 0
         sigma = 1 / np.where(fitted, self._snr, np.nan)
         snr = np.where(fitted, np.abs(along), np.nan)
-        theory = plane.theory(int(np.nanargmax(snr)))
+        cell = int(np.nanargmax(snr))
+        theory, truths = plane.theory(cell), self._truths(cell, along[cell]) if snr[cell] >= _CLEAR else None
+        profile = Profile(plane, data, np.nan_to_num([along, sigma, sigma * self._fnl]))
         maps = snr, along * sigma, sigma, along * sigma * self._fnl, self._reasons.copy()
         snr, coupling, sigma, fnl, reason = (values.reshape(plane.shape) for values in maps)
-        best = fit_theory(theory, plane.couplings, data, power=plane.power)
         axes = {name: values.copy() for name, values in plane.axes.items()}
-        return Search(axes, snr, coupling, sigma, fnl, reason, theory, best, peaks)
+        best = fit_at(plane, theory, data)
+        return Search(axes, snr, coupling, sigma, fnl, reason, theory, best, peaks, profile, truths)
+
+    def _truths(self, cell: int, snr: float) -> np.ndarray:
+        """The Δχ² of `cell` in each of many mocks that hold its signal."""
+        signal, found = snr * (self._directions @ self._directions[cell]), []
+        for noise in _mock_noise(self.plane.window.size):
+            gains = (signal + noise @ self._directions.T) ** 2
+            found.append(gains.max(1) - gains[:, cell])
+        return np.concatenate(found)
+
+
+def _noise(size: int, draws: int, *label: str | int) -> Iterator[np.ndarray]:
+    """Batches of `draws` rows in all."""
+    for start in range(0, draws, _BATCH):
+        yield unit_noise(min(_BATCH, draws - start) * size, *label, start).reshape(-1, size)
+
+
+@lru_cache(maxsize=1)
+def _mock_noise(size: int) -> tuple[np.ndarray, ...]:
+    return tuple(_noise(size, _MOCKS, "coverage"))
 
 
 def checked_draws(draws: object, seed: object) -> tuple[int, int]:

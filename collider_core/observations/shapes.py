@@ -48,6 +48,7 @@ class Window(ABC):
 
     digest: str
     sides: np.ndarray  # where it reads a shape: tilted momenta k₁ ≥ k₂ ≥ k₃, with shape (3, triangle)
+    simulations: int | None = None  # how many its covariance was estimated from, if that is known
 
     @property
     @abstractmethod

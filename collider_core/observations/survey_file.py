@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 import zlib
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,13 +40,16 @@ def encode(table: Table) -> bytes:
     return out.getvalue()
 
 
-def unpack(data: bytes) -> dict[str, np.ndarray]:
-    """The arrays in the contents of a .npz file."""
+def unpack(data: bytes, wanted: Callable[[str], bool] = bool) -> dict[str, np.ndarray]:
+    """The arrays in the contents of a .npz file. Those whose names are not `wanted` are left unread, and empty."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) <= _LARGEST:
-                names = [name for name in archive.namelist() if name.endswith(".npy")]
-                return {name[:-4]: np.load(io.BytesIO(archive.read(name)), allow_pickle=False) for name in names}
+            entries = {entry.filename[:-4]: entry for entry in archive.infolist() if entry.filename.endswith(".npy")}
+            arrays, read = dict.fromkeys(entries, np.empty(0)), list(filter(wanted, entries))
+            if sum(entries[name].file_size for name in read) <= _LARGEST:
+                for name in read:
+                    arrays[name] = np.load(io.BytesIO(archive.read(entries[name])), allow_pickle=False)
+                return arrays
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, MemoryError) as error:
         raise ValueError(f"the file is truncated or damaged, or is not a .npz of plain arrays ({error})") from None
     raise ValueError(f"the file is too large: it unpacks to more than {_LARGEST // 10**6} MB")

@@ -115,7 +115,7 @@ BAD = [
     (b"x,y,d,sigma\n1,1,10,5,1\n", "5 cells"),
     (b"x,y,d,sigma\n", "truncated"),
     (TEXT.replace("n_s: 1", "n_s: one").encode(), "n_s"),
-    (TEXT.replace("n_s: 1", "format: collider-measurement 2").encode(), "reads version 1"),
+    (TEXT.replace("n_s: 1", "format: collider-measurement 3").encode(), "reads versions 1 and 2"),
 ]
 
 

@@ -39,7 +39,8 @@ def test_a_loud_signal_is_found(bank):
     assert (found.exceeded, found.p_value, found.significance) == pytest.approx((0, 0.005, 2.807034))
     assert (found.delta_chi2[4, 3], found.threshold(0.95)) == pytest.approx((0, 5.991465))
     assert "mock" in repr(found)
-    assert "p ≤ 0.005" in repr(found)
+    assert "none of the 199 draws of noise did as well" in repr(found)
+    assert not any(word in repr(found) for word in ("≤", "global p", "σ)"))
 
 
 def test_the_maps_hold_each_cells_fit(bank):

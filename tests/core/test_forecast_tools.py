@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from collider_core import (
     SURVEY_QUANTITIES,
+    Instrument,
     Theory,
     cosine,
     fit,
@@ -144,6 +145,11 @@ def test_survey_lists_the_shipped_ones(run):
         ("fit --data data.bin -o data.bin", "would replace"),
         ("scan --rho 1,2 --mu-eff 3 -q snr", "go together"),
         ("survey --beam 3", "--f-sky, --noise-t, --l-t, -o"),
+        ("survey --f-sky 1 --beam 3 --noise-t 5 --noise-e 7 --l-t 2:500 -o a.npz", "--noise-e needs --l-e"),
+        ("survey planck --noise-e 7 --l-e none -o a.npz", "--noise-e needs --l-e"),
+        ("survey planck --noise-t 7 --l-t none -o a.npz", "--noise-t has no effect"),
+        ("survey --samples 64", "making a survey needs"),
+        ("survey --name mine", "making a survey needs"),
         ("survey planck --l-t 2500 -o a.npz", "like 2:2500"),
         ("survey planck --beam 3 -o planck.npz", "other assumptions"),
         ("survey planck -o a.npz", "needs CAMB"),
@@ -152,3 +158,41 @@ def test_survey_lists_the_shipped_ones(run):
 def test_bad_commands(line, cause, run, monkeypatch):
     monkeypatch.setitem(sys.modules, "camb", None)
     assert cause in run(line, 2)[1]
+
+
+def test_fit_gives_chi2_and_doubts_errors_that_cannot_be_right(run, tmp_path):
+    (tmp_path / "tight.bin").write_bytes(planck_layout(X, Y, D, 9 * np.linalg.inv(COVARIANCE)))
+    for theory in ("", "--rho 1 --mu-eff 2 -i sigma3", "--rho 1 --mu-eff 2,3 -i sigma3"):
+        assert run(f"fit --data tight.bin {theory}")[1].count("the errors cannot be right") >= 2  # said, and written
+    rows, text = run("fit --data data.bin --simulations 5000")
+    expected = fit("local", load_measurement(PLANCK, simulations=5000))
+    assert (numbers(rows, "chi2")[0], numbers(rows, "dof")[0]) == pytest.approx((expected.chi2, 170))
+    assert "warning" not in text
+
+
+@pytest.mark.parametrize(
+    ("line", "flag"),
+    [
+        ("shape --m2 1 --rho 2 --kappa 0.5 -i pidot3 --power 1e-9", "--power"),
+        ("shape --m2 1 --rho 2 --kappa 0.5 -i pidot3 --m2 3", "--m2"),
+        ("trispectrum --m2 1 --rho 2 -i pidot4 --signal --channels", "--channels"),
+        ("trispectrum --m2 1 --rho 0.5 -i pidot4 --signal --raw", "--raw"),
+        ("trispectrum --m2 1 --rho 2 -i pidot4 --s 1 --power 1e-9", "--power"),
+        ("scan --m2 1,2 --rho 2 -i pidot3 -q fnl --survey planck", "--survey"),
+        ("scan --m2 1,2 --rho 2 -i pidot3 -q phase --power 1e-9", "--power"),
+        ("scan --m2 1,2 --rho 2 -i pidot3 --simulations 500", "--simulations"),
+        ("forecast --power 1e-9", "--power"),
+        ("forecast --cs 1", "--cs"),
+        ("fit --data data.bin --draws 10", "--draws"),
+        ("fit --data data.bin --m2 1 --rho 2 -i pidot3 --seed 0", "--seed"),
+        ("fit --data data.bin --workers 2", "--workers"),
+    ],
+)
+def test_no_option_is_ignored_in_silence(line, flag, run):
+    assert f"warning: {flag} " in run(line)[1]
+    assert "warning" not in run(line.rpartition(f" {flag}")[0])[1]
+
+
+def test_noise_in_polarisation_needs_its_multipoles():
+    with pytest.warns(UserWarning, match="no polarisation"):
+        assert Instrument(f_sky=1, beam=2, noise_t=5, noise_e=7, l_t=(2, 500)).l_e is None

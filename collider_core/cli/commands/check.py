@@ -28,7 +28,7 @@ def add(subparsers: Any) -> ArgumentParser:
 
 def run(options: Namespace) -> int:
     check_output(options.output)
-    given, data = arguments.has_theory(options), options.data and arguments.data(options)
+    given, data = arguments.has_theory(options), arguments.optional_data(options)
     theory = arguments.theory(options) if given else Theory(m2=PAPER.m2, mu_eff=PAPER.mu_eff, cs=options.cs)
     interactions = arguments.interactions(options)
     rows: list[dict[str, Any]] = []

@@ -15,7 +15,8 @@ from collider_core.observations.search import DRAWS
 from collider_core.tools.search import search
 from collider_core.tools.tables.write import format_table
 
-_FIELDS = ("fnl", "sigma", "snr", "coupling", "sigma_coupling")
+_OF_TEMPLATES = ("fnl", "sigma", "snr", "chi2", "dof")
+_OF_THEORIES = ("fnl", "sigma", "snr", "coupling", "sigma_coupling", "chi2", "dof")
 
 
 def add(subparsers: Any) -> ArgumentParser:
@@ -39,24 +40,32 @@ def run(options: Namespace) -> int:
     check_output(options.output)
     data, theory = arguments.data(options), None
     notes = {"fitted_to": data.label, "power": options.power}
-    if names := arguments.standard_templates(options):
-        rows = [{"template": name, **_cells(fit(name, data), _FIELDS[:3])} for name in names]
-    elif any(np.ndim(getattr(options, name)) for name in PARAMETERS):
+    if data.window.simulations:
+        notes["simulations"] = f"{data.window.simulations}, with Hartlap's correction"
+    if any(np.ndim(getattr(options, name)) for name in PARAMETERS):
         rows = _searched(options, data, notes)
     else:
-        theory, rows = arguments.theory(options), []
-        for label, couplings in arguments.interactions(options).items():
-            try:
-                found = fit_theory(theory, couplings, data, power=options.power)
-            except NormalizationError:
-                say(f"{label} has no bispectrum in this theory, so its row is empty")
-                found = None
-            rows.append({"interaction": label, **_cells(found, _FIELDS)})
+        arguments.unused(options, ["draws", "seed", "workers"], "without a range of theories to search")
+        if names := arguments.standard_templates(options):
+            rows = [{"template": name, **_cells(name, fit(name, data), _OF_TEMPLATES, notes)} for name in names]
+        else:
+            theory, rows = arguments.theory(options), []
+            for label, couplings in arguments.interactions(options).items():
+                try:
+                    found = fit_theory(theory, couplings, data, power=options.power)
+                except NormalizationError:
+                    say(f"{label} has no bispectrum in this theory, so its row is empty")
+                    found = None
+                rows.append({"interaction": label, **_cells(label, found, _OF_THEORIES, notes)})
     emit(format_table(columns_of(rows), theory=theory, notes=notes), options.output)
     return 0
 
 
-def _cells(found: Fit | None, fields: tuple[str, ...]) -> dict[str, float | None]:
+def _cells(label: str, found: Fit | None, fields: tuple[str, ...], notes: dict[str, Any]) -> dict[str, float | None]:
+    """The `fields` of a fit. Its cautions are said, and added to `notes`."""
+    if found and found.cautions:
+        notes[f"caution on {label}"] = " ".join(found.cautions)
+        say(f"warning: {label}: {' '.join(found.cautions)}")
     return {name: getattr(found, name, None) for name in fields}
 
 
@@ -66,6 +75,7 @@ def _searched(options: Namespace, data: Measurement, notes: dict[str, Any]) -> l
     settings = {name: getattr(options, name) for name in (*PARAMETERS, "power", "draws", "seed", "workers")}
     fixed = {name: settings[name] for name in PARAMETERS if isinstance(settings[name], float)}
     notes |= {"seed": options.seed, "caution": "each p-value allows for one interaction's plane, and no other"}
+    notes["errors"] = "sigma_coupling is at fixed theory"
     summaries = []
     with progress_bar("theory") as advance:
         for n, (label, couplings) in enumerate(interactions.items()):
@@ -74,7 +84,7 @@ def _searched(options: Namespace, data: Measurement, notes: dict[str, Any]) -> l
                 advance(finished * total + done, len(interactions) * total)
 
             found = search(data, couplings, **settings, progress=progress)
-            notes[f"search of {label}"] = summary = ". ".join(str(found).splitlines())
+            notes[f"search of {label}"] = summary = ". ".join(line.rstrip(".") for line in str(found).splitlines())
             summaries.append(f"{label}: {summary}")
             maps = dict(zip(found.axes, np.meshgrid(*found.axes.values(), indexing="ij"), strict=True))
             maps |= {"abs_snr": found.snr, "delta_chi2": found.delta_chi2}

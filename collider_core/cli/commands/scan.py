@@ -12,12 +12,14 @@ from collider_core.cli.output import check_output, emit, progress_bar, say
 from collider_core.model.axes import PARAMETERS
 from collider_core.tools.scan.checkpoint import CheckpointError
 from collider_core.tools.scan.files import check_suffix, save_scan
-from collider_core.tools.scan.quantities import ALL_QUANTITIES
+from collider_core.tools.scan.quantities import ALL_QUANTITIES, FORECASTS
 from collider_core.tools.scan.rows import format_scan
 from collider_core.tools.scan.run import scan
 
 if TYPE_CHECKING:
     import xarray
+
+_NEED_POWER = ("fnl", "tnl", "detectable_coupling")
 
 
 def add(subparsers: Any) -> ArgumentParser:
@@ -79,7 +81,12 @@ def run(options: Namespace) -> int:
 def _scanned(options: Namespace, checkpoint: Path | None, counts: list[int]) -> "xarray.Dataset":
     """The scan. Once it has begun, `counts` holds how many cells are done and how many there are."""
     interactions = arguments.interactions(options, quartic=True).values()  # the scan says if they do not suit
-    survey, data = arguments.survey(options), options.data and arguments.data(options)
+    survey, data = arguments.survey(options), arguments.optional_data(options)
+    quantities = options.quantity or ("amplitude", "fnl")
+    if not any(entry.name in quantities for entry in FORECASTS):
+        arguments.unused(options, ["survey"], f"without the quantity {' or '.join(entry.name for entry in FORECASTS)}")
+    if not (arguments.has_symmetry(options) or set(quantities) & set(_NEED_POWER)):
+        arguments.unused(options, ["power"], f"without symmetry or one of the quantities {', '.join(_NEED_POWER)}")
     cluster = nullcontext() if options.scheduler is None else dask_executor(options.scheduler)
     with cluster as executor, progress_bar("cell") as advance:
 
@@ -91,7 +98,7 @@ def _scanned(options: Namespace, checkpoint: Path | None, counts: list[int]) -> 
 
         return scan(
             **{name: getattr(options, name) for name in (*PARAMETERS, "power", "workers")},
-            quantities=options.quantity or ("amplitude", "fnl"),
+            quantities=quantities,
             interactions=interactions,
             survey=survey,
             data=data,

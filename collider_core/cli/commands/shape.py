@@ -7,7 +7,6 @@ import numpy as np
 
 from collider_core.cli import arguments
 from collider_core.cli.output import check_output, emit, progress_bar
-from collider_core.model.operators import SYMMETRY
 from collider_core.observables.bispectrum import shape
 from collider_core.tools.tables.write import format_table
 
@@ -50,7 +49,9 @@ def run(options: Namespace) -> int:
             columns[label] = shape(theory, couplings, *sides, progress=progress, **settings)
             finished += count
     notes = {"normalized": not options.raw}
-    if any(SYMMETRY in couplings for couplings in interactions.values()):
+    if arguments.has_symmetry(options):
         notes["power"] = options.power
+    else:
+        arguments.unused(options, ["power"], "on a shape without symmetry")
     emit(format_table(columns, theory=theory, notes=notes), options.output)
     return 0

@@ -5,6 +5,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
+from collider_core.cli.arguments import unused
 from collider_core.cli.output import check_output, emit, progress_bar, say
 from collider_core.observations.instrument import INSTRUMENTS, Instrument
 from collider_core.observations.survey import SAMPLES, make_survey
@@ -40,7 +41,7 @@ def add(subparsers: Any) -> ArgumentParser:
     parser.add_argument("--f-sky", "--fsky", type=float, help="fraction of the sky")
     parser.add_argument("--beam", type=float, help="full width at half maximum, in arcminutes")
     parser.add_argument("--noise-t", type=float, help="white noise in temperature, in microkelvin arcminutes")
-    parser.add_argument("--noise-e", type=float, help="and in polarisation (default: sqrt(2) times that)")
+    parser.add_argument("--noise-e", type=float, help="and in polarisation (default: sqrt(2) times that); needs --l-e")
     parser.add_argument("--l-t", type=_multipoles, metavar="FIRST:LAST", help="multipoles of temperature, or none")
     parser.add_argument("--l-e", type=_multipoles, metavar="FIRST:LAST", help="and of polarisation (default: none)")
     parser.add_argument("--name", help="what forecasts are labelled with (default: the file's name)")
@@ -51,11 +52,14 @@ def add(subparsers: Any) -> ArgumentParser:
 
 def run(options: Namespace) -> int:
     given = {field.name: value for field in fields(Instrument) if (value := getattr(options, field.name)) is not None}
-    if not (given or options.like or options.output):
+    if not (options.like or options.given - {"like"}):
         check_output(None)
         emit(format_table({"survey": list(INSTRUMENTS), "assumptions": list(map(str, INSTRUMENTS.values()))}), None)
         return 0
     settings = (asdict(INSTRUMENTS[options.like]) if options.like else {}) | given
+    if settings.get("l_t") == () and "noise_e" in settings:
+        unused(options, ["noise_t"], "on a survey with no temperature and its own noise in polarisation")
+        settings.setdefault("noise_t", 0)
     missing = [f"--{name.replace('_', '-')}" for name in _NEEDED if name not in settings]
     if missing := missing + ["-o"] * (options.output is None):
         raise ValueError(f"making a survey needs {', '.join(missing)} (see 'collider survey --help')")
@@ -63,11 +67,16 @@ def run(options: Namespace) -> int:
         raise ValueError(f"a survey is a NumPy .npz, not {options.output.suffix}: name a file that ends in .npz")
     check_writable(options.output)
     settings |= {name: settings.get(name) or None for name in ("l_t", "l_e")}
+    if "noise_e" in given and settings["l_e"] is None:
+        raise ValueError("--noise-e needs --l-e: without its multipoles the survey has no polarisation")
     instrument = Instrument(**settings)
     try:
         with progress_bar("triangle") as advance:
             survey = make_survey(
-                instrument, options.name or options.output.stem, samples=options.samples, progress=advance
+                instrument,
+                options.output.stem if options.name is None else options.name,
+                samples=options.samples,
+                progress=advance,
             )
     except ImportError as error:
         raise ValueError(str(error)) from None

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from collider_core.cli import arguments
-from collider_core.cli.output import check_output, columns_of, emit, progress_bar
+from collider_core.cli.output import check_output, columns_of, emit, progress_bar, say
 from collider_core.model.quadrilaterals import NAMES
 from collider_core.observables.collapsed import collapsed_signal
 from collider_core.observables.trispectrum import tnl, trispectrum_channels
@@ -57,6 +57,12 @@ def run(options: Namespace) -> int:
     if options.t is not None and (options.quadrilateral or options.signal):
         raise ValueError("--t goes with --s, and not with --quadrilateral or --signal")
     theory, interactions = arguments.theory(options), arguments.interactions(options, quartic=True)
+    if options.signal and options.channels:
+        say("warning: --channels has no effect with --signal")
+    if options.signal and options.raw and not theory.mu_eff:
+        say("warning: --raw has no effect with --signal for a light field, which has no oscillation")
+    if not (options.signal or arguments.has_symmetry(options)):
+        arguments.unused(options, ["power"], "without --signal or symmetry")
     normalize, momenta = not options.raw, _momenta(options)
     columns, rows = dict(momenta), []
     with progress_bar("interaction") as advance:

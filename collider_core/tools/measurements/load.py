@@ -4,22 +4,23 @@ import os
 import struct
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from collider_core.model.checks import real_array
 from collider_core.observations.measurement import MAX_BINS, Measurement, binned_measurement
-from collider_core.observations.shapes import N_S
 from collider_core.observations.survey_file import ZIP_MARK, unpack
 from collider_core.tools.files import check_size, decode, read_rest
-from collider_core.tools.measurements.text import ERRORS, read_table
+from collider_core.tools.measurements.columns import ERROR_COLUMN, ERRORS, error_columns
+from collider_core.tools.measurements.rows import read_table
+from collider_core.tools.measurements.settings import is_metadata, merge, setting_named, settings_in_entries
 from collider_core.tools.tables.text import quoted
 
 __all__ = ["load_measurement"]
 
-# Room for the largest covariance in binary, and for a thousand bins as text.
-_LIMIT = 40_000_000
+# Room for the largest matrix as text, at 27 characters to each number: `savetxt` takes 26.
+_LIMIT = 110_000_000
 
 # The binned Planck file: this mark, its version, the number of bins, and padding.
 _PLANCK_MARK, _PLANCK_HEADER = b"ECBS", struct.Struct("<4sII4x")
@@ -33,41 +34,65 @@ def load_measurement(source: _Source | None = None, *, name: str | None = None, 
     Args:
         source: the path or the bytes of a file: `exact-collider`'s binned Planck shape, the text form that
             docs/forecasts.md describes, or a .npz of the arrays below. Or those arrays as a mapping, or as the
-            sequence (x, y, d, covariance). Or a data frame with the columns `x`, `y`, `d` and `sigma`.
+            sequence (x, y, d, covariance). Or a data frame or an astropy table with the text form's columns.
         name: what results are labelled with; by default the file's name.
         arrays: in place of `source`: `x`, `y`, `d`, and one of `covariance`, `inverse_covariance` and `sigma` (for
-            independent bins). `n_s` sets the tilt that templates get, and `mock=True` marks made-up data.
+            independent bins). These settings go with a source too: `n_s` sets the tilt that templates get,
+            `mock=True` marks made-up data, and `simulations` says how many the covariance was estimated from, which
+            applies Hartlap's correction.
 
     >>> load_measurement(x=[1, 0.5], y=[1, 0.5], d=[30, -10], sigma=[50, 80], name="two bins")
     <Measurement: two bins>
     """
-    if source is not None and arrays:
-        raise ValueError(f"give a source or arrays, but not both: got a source and {', '.join(arrays)}")
+    given = [key for key in arrays if not setting_named(key)]
+    if source is not None and given:
+        raise ValueError(f"give a source or arrays, but not both: got a source and {', '.join(given)}")
+    if unknown := [key for key in given if key not in ("x", "y", "d", *ERRORS)]:
+        raise ValueError(
+            f"{', '.join(unknown)} is unknown: a measurement has x, y, d and exactly one of {', '.join(ERRORS)}, "
+            "and may have n_s, mock, bins and simulations"
+        )
     default = "arrays"
     if isinstance(source, str | os.PathLike):
         with Path(source).open("rb") as file:
-            arrays, default = _read(read_rest(file, _LIMIT)), Path(source).name
+            (entries, settings), default = _read(read_rest(file, _LIMIT)), Path(source).name
     elif isinstance(source, bytes | bytearray | memoryview):
-        arrays, default = _read(bytes(source)), "a file"
-    elif isinstance(source, Mapping):
-        arrays = dict(source)
-    elif (columns := getattr(source, "columns", None)) is not None:  # pandas or astropy; other columns are ignored
-        arrays = {key: cast(Any, source)[key] for key in ("x", "y", "d", "sigma") if key in columns}
-    elif isinstance(source, Sequence) and len(source) == 4:
-        arrays = dict(zip(("x", "y", "d", "covariance"), source, strict=True))
-    elif source is not None:
-        raise ValueError("a measurement comes from a path, a file's bytes, a mapping, or (x, y, d, covariance)")
-    return _from_arrays(arrays, " ".join(str(name or default).split()))
+        (entries, settings), default = _read(bytes(source)), "a file"
+    else:
+        entries, settings = (arrays, {}) if source is None else _in_memory(source)
+    for more in (entries, arrays):
+        merge(settings, settings_in_entries(more))
+    return _from_arrays(entries, settings, " ".join(str(name or default).split()))
 
 
-def _read(data: bytes) -> dict[str, Any]:
+def _in_memory(source: Any) -> tuple[Mapping[Any, Any], dict[str, Any]]:
+    """The named arrays of `source`, and the settings in its metadata."""
+    if isinstance(source, Mapping):
+        return source, {}
+    columns = getattr(source, "columns", getattr(getattr(source, "dtype", None), "names", None))
+    if columns is not None:  # pandas, astropy, or NumPy's records
+        metadata = {key: getattr(source, key, None) for key in ("attrs", "meta")}
+        metadata = {key: value for key, value in metadata.items() if isinstance(value, Mapping)}
+        return {key: source[key] for key in columns}, settings_in_entries(metadata)
+    if isinstance(source, Sequence) and len(source) == 4:
+        return dict(zip(("x", "y", "d", "covariance"), source, strict=True)), {}
+    raise ValueError("a measurement comes from a path, a file's bytes, a mapping, a table, or (x, y, d, covariance)")
+
+
+def _is_read(key: str) -> bool:
+    """Whether the entry `key` of a .npz is unpacked. Of any other, only the name matters."""
+    key = key.strip().lower()
+    return key in ("x", "y", "d") or bool(ERROR_COLUMN.fullmatch(key) or setting_named(key) or is_metadata(key))
+
+
+def _read(data: bytes) -> tuple[Mapping[Any, Any], dict[str, Any]]:
     check_size(len(data), _LIMIT)
-    if not data.strip():
+    if not data or data.isspace():
         raise ValueError("the file is empty")
     if data.startswith(_PLANCK_MARK) or _PLANCK_MARK.startswith(data):
-        return _planck(data)
+        return _planck(data), {}
     if data.startswith(ZIP_MARK):
-        return unpack(data)
+        return unpack(data, _is_read), {}
     try:
         text = decode(data)
     except ValueError as error:
@@ -92,21 +117,30 @@ def _planck(data: bytes) -> dict[str, Any]:
     return {"x": rows[0], "y": rows[1], "d": rows[2], "inverse_covariance": rows[3:]}
 
 
-def _from_arrays(arrays: Mapping[str, Any], name: str) -> Measurement:
-    errors = [key for key in ERRORS if key in arrays]
-    if len(errors) != 1 or not {"x", "y", "d"} <= set(arrays) <= {"x", "y", "d", "n_s", "mock", *ERRORS}:
+def _from_arrays(entries: Mapping[Any, Any], settings: dict[str, Any], name: str) -> Measurement:
+    """Every way in ends here. Entries with other names are ignored."""
+    keys = list(entries)
+    names = [str(key).strip().lower() for key in keys]
+    if any(names.count(column) != 1 for column in "xyd"):
         raise ValueError(
-            f"a measurement has x, y, d and exactly one of {', '.join(ERRORS)}, and may have n_s and mock, "
-            f"but got {quoted(', '.join(map(str, arrays))) if arrays else 'no arrays'}"
+            f"a measurement has x, y and d once each, and exactly one of {', '.join(ERRORS)}, "
+            f"but got {quoted(', '.join(names)) if names else 'no arrays'}"
         )
-    matrix, mock = arrays[errors[0]], np.asarray(arrays.get("mock", False))
-    if mock.ndim or mock.dtype.kind not in "bi":
-        raise ValueError(f"mock = {arrays['mock']!r} is not allowed: it must be True or False")
-    if errors == ["sigma"]:
+    x, y, d = (entries[keys[names.index(column)]] for column in "xyd")
+    errors, columns = error_columns(names)
+    if len(columns) == 1 and names[columns[0]].replace(" ", "_") == errors:
+        matrix = entries[keys[columns[0]]]
+        if getattr(matrix, "dtype", None) == np.dtype(object):  # a data frame with a row in each cell
+            matrix = list(matrix)
+    else:
+        matrix = np.transpose(real_array(errors, [real_array(names[at], entries[keys[at]]) for at in columns]))
+    if errors == "sigma":
         sigma = real_array("sigma", matrix, 1e-50, 1e50)
-        if sigma.ndim != 1 or sigma.shape != np.shape(arrays["d"]) or sigma.size > MAX_BINS:
+        sigma = sigma[:, 0] if sigma.shape == (np.size(d), 1) else sigma
+        if sigma.ndim != 1 or sigma.shape != np.shape(d) or sigma.size > MAX_BINS:
             raise ValueError(f"sigma has the shape {sigma.shape}, but needs one error for each bin, up to {MAX_BINS}")
         matrix = np.diag(sigma**2)
-    x, y, d = (arrays[key] for key in "xyd")
-    inverse, n_s = errors == ["inverse_covariance"], arrays.get("n_s", N_S)
-    return binned_measurement(x, y, d, matrix, inverse=inverse, n_s=n_s, name=name, mock=bool(mock))
+    if (stated := settings.pop("bins", np.size(d))) != np.size(d):
+        cause = "is truncated" if np.size(d) < stated else "has too many rows"
+        raise ValueError(f"the measurement {cause}: it has {np.size(d)} bins, but its setting `bins` is {stated}")
+    return binned_measurement(x, y, d, matrix, inverse=errors == "inverse_covariance", name=name, **settings)
