@@ -1,6 +1,7 @@
 """A dashboard server on loopback, and a visitor to it in Chromium."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -13,30 +14,54 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
+import psutil
 import pytest
+from bokeh.util.token import generate_jwt_token, generate_session_id, get_token_payload
 from support import ROOT
 
 PATIENCE_MS = int(os.environ.get("COLLIDER_PATIENCE_MS", "60000"))
 COMMAND = str(Path(sysconfig.get_path("scripts")) / "collider-dashboard")
 
-# A plot as the browser has drawn it, with its arrays as lists.
-PLOT = """(name) => {
-  const chart = document.querySelector(`.plot[data-plot="${name}"]`)?.chart
-  if (!chart?.geometry) return null
-  const {traces, map, marks, x, y} = chart.plot, {box, toX, toY} = chart.geometry
-  return {
-    traces: traces.map((trace) => ({...trace, x: [...trace.x], y: [...trace.y]})),
-    map: map && {values: [...map.values], size: map.size, title: map.axis.title},
-    limits: [[toX.invert(box.left), toX.invert(box.right)], [toY.invert(box.bottom), toY.invert(box.top)]],
-    marks, box,
-  }
+# For scripts in the page: elements and words through every shadow root, and a plot as BokehJS holds it.
+PROBE = """window.probe = {
+  all: (selector, root = document) => [...root.querySelectorAll("*")].flatMap((one) =>
+    [...one.matches(selector) ? [one] : [], ...one.shadowRoot ? probe.all(selector, one.shadowRoot) : []]),
+  text(node) {
+    if (node.nodeType == Node.TEXT_NODE) return node.data
+    const display = node.nodeType == Node.ELEMENT_NODE ? getComputedStyle(node).display : "none"
+    const words = display == "none" ? "" : [...(node.shadowRoot ?? node).childNodes].map(probe.text).join("")
+    return display == "inline" ? words : ` ${words} `.replace(/ +/g, " ")
+  },
+  views: (view) => view.model.children ? view.child_views.flatMap(probe.views) : view.model.tabs
+    ? view.child_views.flatMap(probe.views) : [view],
+  figures: () => [...window.Bokeh?.index ?? []].flatMap(probe.views)
+    .filter((view) => view.frame && view.el.offsetWidth && view.has_finished()),
+  figure: (name) => probe.figures().find((view) => view.model.name == name),
+  rows(view, layer) {
+    const {data = {x: []}} = view.model.renderers.map((one) => one.data_source).find(({name}) => name == layer) ?? {}
+    const plain = (value) => typeof value == "object" ? [...value] : value
+    return [...data.x].map((_, n) => Object.fromEntries(Object.keys(data).map((key) => [key, plain(data[key][n])])))
+  },
+  plot(name) {
+    const view = probe.figure(name)
+    if (!view) return null
+    const points = (values) => values.filter((_, n) => n % 3 == 0), {x_range, y_range, toolbar} = view.model
+    const traces = probe.rows(view, "lines").filter(({color}) => color != "#ffffff")
+      .map((row) => row.point ? {...row, x: points(row.x), y: points(row.y)} : row)
+    const cells = new Map(Object.entries(toolbar.tools.at(-1).formatters)).get("$x")?.args
+    return {
+      traces, dots: probe.rows(view, "dots"), marks: probe.rows(view, "marks"),
+      map: cells && {values: [...cells.values], size: [cells.xs.length, cells.ys.length]},
+      limits: [x_range, y_range].map(({start, end}) => [start, end]), height: view.frame.bbox.height,
+    }
+  },
+  screen(name, x, y) {
+    const view = probe.figure(name), {left, top} = view.el.getBoundingClientRect()
+    return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
+  },
 }"""
-# Where a point of a plot is on the screen.
-SCREEN = """([name, x, y]) => {
-  const element = document.querySelector(`.plot[data-plot="${name}"]`), {left, top} = element.getBoundingClientRect()
-  return [left + element.chart.geometry.toX(x), top + element.chart.geometry.toY(y)]
-}"""
-SETTLED = "document.getElementById('page')?.getAttribute('aria-busy') == 'false'"
+SETTLED = """document.getElementById("page")?.getAttribute("aria-busy") == "false"
+  && Bokeh.index.roots.every((view) => view.has_finished())"""
 
 
 @dataclass
@@ -67,6 +92,8 @@ def serve(folder, *options, command=(sys.executable, "-m", "panel", "serve", "da
                 time.sleep(0.1)
             yield Server(f"http://127.0.0.1:{port}/dashboard", port, spare, process.pid, log)
         finally:
+            for child in psutil.Process(process.pid).children() if "--num-procs" in options else ():
+                child.terminate()
             process.terminate()
 
 
@@ -86,6 +113,15 @@ def chromium():
         browser.close()
 
 
+def with_an_unknown_session(route):
+    """Pass the page on with a token for a session that no process has yet."""
+    response = route.fetch()
+    token = re.search(r'"token": "([^"]+)"', response.text())[1]
+    payload = {name: value for name, value in get_token_payload(token).items() if name != "session_expiry"}
+    other = generate_jwt_token(generate_session_id(), extra_payload=payload)
+    route.fulfill(response=response, body=response.text().replace(token, other))
+
+
 class Visitor:
     """A page, with the script errors and outside requests that it has made."""
 
@@ -95,8 +131,9 @@ class Visitor:
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.on("download", lambda download: self.downloads.append(download))
-        inside = (url.split("/dashboard")[0], "data:", "blob:")
+        inside = ("://".join(urlsplit(url)[:2]) + "/", "data:", "blob:")
         self.page.on("request", lambda request: request.url.startswith(inside) or self.outside.append(request.url))
+        self.page.add_init_script(PROBE)
         self.page.goto(url, wait_until="commit")
         if wait:
             self.settle()
@@ -105,6 +142,17 @@ class Visitor:
         """Wait until the page says that it is waiting for nothing."""
         self.page.wait_for_function(SETTLED, polling=20)
         return self
+
+    def follow(self, query):
+        """Open a link as Back and Forward do, which is quicker than loading the page again."""
+        script = """(query) => {
+          history.pushState({entry: 1000 + history.length + (window.followed = (window.followed ?? 0) + 9)}, "", query)
+          dispatchEvent(new PopStateEvent("popstate", {state: history.state}))
+        }"""
+        self.page.evaluate(script, query)
+
+    def says_offline(self):
+        return "connection is lost" in self.page.evaluate("getComputedStyle(page, '::after').content")
 
     def until(self, condition):
         """`condition()`, as soon as it is true."""
@@ -115,7 +163,7 @@ class Visitor:
         return result
 
     def plot(self, name):
-        return self.settle().page.evaluate(PLOT, name)
+        return self.settle().page.evaluate("(name) => probe.plot(name)", name)
 
     def lines(self, name):
         return {trace["label"]: (np.array(trace["x"]), np.array(trace["y"])) for trace in self.plot(name)["traces"]}
@@ -125,10 +173,30 @@ class Visitor:
         return np.reshape(shaded["values"], shaded["size"][::-1])
 
     def screen(self, plot, x, y):
-        return self.page.evaluate(SCREEN, [plot, x, y])
+        return self.settle().page.evaluate("(at) => probe.screen(...at)", [plot, x, y])
 
     def text(self, selector):
-        return self.settle().page.locator(selector).first.inner_text()
+        return self.settle().page.locator(selector).first.evaluate("(one) => probe.text(one).trim()")
+
+    def texts(self, selector):
+        return self.settle().page.locator(selector).evaluate_all("(all) => all.map((one) => probe.text(one).trim())")
+
+    def painted(self, plot, x, y):
+        """The colour of the canvas at a point of a plot, as red, green, blue and opacity."""
+        read = """async ([name, x, y]) => {
+          const view = probe.figure(name), {x_scale, y_scale} = view.frame
+          await view.ready
+          const at = [x_scale.compute(x), y_scale.compute(y)].map((pixel) => Math.round(pixel * devicePixelRatio))
+          return [...view.canvas_view.primary.ctx.getImageData(...at, 1, 1).data]
+        }"""
+        return self.settle().page.evaluate(read, [plot, x, y])
+
+    def zoom(self, plot, x, y, notches=3):
+        self.page.mouse.move(*self.screen(plot, x, y), steps=2)
+        self.page.keyboard.down("Control")
+        self.page.mouse.wheel(0, -120 * notches)
+        self.page.keyboard.up("Control")
+        self.page.get_by_role("button", name="Reset zoom").first.wait_for()
 
     @property
     def settings(self):
@@ -136,6 +204,9 @@ class Visitor:
 
     def slider(self, words):
         return self.page.get_by_role("slider", name=words).first
+
+    def position(self, words):
+        return float(self.slider(words).get_attribute("aria-valuenow"))
 
     def box(self, words):
         return self.page.get_by_role("textbox", name=words).first
@@ -150,13 +221,15 @@ class Visitor:
         self.page.mouse.move(*end, steps=steps)
         self.page.mouse.up()
 
-    def slide(self, words, start, end):
-        """Drag a slider between two shares of its track."""
-        box = self.slider(words).bounding_box()
-        self.drag(*((box["x"] + share * box["width"], box["y"] + box["height"] / 2) for share in (start, end)))
+    def slide(self, words, share):
+        """Drag a slider's handle to a share of its track."""
+        handle = self.slider(words).bounding_box()
+        track = self.slider(words).evaluate("(one) => one.closest('.noUi-base').getBoundingClientRect().toJSON()")
+        height = handle["y"] + handle["height"] / 2
+        self.drag((handle["x"] + handle["width"] / 2, height), (track["x"] + share * track["width"], height))
 
     def click(self, name, role="button"):
-        self.page.get_by_role(role, name=name, exact=True).click()
+        self.page.get_by_role(role, name=name, exact=True).first.click()
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label, exact=True).select_option(label=option)

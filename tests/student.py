@@ -1,7 +1,6 @@
 """A visitor that speaks Bokeh's protocol without a browser: thirty browsers would swamp two cores."""
 
 import asyncio
-import base64
 import json
 import re
 import threading
@@ -20,55 +19,73 @@ async def fetched(url):
         client.close()
 
 
+def _models(value):
+    if isinstance(value, dict) and value.get("type") == "object" and "id" in value:
+        yield value
+    for part in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from _models(part)
+
+
 class Student:
     async def join(self, url, query="", scripts=False):
-        """With `scripts` it also downloads all that a browser would."""
+        """Until it has the whole page. With `scripts` it also downloads all that a browser would."""
         page = await fetched(url + query)
         for source in re.findall(r'<script[^>]* src="([^"]+)"', page) if scripts else ():
             await fetched(f"{url.rsplit('/', 1)[0]}/{source}")
-        token = re.search(r'data-token="([^"]+)"', page)[1]
+        token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         self.socket = await websocket_connect(url.replace("http", "ws") + "/ws", subprotocols=["bokeh", token])
         self.socket.protocol.set_nodelay(True)  # as browsers do
         self.messages = self.serial = 0
         await self._receive()
         await self._send("PULL-DOC-REQ", {})
-        self.wire = (await self._receive())["doc"]["roots"][0]["id"]
+        self.models = list(_models((await self._receive())[0]["doc"]["roots"]))
+        self.script = next(model["id"] for model in self.models if model["name"].endswith("ReactiveESM"))
         await self._event("document_ready")
-        await self.ask("dismiss", hello=True)
+        await self._answer()
         return self
 
     async def _event(self, name, **values):
         event = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
-        await self._send(
-            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
-        )
+        await self._patch({"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event})
+
+    async def _patch(self, event):
+        await self._send("PATCH-DOC", {"events": [event]})
 
     async def _send(self, kind, content):
         self.messages += 1
         for part in ({"msgid": str(self.messages), "msgtype": kind}, {}, content):
             await self.socket.write_message(json.dumps(part))
 
+    async def _part(self):
+        return await asyncio.wait_for(self.socket.read_message(), 120)
+
     async def _receive(self):
-        return [json.loads(await asyncio.wait_for(self.socket.read_message(), 120)) for _ in range(3)][2]
+        header, _, content = [json.loads(await self._part()) for _ in range(3)]
+        buffers = {
+            json.loads(await self._part())["id"]: await self._part() for _ in range(header.get("num_buffers", 0))
+        }
+        return content, buffers
 
-    async def ask(self, *action, **more):
-        """Seconds until an action is answered, and the frame that answers it."""
-        start, self.serial = time.perf_counter(), self.serial + 1
-        await self._event(
-            "data_event", model={"id": self.wire}, data=json.dumps({"inputs": [[self.serial, *action]], **more})
-        )
+    async def _answer(self, **input):
+        """The refresh that brings the receipt: its answer, its events and their arrays."""
+        message = {"type": "map", "entries": list((input | {"serial": self.serial, "entry": 0, "draw": True}).items())}
+        await self._event("data_event", model={"id": self.script}, data=message)
         while True:
-            for event in (await self._receive()).get("events", ()):
-                if event["kind"] == "MessageSent":
-                    frame = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])
-                    if frame["done"] == self.serial:
-                        return time.perf_counter() - start, frame
+            content, buffers = await self._receive()
+            for event in content.get("events", ()):
+                if event.get("attr") == "answer" and dict(event["new"]["entries"])["serial"] == self.serial:
+                    return dict(event["new"]["entries"]), content["events"], buffers
 
-
-def curve(frame, plot, label):
-    drawn = frame["plots"][plot]
-    trace = next(trace for trace in drawn["traces"] if trace["label"] == label)
-    return np.frombuffer(base64.b64decode(drawn["arrays"][trace["y"]]))
+    async def drag(self, name, value):
+        """Seconds until a slider is answered, the address, and the first curve after the zero line, if it has moved."""
+        start, self.serial = time.perf_counter(), self.serial + 1
+        slider = next(one["id"] for one in self.models if one.get("attributes", {}).get("tags") == [["drag", name]])
+        await self._patch({"kind": "ModelChanged", "model": {"id": slider}, "attr": "value", "new": value})
+        answer, events, buffers = await self._answer(widget=slider, attr="value")
+        seconds = time.perf_counter() - start
+        columns = (dict(event["data"]["entries"]) for event in events if event["kind"] == "ColumnDataChanged")
+        rows = next((one["y"] for one in columns if len(one.get("y", ())) == 5), None)
+        return seconds, answer["query"], rows and np.frombuffer(buffers[rows[1]["array"]["data"]["id"]])
 
 
 def in_thread(coroutine):

@@ -13,8 +13,8 @@ from support import PAPER, ROOT
 
 from collider_core import Theory, collider_signal, fnl, forecast_theory
 from collider_core.cli import main
-from dashboard.plots.puzzle import Puzzle
 from dashboard.plots.parts.words import number
+from dashboard.plots.puzzle import Puzzle
 
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 

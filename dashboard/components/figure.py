@@ -18,6 +18,9 @@ FONT = {"text_font": "Collider Sans, system-ui, sans-serif", "text_font_size": "
 _REACH = 24
 
 
+_LEVELS = {"areas": "underlay", "lines": "glyph", "dots": "glyph", "marks": "glyph"}
+
+
 class Drawing(NamedTuple):
     """A plot as one visitor sees it. `scale` is the size of its type, over the usual."""
 
@@ -55,13 +58,10 @@ class Figure:
     def __init__(
         self, first: Plot, act: Callable[..., None] | None = None, click: str = "", figure: Any = None
     ) -> None:
-        self.figure = figure or models.Plot()
+        self.figure = figure or models.Plot(x_range=models.Range1d(), y_range=models.Range1d())
         self._sources: dict[str, models.ColumnDataSource] = {}
         self._shown: Drawing | None = None
         self._add_axes(first)
-        for name, columns in COLUMNS.items():
-            self._sources[name] = models.ColumnDataSource({column: [] for column in columns}, name=name)
-            self.figure.add_glyph(self._sources[name], _glyph(name))
         self._add_tools(first)
         self.figure.update(name=first.name, tags=[(click,) if click else None, first.sketch], title=None)
         self.figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
@@ -71,6 +71,13 @@ class Figure:
             self.figure.on_event("rangesupdate", lambda at: act("zoom", first.name, at.x0, at.x1, at.y0, at.y1))
         if act and click:
             self.figure.on_event("tap", lambda at: act(click, at.x, at.y))
+
+    def layer(self, name: str) -> models.ColumnDataSource:
+        """The source of a layer, which is made when it is first needed."""
+        if name not in self._sources:
+            self._sources[name] = models.ColumnDataSource({column: [] for column in COLUMNS[name]}, name=name)
+            self.figure.add_glyph(self._sources[name], _glyph(name), level=_LEVELS[name])
+        return self._sources[name]
 
     def _add_axes(self, plot: Plot) -> None:
         """Their colours come from assets/css/figure.css, and their titles are typeset around the figure."""
@@ -84,7 +91,7 @@ class Figure:
             apart = models.NoOverlap(min_distance=8)
             drawn = models.LinearAxis(ticker=ticker, formatter=ticks, major_label_policy=apart, **look)
             scale = models.LogScale() if axis.log else models.LinearScale()
-            self.figure.update(**{f"{name}_range": models.Range1d(), f"{name}_scale": scale, side: [drawn]})
+            self.figure.update(**{f"{name}_scale": scale, side: [drawn]})
             if not plot.map:
                 self.figure.add_layout(models.Grid(dimension=dimension, ticker=ticker))
 
@@ -106,14 +113,15 @@ class Figure:
             # Of the lines within reach, Bokeh finds each that is nearer than the last.
             self.hover.update(limit=1, sort_by=[("point", "descending"), ("$index", "descending")])
             self.hover.update(formatters={"$snap_x": number, "$snap_y": number}, filters={"@label": named})
-            self.hover.renderers = [self.figure.add_glyph(self._sources["lines"], wide)]
+            self.hover.renderers = [self.figure.add_glyph(self.layer("lines"), wide)]
 
     def show(self, drawing: Drawing) -> None:
         before, self._shown = self._shown, drawing
         plot, visible = drawing.plot, drawing.zoom or drawing.limits
         if before is None or before._replace(stale=drawing.stale) != drawing:
             for name, rows in layers(plot, visible[1], drawing.hidden).items():
-                self._fill(self._sources[name], rows, drawing)
+                if rows or name in self._sources:
+                    self._fill(self.layer(name), rows, drawing)
         for axis, limits, ends in zip((self.figure.x_range, self.figure.y_range), drawing.limits, visible, strict=True):
             axis.update(reset_start=float(limits[0]), reset_end=float(limits[1]))
             # A zoom is the browser's, which may have gone on with it since.

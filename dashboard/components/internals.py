@@ -10,15 +10,22 @@ from typing import Any, ClassVar
 
 import panel as pn
 import param
+from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.io.server import RootHandler
 
 from dashboard.files import source
 
+_OVERRULED = {"align", "aspect_ratio", "margin", "name", "width", "height", "width_policy", "height_policy"}
+_OVERRULED |= {"min_width", "min_height", "max_width", "max_height"}
+_SYNCED: dict[type, list[str]] = {}
+
 
 class _Component(param.Parameterized):
     """What all of the page's components change in Panel's."""
+
+    reported: ClassVar[tuple[str, ...]] = ()  # the properties that the browser can change
 
     html_attributes = param.Dict({}, doc="Bokeh's own. Unlike `css_classes`, a change does not lay out the page again.")
 
@@ -28,6 +35,24 @@ class _Component(param.Parameterized):
         others = {name: value for name, value in params.items() if name != "stylesheets"}
         properties: dict[str, Any] = super()._process_param_change(others)  # type: ignore[misc]
         return properties | {"stylesheets": list(self.stylesheets)} if "stylesheets" in params else properties
+
+    # Panel sends, watches and links each of twenty parameters for sizes and margins, which our stylesheets overrule.
+    # Leaving them out halves the time that a page takes to build.
+
+    @property
+    def _synced_params(self: Any) -> list[str]:
+        kind = type(self)
+        if kind not in _SYNCED:
+            _SYNCED[kind] = [name for name in super()._synced_params if name not in _OVERRULED]  # type: ignore[misc]
+        return _SYNCED[kind]
+
+    def _init_params(self: Any) -> dict[str, Any]:
+        names = (*self._synced_params, "stylesheets", *getattr(self, "_rerender_params", ()))
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+    @property
+    def _linked_properties(self: Any) -> tuple[str, ...]:
+        return self.reported
 
     def _server_change(self: Any, doc: Document, ref: str, subpath: Any, attr: str, old: Any, new: Any) -> None:
         """Report a change at once. Panel waits 50 ms, and its timers and threads can reorder the inputs."""
@@ -55,30 +80,37 @@ class Button(_Component, pn.widgets.Button):
 
 
 class CheckBoxGroup(_Component, pn.widgets.CheckBoxGroup):
-    pass
+    reported = ("active",)
 
 
 class FloatSlider(_Component, pn.widgets.FloatSlider):
-    pass
+    reported = ("value",)
 
 
 class RadioButtonGroup(_Component, pn.widgets.RadioButtonGroup):
-    pass
+    reported = ("active",)
 
 
 class Select(_Component, pn.widgets.Select):
-    pass
+    reported = ("value",)
 
 
 class TextInput(_Component, pn.widgets.TextInput):
+    reported = ("value",)
+
     def _process_event(self, event: Any) -> None:
         """Enter has already changed the value. Panel would take the text again, even if it was refused."""
 
 
 class FileInput(_Component, pn.widgets.FileInput):
-    # A file's content and its name are two changes, which Panel's own way reports together.
-    _server_change = pn.widgets.FileInput._server_change
-    _debounce = 0
+    reported = ("value", "filename")
+
+    def _server_change(self, doc: Document, ref: str, subpath: Any, attr: str, old: Any, new: Any) -> None:
+        """A file's content comes just before its name, and the two are reported together."""
+        if attr == "filename":
+            super()._server_change(doc, ref, subpath, attr, old, new)
+        else:
+            self._events[attr] = new
 
 
 class FileDownload(_Component, pn.widgets.FileDownload):
@@ -152,3 +184,27 @@ def keep_the_query_at_the_root() -> None:
         super(RootHandler, handler).redirect(f"{url}?{query}" if query and "?" not in url else url, **options)
 
     RootHandler.redirect = redirect  # type: ignore[assignment,method-assign]
+
+
+def remember_defaults() -> None:
+    """Bokeh works out a property's default again at each use, which is a third of the time that a page takes."""
+    work_out, is_unstable = PropertyDescriptor._get_default, PropertyDescriptor.has_unstable_default
+    defaults: dict[tuple[type, str], Any] = {}
+    unstable: dict[tuple[type, str], bool] = {}  # those that each model gets anew, such as lists
+
+    def has_unstable_default(descriptor: Any, model: Any) -> bool:
+        key = type(model), descriptor.name
+        if key not in unstable:
+            unstable[key] = is_unstable(descriptor, model)
+        return unstable[key]
+
+    def default(descriptor: Any, model: Any) -> Any:
+        key = type(model), descriptor.name
+        if vars(model).get("__themed_values__") or has_unstable_default(descriptor, model):
+            return work_out(descriptor, model)
+        if key not in defaults:
+            defaults[key] = work_out(descriptor, model)
+        return defaults[key]
+
+    PropertyDescriptor._get_default = default  # type: ignore[assignment,method-assign]
+    PropertyDescriptor.has_unstable_default = has_unstable_default  # type: ignore[assignment,method-assign]

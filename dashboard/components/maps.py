@@ -37,7 +37,7 @@ class MapFigure(Figure):
         self._cell: tuple[float, ...] = ()
         self._map: Map | None = None
         cells = hv.DynamicMap(_image, streams=[self._pipe]).opts(
-            colorbar=True, colorbar_opts=_BAR, apply_ranges=False, default_tools=[], backend="bokeh"
+            colorbar=True, colorbar_opts=_BAR, default_tools=[], backend="bokeh"
         )
         cells.opts(xaxis=None, yaxis=None, toolbar=None, show_title=False, shared_axes=False, backend="bokeh")
         if point:

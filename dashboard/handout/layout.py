@@ -7,6 +7,7 @@ from dashboard.catalogue import TABS
 from dashboard.components.figure import Drawing, Figure
 from dashboard.components.header import drawer, header
 from dashboard.components.internals import FigurePane
+from dashboard.components.layers import COLUMNS
 from dashboard.components.markup import glossary, paragraph, prose
 from dashboard.components.widgets import box, button, chip, segments, text, track
 from dashboard.handout.grid import Grid
@@ -30,9 +31,16 @@ def _sliders(grid: Grid) -> list[Any]:
     ]
 
 
+def _figure(plot: Plot) -> Figure:
+    figure = Figure(plot)
+    for name in COLUMNS:
+        figure.layer(name)
+    return figure
+
+
 def _chart(key: str, plot: Plot) -> Any:
     """`plot` gives only the kind of its axes."""
-    figure = FigurePane(lambda _: Figure(plot), Drawing(plot, (plot.x_limits, plot.y_limits)))
+    figure = FigurePane(lambda _: _figure(plot), Drawing(plot, (plot.x_limits, plot.y_limits)))
     reset = button("Reset zoom", "zoom", key, classes="quiet unzoom")
     return box("chart", text("", "words", sheets="text chart"), figure, reset, data_key=key)
 

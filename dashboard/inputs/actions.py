@@ -142,7 +142,7 @@ ACTIONS: dict[str, Callable[..., object]] = {
     "set": _set,
     "move": _move,
     "drag": lambda state, name, text: _move(state, name, text, dragged=True),
-    "preset": lambda state, name: state.param.update(theory=PRESETS[name], playing=0),
+    "preset": lambda state, name: state.param.update(theory=PRESETS.get(name, state.theory), playing=0),
     "choose": _choose,
     "couple": _couple,
     "view": _view,

@@ -106,7 +106,6 @@ class Sidebar(View):
     def layout(self) -> list[Any]:
         state = self.state
         presets = widgets.select("Preset", {name: name for name in (*PRESETS, _OWN_THEORY)}, "preset", classes="bare")
-        presets.disabled_options = [_OWN_THEORY]
         norms = {name: norm.label for name, norm in NORMS.items()}
         return [
             self.control(presets, value=self._preset),

@@ -1,6 +1,11 @@
 """Serving the page to one visitor."""
 
+import asyncio
+from functools import partial
+
 import panel as pn
+from bokeh.document import Document
+from panel.io.state import set_curdoc
 
 from dashboard.components.header import TITLE
 from dashboard.files import fonts, page_template
@@ -8,17 +13,29 @@ from dashboard.inputs.actions import open_link
 from dashboard.server.page import Page
 from dashboard.state import State
 
+# Pages are built one at a time, with a few turns of the loop before each for the visitors who are already there.
+_turn = asyncio.Lock()
+_PAUSES, _PAUSE_SECONDS = 4, 0.004
+
 
 def serve_page() -> None:
-    """Fill the document of the visitor whose request is being served, set up from their URL."""
+    """Answer a visitor's request with the header and the frame. The page is built while their scripts load."""
     state, document = State(), pn.state.curdoc
     assert document is not None
-    assert document.session_context is not None
     arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
     open_link(state, arguments)
-    embedded = "bokeh-autoload-element" in arguments
-    pn.extension(browser_info=False)  # without it, Panel sends the scripts of every extension
-    Page(state, fonts() if embedded else "").box.server_doc(document, title=TITLE, location=False)
-    path = getattr(document.session_context.request, "path", "")  # type: ignore[attr-defined]
-    document.template = page_template()
+    pn.extension()  # without it, Panel sends the scripts of every extension
+    path = getattr(getattr(document.session_context, "request", None), "path", "")
+    document.title, document.template = TITLE, page_template()
     document.template_variables.update(dark=state.dark, touring=bool(state.step), slash=path.endswith("/"))
+    document.add_next_tick_callback(partial(_build, document, state, "bokeh-autoload-element" in arguments))
+
+
+async def _build(document: Document, state: State, embedded: bool) -> None:
+    """Bokeh keeps the document locked meanwhile, so the browser gets it whole."""
+    async with _turn:
+        for _ in range(_PAUSES):
+            await asyncio.sleep(_PAUSE_SECONDS)
+        with set_curdoc(document), pn.io.hold(document):
+            pn.config.browser_info = False
+            Page(state, fonts() if embedded else "").box.server_doc(document, title=TITLE, location=False)

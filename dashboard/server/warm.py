@@ -1,29 +1,26 @@
 """Getting a server ready for its first visitor."""
 
-import asyncio
 import gc
 import importlib
 import logging
 import os
 import warnings
 from contextlib import suppress
-from typing import Any
 
-from bokeh.application import Application
-from bokeh.application.handlers import Handler
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
 from collider_core import PerturbativityWarning
 from dashboard.catalogue import TABS
-from dashboard.components.internals import keep_the_query_at_the_root
+from dashboard.components.internals import keep_the_query_at_the_root, remember_defaults
 from dashboard.inputs import tour
 from dashboard.server.page import Page
 from dashboard.state import State
 from dashboard.work.pool import Jobs, pool
 from dashboard.work.results import Results
 
-_PAUSES, _PAUSE_SECONDS = 4, 0.005
+# Python looks for garbage after each 700 new objects, and a page is tens of thousands.
+_YOUNG_OBJECTS = 50_000
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
@@ -31,25 +28,8 @@ def _worth_logging(record: logging.LogRecord) -> bool:
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
-class _OneAtATime(Handler):
-    """Lets new visitors in one at a time. Thirty pages built back to back would hold up every slider for a second."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._turn = asyncio.Lock()
-
-    def modify_document(self, doc: Any) -> None:
-        pass
-
-    async def on_session_created(self, session_context: Any) -> None:
-        async with self._turn:
-            # The loop is first left to finish the page before, and then to answer those who are already there.
-            for _ in range(_PAUSES):
-                await asyncio.sleep(_PAUSE_SECONDS)
-
-
-def warm_up(application: Application) -> None:
-    application.add(_OneAtATime())
+def warm_up() -> None:
+    remember_defaults()
     keep_the_query_at_the_root()
     pool.submit(os.getpid)
     logging.getLogger("asyncio").addFilter(_worth_logging)
@@ -67,3 +47,4 @@ def warm_up(application: Application) -> None:
     warnings.simplefilter("ignore", PerturbativityWarning)  # the readouts say it
     # Bokeh collects garbage whenever a visitor leaves; sparing it the libraries keeps that pause short.
     gc.freeze()
+    gc.set_threshold(_YOUNG_OBJECTS)

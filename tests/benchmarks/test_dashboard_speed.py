@@ -11,33 +11,35 @@ import numpy as np
 import psutil
 import pytest
 import serving
-from student import Student, curve, in_thread
+from student import Student, in_thread
 
 from collider_core import Theory, shape
 
 pytestmark = [pytest.mark.benchmark, pytest.mark.browser]
 
-# Milliseconds from a slider's input event to the frame after `target` has been redrawn with the answer.
-REPAINT = """async ([slider, value, target]) => {
-  const start = performance.now(), element = document.querySelector(target), before = element.innerHTML
+# Milliseconds from a key on a slider to the frame after the plot `name`, or else the lead, shows the answer.
+REPAINT = """async ([slider, name]) => {
+  const view = probe.figure(name), lead = probe.all(".lead")[0].shadowRoot.lastElementChild
+  const {data_source: lines} = view?.model.renderers.find(({data_source}) => data_source.name == "lines") ?? {}
+  const start = performance.now(), before = lines?.data.y
   const redrawn = new Promise((resolve) => {
-    const current = () => element.innerHTML != before && !element.closest(".stale")
-    const observer = new MutationObserver(() => current() && resolve(observer.disconnect()))
-    observer.observe(element, {childList: true, characterData: true, subtree: true})
+    const check = () => lines.data.y !== before && resolve(view.repainted.disconnect(check))
+    if (view) return view.repainted.connect(check)
+    const observer = new MutationObserver(() => lead.querySelector(".stale") || requestAnimationFrame(resolve))
+    observer.observe(lead, {childList: true})
   })
-  slider.value = value
-  slider.dispatchEvent(new Event("input", {bubbles: true}))
+  slider.dispatchEvent(new KeyboardEvent("keydown", {key: "PageUp", cancelable: true}))
   await redrawn
-  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)))
+  await new Promise((resolve) => setTimeout(resolve))
   return performance.now() - start
 }"""
-LEFT_PLOT = "[data-plot=shapes]"
 
 
-def repaints(visitor, words, values, pause_ms, target=LEFT_PLOT):
+def repaints(visitor, words, count, pause_ms, name="shapes", key="PageUp"):
+    """Page Up moves a slider by five steps."""
     slider, times = visitor.slider(words).element_handle(), []
-    for value in values:
-        times.append(visitor.page.evaluate(REPAINT, [slider, str(value), target]))
+    for _ in range(count):
+        times.append(visitor.page.evaluate(REPAINT.replace("PageUp", key), [slider, name]))
         visitor.page.wait_for_timeout(pause_ms)
     return times
 
@@ -49,9 +51,9 @@ def median(times):
 @pytest.mark.parametrize("words", ["Frequency", "Mass"])
 def test_slider_to_repaint(report, visit, words):
     visitor = visit()
-    times = repaints(visitor, words, np.round(np.arange(2, 6, 0.1), 1), 400)
-    assert visitor.box(words).input_value() == "5.9"
-    report(f"{words} slider to repaint, median", median(times), "80 ms")
+    times = repaints(visitor, words, 30, 400)
+    assert visitor.box(words).input_value() == {"Frequency": "6", "Mass": "8.75"}[words]
+    report(f"{words} slider to repaint, median", median(times), "100 ms")
 
 
 @pytest.mark.parametrize(
@@ -59,15 +61,15 @@ def test_slider_to_repaint(report, visit, words):
 )
 def test_detects_readouts_follow_a_slider(report, visit, query, what):
     visitor = visit(query)
-    times = repaints(visitor, "Mixing", np.round(np.arange(3.4, 8, 0.2), 1), 400, ".tab")
-    assert visitor.box("Mixing").input_value() == "7.8"
+    times = repaints(visitor, "Mixing", 20, 400, "")
+    assert visitor.box("Mixing").input_value() == "5.16"
     report(f"Slider to the Detect tab's {what}, median", median(times), "150 ms")
 
 
 def test_four_points_follow_a_slider(report, visit):
     visitor = visit("?tab=four")
-    times = repaints(visitor, "Frequency", np.round(np.arange(3.2, 6, 0.2), 1), 600, "[data-plot=collapsed]")
-    assert visitor.text(".lead")
+    times = repaints(visitor, "Frequency", 14, 600, "collapsed")
+    assert visitor.text(".lead b") == "8.8"
     report("Slider to the Four points tab's curve, median", median(times))
 
 
@@ -77,7 +79,7 @@ def test_scan_to_first_map(report, visit):
         visitor = visit(f"?x_to={16 + n}")  # a plane that no one has asked for
         start = time.perf_counter()
         visitor.click("Scan", "tab")
-        visitor.page.wait_for_function("document.querySelector('[data-plot=scan] canvas')", polling=10)
+        visitor.page.wait_for_function("probe.figure('scan')", polling=10)
         times.append(time.perf_counter() - start)
         assert visitor.cells("scan").shape == (48, 48)
     report("Opening the Scan tab to its first map", f"{statistics.median(times):.2f} s", "1 s")
@@ -94,10 +96,10 @@ def test_a_visitor_is_not_held_up_while_a_class_joins(report, browser, tmp_path)
         visitor, times = serving.Visitor(browser.new_context(), server.url), []
         joined = in_thread(join(server.url))
         while not joined(0) and len(times) < 300:
-            times += repaints(visitor, "Frequency", [round(3.02 + 0.02 * len(times), 2)], 30)
+            times += repaints(visitor, "Frequency", 1, 30, key="ArrowRight")
         visitor.page.close()
     remark = f"longest {max(times):.0f} ms; all had joined, scripts and all, in {joined():.1f} s"
-    report("Slider to repaint while 29 others join, median", median(times), "", remark)
+    report("Slider to repaint while 29 others join, median", median(times), "500 ms", remark)
 
 
 @pytest.mark.parametrize(
@@ -117,9 +119,9 @@ def test_a_class_of_thirty(report, visit, server, words, name, spread):
         for second in range(seconds + 2):
             await asyncio.sleep(start + second - time.perf_counter())
             value = round(rng.uniform(2, 6), 6)
-            delay, frame = await student.ask("drag", name, str(value))
-            assert f"{name}={value}" in frame["query"]
-            moves.append((value, delay, curve(frame, "shapes", "σ³") if "shapes" in frame["plots"] else None))
+            delay, query, curve = await student.drag(name, value)
+            assert f"{name}={value}" in query
+            moves.append((value, delay, None if "tab=" in query else curve))
         student.socket.close()
         return moves
 
@@ -132,7 +134,7 @@ def test_a_class_of_thirty(report, visit, server, words, name, spread):
     visitor = visit()
     finished = in_thread(lecture())
     assert seated.wait(120)
-    times = repaints(visitor, words, np.round(2.1 + 0.1 * np.arange(seconds), 1), 800)
+    times = repaints(visitor, words, seconds, 800)
     moves = [move for student in finished() for move in student]
     kappa = np.logspace(-3, 0, 400)
     assert sum(drawn is not None for *_, drawn in moves) == queries.count("") * (seconds + 2)
@@ -142,14 +144,14 @@ def test_a_class_of_thirty(report, visit, server, words, name, spread):
     replies = 1e3 * np.percentile([delay for _, delay, _ in moves], [50, 95])
     remark = f"the others' replies: median {replies[0]:.0f} ms, 95% within {replies[1]:.0f} ms"
     where = f", {3 * spread} on other tabs" * bool(spread)
-    report(f"Thirty visitors on the {words.lower()} slider{where}", median(times), "300 ms", remark)
+    report(f"Thirty visitors on the {words.lower()} slider{where}", median(times), "100 ms", remark)
 
 
 def test_memory_after_two_hundred_visitors(report, tmp_path):
     async def come_and_go(url, count):
         for n in range(count):
             student = await Student().join(url)
-            await student.ask("drag", "mu_eff", str(2.005 + n / 100))
+            await student.drag("mu_eff", 2.005 + n / 100)
             student.socket.close()
 
     with serving.serve(tmp_path, "--check-unused-sessions", "1000", "--unused-session-lifetime", "3000") as server:
@@ -167,9 +169,9 @@ def test_the_default_handout(report, context, tmp_path):
     path, start = tmp_path / "handout.html", time.perf_counter()
     subprocess.run([serving.COMMAND, "--handout", path], check=True, capture_output=True)
     report("Writing the default handout", f"{time.perf_counter() - start:.1f} s", "30 s")
-    report("Its size", f"{path.stat().st_size / 1e6:.2f} MB", "5 MB")
+    report("Its size", f"{path.stat().st_size / 1e6:.2f} MB", "6 MB")
     visitor = serving.Visitor(context, path.as_uri())
-    times = repaints(visitor, "Frequency", range(31), 100)
-    assert visitor.text("output >> nth=1") == "8"
+    times = repaints(visitor, "Frequency", 25, 100, key="ArrowRight")
+    assert visitor.text("[data-key=value1]") == "8"
     report("Its slider to repaint, median", median(times), "30 ms")
     visitor.page.close()

@@ -9,14 +9,15 @@ import pytest
 from playwright.sync_api import expect
 from support import PAPER
 
-from collider_core import Theory, collider_signal, fnl, load_scan, read_curves, shape
+from collider_core import OPERATORS, Theory, collider_signal, fnl, load_scan, read_curves, shape
 from dashboard import figures
+from dashboard.catalogue import TABS
+from dashboard.components.markup import typeset
 from dashboard.inputs import link, tour
 from dashboard.inputs.actions import ACTIONS, open_link
-from dashboard.page.html import typeset
+from dashboard.plots.parts.spec import BEYOND
 from dashboard.plots.parts.words import number
-from dashboard.state import PRESETS, State
-from dashboard.catalogue import TABS
+from dashboard.state import PRESETS, RANGES, State
 
 pytestmark = pytest.mark.browser
 
@@ -24,27 +25,33 @@ SLIDERS = {"m2": "Mass", "rho": "Mixing", "mu_eff": "Frequency", "cs": "Sound sp
 
 # Notes all that is shown at each moment when the page claims to be current, and each value that a slider takes.
 WATCH = """() => {
-  const host = document.getElementById("page"), seen = window.seen = new Map()
-  addEventListener("input", ({target}) => target.type == "range" && (window.slid = target.value), true)
+  const seen = window.seen = new Map(), text = (element) => probe.text(element).trim()
+  Bokeh.documents[0].on_change(({sync, model, attr, value}) => {
+    if (sync && attr == "value" && model.tags[0]?.[0] == "drag") window.slid = String(+value.toPrecision(10))
+  })
   const look = () => {
-    if (host.getAttribute("aria-busy") == "true" || document.activeElement.typing) return
-    const all = (selector, read) => [...host.querySelectorAll(selector)].map(read)
+    const host = document.getElementById("page"), [root] = Bokeh.index.roots
+    if (host.getAttribute("aria-busy") == "true" || !root.has_finished()) return
+    const views = probe.views(root), asking = (name) => views.filter(({model}) => model.tags[0]?.[0] == name)
+    if (views.some(({input_el}) => input_el?.typing)) return
     const shown = {
       address: location.search,
-      boxes: all("input[data-act*=move]", (box) => [JSON.parse(box.dataset.act)[1], box.value]),
-      readouts: all(".readouts tbody tr", (row) => [row.dataset.key, row.cells[1].textContent]),
-      faded: all(".stale", (element) => element.className),
-      plots: all(".plot[data-plot]", ({chart: {plot}, dataset, parentElement}) => ({
-        name: dataset.plot,
-        title: parentElement.parentElement.querySelector("h2").textContent,
-        samples: plot.traces.map(({label, y}) => [label, y[y.length >> 1]]),
-        cell: plot.map?.values.at(-2),
+      boxes: asking("move").map(({model, input_el}) => [model.tags[0][1], input_el.value]),
+      sliders: asking("drag").map(({model, slider_el}) => [model.tags[0][1], slider_el.noUiSlider.get(true)]),
+      readouts: views.filter(({el}) => el.matches(".readouts")).flatMap(({shadow_el}) =>
+        [...shadow_el.querySelectorAll("tbody tr")].map((row) => [text(row.cells[0]), text(row.cells[1])])),
+      faded: views.filter(({el, shadow_el}) => el.matches(".stale") || shadow_el.querySelector(".stale")).length,
+      plots: probe.figures().map(({model: {name}, parent}) => ({
+        name,
+        title: text(parent.child_views[0].shadow_el.querySelector("h2")),
+        samples: probe.plot(name).traces.map(({label, y}) => [label, y[y.length >> 1]]),
+        cell: probe.plot(name).map?.values.at(-2),
       })),
     }
     seen.set(JSON.stringify(shown), shown)
   }
-  new MutationObserver(look).observe(host, {attributes: true, childList: true, subtree: true})
-  setInterval(look, 30)
+  new MutationObserver(() => setTimeout(look)).observe(page, {attributeFilter: ["aria-busy"]})
+  setInterval(look, 150)
 }"""
 
 
@@ -59,18 +66,22 @@ def check(shown):
     """What was on the screen at one moment, against its own address and the core."""
     state = opened(shown["address"])
     theory = state.theory
-    assert shown["faded"] == []
+    assert shown["faded"] == 0
     assert shown["boxes"]
     for name, text in shown["boxes"]:
         assert text == ("" if getattr(theory, name) is None else f"{getattr(theory, name):.7g}")
-    for key, text in shown["readouts"]:
-        assert text == number(fnl(theory, key))
+    for name, position in shown["sliders"]:
+        assert position == pytest.approx(getattr(theory, name) or 0, abs=0.51 * RANGES[name][2])
+    for label, text in shown["readouts"]:
+        assert text == number(fnl(theory, next(key for key, one in OPERATORS.items() if one.label == label)))
     for drawn in shown["plots"]:
         plot = figures.plot(drawn["name"], state)
         assert drawn["title"] == typeset(plot.title).striptags()
-        traces = [trace for trace in plot.traces if len(trace.x)]
+        traces = [trace for trace in plot.traces if len(trace.x) and trace.marker != "area"]
         expected = [trace.y[len(trace.y) // 2] for trace in traces]
-        np.testing.assert_allclose([y for _, y in drawn["samples"]], expected, rtol=1e-7, atol=0)
+        within = np.abs(expected) != BEYOND  # a line to beyond the plot's edge is cut short
+        samples = np.array([y for _, y in drawn["samples"]], float)
+        np.testing.assert_allclose(samples[within], np.array(expected)[within], rtol=1e-7, atol=0)
         if plot.map:
             np.testing.assert_allclose(drawn["cell"], plot.map.values.flat[-2], rtol=1e-7)
         if drawn["name"] == "shapes" and not state.alone:
@@ -110,7 +121,7 @@ class Monkey:
     def drag(self):
         if not self.state.step and self.state.hold == "m2" and self.state.theory.m2 < 2:
             self.page.evaluate("window.slid = null")
-            self.visitor.slide("Frequency", 0.15, self.rng.uniform(0.3, 0.6))
+            self.visitor.slide("Frequency", self.rng.uniform(0.3, 0.6))
             self.expect("drag", "mu_eff", self.page.evaluate("slid"))
 
     def type(self):
@@ -141,7 +152,7 @@ class Monkey:
             self.visitor.click("Take the tour")
             self.expect("tour")
         elif self.rng.random() < 0.7:
-            self.page.locator(".turns .primary").click()
+            self.page.locator(".turns .primary button").click()
             self.expect("turn", 1)
         else:
             self.visitor.click("Close")
@@ -181,7 +192,7 @@ class Monkey:
             self.exports.append(self.state.snapshot())
 
     def run(self, count):
-        self.page.evaluate("addEventListener('keydown', (event) => window.typed = event.target.value, true)")
+        self.page.evaluate("addEventListener('keydown', (event) => window.typed = event.composedPath()[0].value, true)")
         deeds = [self.arrow, self.drag, self.type, self.tab, self.preset, self.interaction, self.tour, self.back]
         for deed in [self.arrow, self.export, *self.rng.choices([*deeds, self.export, self.back, self.play], k=count)]:
             deed()
@@ -192,12 +203,12 @@ class Monkey:
 def test_random_things_at_random_times(relay, visit, seed):
     relay.delay, query = 0.12 * (seed % 2), "?points=6"
     visitor = visit(query, url=relay.url, wait=False)
-    visitor.page.wait_for_selector(".plot .trace", state="attached")
+    visitor.page.wait_for_function("probe.figure('shapes')")
     visitor.page.evaluate(WATCH)
     monkey = Monkey(visitor, seed, query)
     monkey.run(26)
     assert visitor.settings == link.arguments_of(link.query(monkey.state))
-    visitor.page.wait_for_timeout(100)
+    visitor.page.wait_for_timeout(300)
     moments = visitor.page.evaluate("[...seen.values()]")
     assert link.arguments_of(link.query(monkey.state)) in [link.arguments_of(shown["address"]) for shown in moments]
     for shown in moments:
@@ -217,7 +228,7 @@ def test_random_things_at_random_times(relay, visit, seed):
             np.testing.assert_allclose(curves.columns[key], shape(theory, key, 1, 1, curves.kappa), atol=1e-7)
 
 
-def test_keys_pressed_before_the_page_has_connected_all_count(relay, visit):
+def test_keys_pressed_on_a_slow_connection_all_count(relay, visit):
     relay.delay = 0.3
     visitor = visit(url=relay.url, wait=False)
     visitor.slider("Mass").focus()
@@ -254,7 +265,7 @@ def test_an_export_during_computing_waits_for_the_settings_at_its_click(visit, t
 def test_back_undoes_one_change_and_a_drag_is_one(visit):
     visitor = visit()
     page, start = visitor.page, visitor.settings
-    visitor.slide("Frequency", 0.3, 0.6)
+    visitor.slide("Frequency", 0.6)
     dragged = visitor.settings
     visitor.click("Triangles", "tab")
     visitor.type("Mass", -99)  # refused, so there is nothing of it to undo
@@ -279,7 +290,7 @@ def test_a_lost_connection_recovers_with_the_same_settings_and_no_input_lost(rel
     visitor.type("Mixing", 4)
     visitor.click("Pin")
     if fault == "cut":
-        expect(page.get_by_text("The connection is lost")).to_be_visible()
+        visitor.until(visitor.says_offline)
         relay.refusing = False
     assert visitor.settings["pins"] == "m2:2,rho:4,cs:1"
     lines = visitor.lines("shapes")
@@ -287,17 +298,35 @@ def test_a_lost_connection_recovers_with_the_same_settings_and_no_input_lost(rel
     np.testing.assert_allclose(y * at**0.5, shape(Theory(m2=2, rho=4), "sigma3", 1, 1, at), atol=1e-9)
     assert any(label.startswith("long.csv") and len(x) == 500 for label, (x, _) in lines.items())
     assert page.evaluate("window.marker")  # it was not reloaded
-    expect(page.get_by_text("The connection is lost")).to_be_hidden()
-    visitor.errors[:] = [error for error in visitor.errors if "Failed to load resource" not in error]
+    assert not visitor.says_offline()
+    visitor.errors[:] = [error for error in visitor.errors if not re.search("Failed to load|not connected", error)]
+
+
+def test_an_input_that_crosses_a_refresh_is_what_the_page_ends_on(relay, visit):
+    visitor = visit(url=relay.url)
+    relay.delay = 0.3
+    visitor.type("Frequency", 5)  # its answer sets the mixing's box, after the next input has left
+    visitor.type("Mixing", 2)
+    visitor.box("Mass").fill("1.")  # and neither answer may disturb what is being typed
+    assert visitor.settings["rho"] == visitor.box("Mixing").input_value() == "2"
+    visitor.page.keyboard.type("5\n")
+    assert (visitor.settings["m2"], visitor.position("Mixing")) == ("1.5", 2)
+
+    visitor.click("Boltzmann", "tab")
+    visitor.click("Pin")  # the server has already taken this button from the page
+    assert visitor.settings["pins"] == "m2:1.5,rho:2,cs:1"
 
 
 @pytest.mark.parametrize("theme", ["default", "dark"])
 def test_every_tab_and_step_opens_from_its_link(visit, theme):
     steps = [f"step={n}&revealed={shown}" for n in range(1, len(tour.load()) + 1) for shown in (0, 1)]
-    visitor = visit()
-    for query in [f"tab={key}&points=6" for key in TABS] + steps:
-        visitor.page.goto(f"{visitor.page.url.split('?')[0]}?{query}&theme={theme}", wait_until="commit")
+    queries = [f"tab={key}&points=6" for key in TABS] + steps
+    first, *others = queries if theme == "default" else queries[::-1]
+    visitor = visit(f"?{first}&theme={theme}")
+    for query in [first, *others]:
+        visitor.follow(f"?{query}&theme={theme}")
         page = visitor.settle().page
+        assert link.arguments_of(query).items() - {("revealed", "0"), ("tab", "shapes")} <= visitor.settings.items()
         assert page.locator(".collider.dark").count() == (theme == "dark")
         assert page.locator(".status, .message, .stale").count() == 0, query
-        assert page.locator(".plot:has(.trace, canvas)").count() == page.locator(".plot").count() > 0, query
+        assert page.evaluate("probe.figures().length") == page.locator(".chart").count() > 0, query

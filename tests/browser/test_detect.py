@@ -19,8 +19,8 @@ from collider_core import (
     tnl,
     trispectrum,
 )
-from dashboard.plots.puzzle import Puzzle
 from dashboard.plots.parts.words import described, number
+from dashboard.plots.puzzle import Puzzle
 
 pytestmark = pytest.mark.browser
 
@@ -40,7 +40,7 @@ def test_the_forecast_follows_the_theory_and_the_survey(visit):
     mu_eff, errors = visitor.lines("coupling")["error for π̇³"]
     last = Theory(m2=1.25, mu_eff=mu_eff[-1])
     assert errors[-1] == pytest.approx(forecast(template(last, "pidot3"), "ground") / abs(fnl(last, "pidot3")))
-    assert all(title.startswith("Forecast") for title in visitor.page.locator(".chart h2").all_inner_texts())
+    assert all(title.startswith("Forecast") for title in visitor.texts(".chart h2"))
     visitor.type("Frequency", 20)
     assert "resolves μeff only up to 15" in visitor.text(".lead")
 
@@ -80,7 +80,7 @@ def test_a_link_gives_everyone_the_same_puzzle_and_hides_its_answer(visit):
     start = visitor.text(".lead")
     assert start.startswith("Mock data hide a particle")
     assert visit(query).text(".lead") == start
-    assert f"{hidden.rho}" not in visitor.page.locator("#page").inner_text()
+    assert f"{hidden.rho}" not in visitor.text("#page")
     visitor.page.bring_to_front()
     visitor.type("Mass", hidden.m2)
     visitor.type("Mixing", hidden.rho)

@@ -1,39 +1,88 @@
-"""The sidebar and a tab, inside someone else's Panel app."""
+"""The sidebar and the views inside someone else's Panel app."""
 
+import re
 import sys
 
 import numpy as np
 import pytest
 import serving
 from playwright.sync_api import expect
+from support import PAPER, ROOT
 
 from collider_core import Theory, shape
 
 pytestmark = pytest.mark.browser
 
-APP = """
+SHARED = """
 import panel as pn
 from dashboard.state import State
 from dashboard.views import ShapesView, Sidebar
 
-state = State(interactions=["sigma3"])
-pn.Row(pn.Column(Sidebar(state), width=300), ShapesView(state), sizing_mode="stretch_width").servable()
+def app():
+    state = State(interactions=["sigma3"])
+    return pn.Row(pn.Column(Sidebar(state), width=300), ShapesView(state), sizing_mode="stretch_width")
+
+pn.state.as_cached("app", app).servable()
 """
 
 
-def test_views_follow_one_state(context, tmp_path):
-    script = tmp_path / "mine.py"
-    script.write_text(APP)
-    with serving.serve(tmp_path, command=[sys.executable, "-m", "panel", "serve", str(script)]) as server:
-        page = context.new_page()
-        page.goto(server.url.replace("dashboard", "mine"))
-        box = page.get_by_role("textbox", name="Mass")
-        box.fill("2")
-        box.press("Enter")
-        expect(page.locator("[data-key=amplitude]:not(.stale) h2")).to_contain_text("m² = 2")
-        read = "({chart: {plot: {traces}}}) => [[...traces[1].x], [...traces[1].y]]"
-        kappa, y = np.array(page.locator("[data-plot=shapes]").evaluate(read))
-        np.testing.assert_allclose(y * kappa**0.5, shape(Theory(m2=2, rho=10**0.5), "sigma3", 1, 1, kappa), atol=1e-9)
-        assert page.locator("[data-plot=shapes] .trace").evaluate_all("(all) => all.at(-1).getBBox().width") > 300
-        page.close()
-    assert "Traceback" not in server.log.read_text()
+@pytest.fixture(scope="module")
+def apps(browser, tmp_path_factory):
+    """The address under which one view is shared by all pages, and under which the docs' example runs."""
+    folder = tmp_path_factory.mktemp("apps")
+    example = re.search(r"```python\n(# app.py.*?)```", (ROOT / "docs" / "extending.md").read_text("utf-8"), re.DOTALL)[
+        1
+    ]
+    assert len(example.splitlines()) <= 20
+    for name, code in (("shared", SHARED), ("example", example)):
+        (folder / f"{name}.py").write_text(code, "utf-8")
+    command = [sys.executable, "-m", "panel", "serve", str(folder / "shared.py"), str(folder / "example.py")]
+    with serving.serve(folder, command=command) as server:
+        yield server.url.removesuffix("dashboard")
+    assert "Traceback" not in server.log.read_text(), server.log.read_text()
+
+
+def opened(context, url):
+    visitor = serving.Visitor(context, url, wait=False)
+    visitor.page.route(re.compile(r"^https://"), lambda route: route.abort())  # a template's own fonts
+    visitor.page.wait_for_function("probe.figure('shapes')")
+    return visitor
+
+
+def shows(visitor, theory):
+    curve = next(one for one in visitor.page.evaluate("probe.plot('shapes')")["traces"] if one["label"] == "σ³")
+    kappa = np.array(curve["x"])
+    return np.allclose(curve["y"] * kappa**0.5, shape(theory, "sigma3", 1, 1, kappa), atol=1e-9)
+
+
+def test_one_view_in_two_pages_takes_inputs_from_both(context, apps):
+    first, second = opened(context, apps + "shared"), opened(context, apps + "shared")
+    for visitor, m2 in ((first, 2), (second, 3), (first, 4)):
+        visitor.page.bring_to_front()
+        visitor.type("Mass", m2)
+        for one in (first, second):
+            expect(one.page.locator("[data-key=amplitude] h2")).to_contain_text(f"m² = {m2}")
+            expect(one.box("Mass")).to_have_value(str(m2))
+            one.until(lambda one=one, m2=m2: shows(one, Theory(m2=m2, rho=PAPER.rho)))
+    assert first.page.locator(".plot").first.bounding_box()["width"] > 400
+    first.page.close()
+    second.type("Mass", 5)
+    second.until(lambda: shows(second, Theory(m2=5, rho=PAPER.rho)))
+    assert second.errors == []
+    second.page.close()
+
+
+@pytest.mark.parametrize("theme", ["default", "dark"])
+def test_the_docs_example_adds_a_control_and_a_tab_and_follows_its_templates_theme(context, apps, theme):
+    visitor = opened(context, f"{apps}example?theme={theme}")
+    page = visitor.page
+    expect(page.locator(".collider.dark")).to_have_count(2 if theme == "dark" else 0)
+    visitor.click("Double the mixing")
+    doubled = Theory(m2=PAPER.m2, rho=2 * PAPER.rho)
+    visitor.until(lambda: shows(visitor, doubled))
+    expect(visitor.box("Mixing")).to_have_value(f"{doubled.rho:.7g}")
+    page.get_by_text("Power", exact=True).click()
+    expect(page.get_by_text(f"R = {doubled.amplification:.2f}")).to_be_visible()
+    visitor.type("Mixing", 0)
+    expect(page.get_by_text("R = 1.00")).to_be_visible()
+    page.close()

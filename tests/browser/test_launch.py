@@ -18,7 +18,7 @@ def test_the_command_serves_compressed_from_anywhere_with_a_lecturers_own_tour(b
     (tmp_path / "mine.toml").write_text(text.replace("A shape and its", "My <b>own</b>"), "utf-8")
     with serving.serve(tmp_path, "--tour", "mine.toml", command=[serving.COMMAND], cwd=tmp_path) as server:
         visitor = serving.Visitor(browser.new_context(), server.url + "?step=1")
-        assert visitor.text(".words h2") == "My <b>own</b> squeezed limit"
+        assert visitor.text(".story h2") == "My <b>own</b> squeezed limit"
         visitor.click("Show me")
         assert "π̇³, asymptote" in visitor.lines("shapes")
         assert (
@@ -28,7 +28,7 @@ def test_the_command_serves_compressed_from_anywhere_with_a_lecturers_own_tour(b
         )
         assert visitor.errors + visitor.outside == []
     # With the server gone, the plot must not pass for current.
-    expect(visitor.page.get_by_text("The connection is lost")).to_be_visible()
+    visitor.until(visitor.says_offline)
     visitor.page.close()
 
 
@@ -61,6 +61,8 @@ def test_a_handout_opens_from_disk_and_shows_the_cores_curves(browser, tmp_path)
         [serving.COMMAND, "--handout", path, "--range", "m2=1.25:7.25:2", "--range", "mu_eff=2:4:3"], check=True
     )
     context = browser.new_context(offline=True, viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    requests = []
+    context.on("request", lambda request: requests.append(request.url))
     visitor = serving.Visitor(context, path.as_uri())
     page = visitor.page
 
@@ -74,13 +76,13 @@ def test_a_handout_opens_from_disk_and_shows_the_cores_curves(browser, tmp_path)
         return True
 
     assert agrees(Theory(m2=1.25, mu_eff=3))
-    assert "π̇³ oscillates" in visitor.text(".lead")
+    assert "oscillates" in visitor.text(".lead")
     visitor.slider("Mass").press("ArrowRight")
     visitor.slider("Frequency").press("ArrowRight")
     assert agrees(Theory(m2=7.25, mu_eff=4))
     visitor.slider("Frequency").press("Home")  # no theory has m² = 7.25 and μ_eff = 2
     assert "edge of the domain" in visitor.text(".message")
-    assert page.locator("output:visible").all_inner_texts() == ["7.25", "3"]
+    assert visitor.texts("[data-key^=value]:visible") == ["7.25", "3"]
     assert agrees(Theory(m2=7.25, mu_eff=3))
 
     visitor.slider("Mass").press("Home")
@@ -97,15 +99,16 @@ def test_a_handout_opens_from_disk_and_shows_the_cores_curves(browser, tmp_path)
     assert amplitude[-1] == pytest.approx(
         collider_signal(Theory(rho=0.5, mu_eff=mu_eff[-1]), "gradpi2_sigma").amplitude
     )
-    assert page.locator("main").evaluate("(element) => element.scrollWidth <= element.clientWidth")
+    assert page.get_by_role("main").evaluate("(element) => element.scrollWidth <= element.clientWidth")
 
     visitor.click("Take the tour")
-    assert visitor.text(".words").startswith("Step 1 of 6")
+    assert visitor.text(".story").startswith("Step 1 of 6")
     expect(page.locator(".answer")).to_have_count(0)
     visitor.click("Show me")
     kappa, y = visitor.lines("shapes")["π̇³"]
     np.testing.assert_allclose(y * kappa**0.5, shape(Theory(m2=1.25, mu_eff=3), "pidot3", 1, 1, kappa), atol=1e-5)
-    assert visitor.errors + visitor.outside == []
+    assert visitor.errors == []
+    assert requests == [path.as_uri()]
     context.close()
 
 

@@ -1,7 +1,6 @@
 """The first screen, in Chromium."""
 
 import re
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -31,19 +30,16 @@ def test_it_opens_on_the_papers_figure_and_a_slider_redraws_it(visit):
         box = chart.bounding_box()
         assert box["y"] + box["height"] <= 768
 
-    # The line that is painted ends at S(1,1,1)/5, between the ticks that are written beside it.
-    end = float(page.locator(".plot .trace").nth(4).get_attribute("d").split()[-1])
-    ticks = {
-        tick.text_content(): float(tick.get_attribute("y"))
-        for tick in page.locator("[data-plot=shapes] .ticks .up").all()
-    }
-    assert end == pytest.approx(0.8 * ticks["0"] + 0.2 * ticks["1"], abs=0.02)
+    # The canvas has π̇³'s own colour on its highest crest, and nothing above it.
+    kappa, y = visitor.lines("shapes")["π̇³ ÷ 5"]
+    assert visitor.painted("shapes", kappa[y.argmax()], y.max())[:3] == pytest.approx([0xD5, 0x5E, 0], abs=3)
+    assert visitor.painted("shapes", kappa[y.argmax()], y.max() + 0.05)[3] == 0
 
     visitor.slider("Frequency").press("ArrowRight")
     assert shows(visitor, Theory(m2=1.25, mu_eff=3.02))
     assert visitor.lines("amplitude")["σ³, this theory"][0] == [3.02]
-    visitor.slide("Mixing", 0.32, 0.6)
-    rho = float(visitor.settle().slider("Mixing").input_value())
+    visitor.slide("Mixing", 0.6)
+    rho = float(visitor.settle().box("Mixing").input_value())
     assert rho == pytest.approx(6, abs=0.1)
     assert shows(visitor, Theory(m2=1.25, rho=rho))
     assert shows(other, PAPER)
@@ -54,7 +50,7 @@ def test_hover_click_and_options(visit):
     page = visitor.page
     kappa, y = visitor.lines("shapes")["π̇³ ÷ 5"]
     page.mouse.move(*visitor.screen("shapes", kappa[y.argmax()], y.max()), steps=3)
-    expect(page.locator(".reading")).to_contain_text(f"{y.max():.3f}")
+    expect(page.locator(".bk-Tooltip:visible")).to_contain_text(f"{y.max():.3f}")
     expect(page.locator(".sides")).to_contain_text(f"1 : 1 : {kappa[y.argmax()]:.3f}"[:-2])
     page.locator(".readouts abbr", has_text="R").hover()
     expect(page.locator(".tip")).to_contain_text("power spectrum")
@@ -87,8 +83,8 @@ def test_a_pole_is_labelled_and_another_normalisation_has_none(visit):
         assert shows(visitor, theory, "π̇³", divisor=divisor, normalize=False)
         amplitude = visitor.plot("amplitude")
         assert amplitude["marks"] == []
-        assert words in visitor.text("[data-plot=amplitude] .title.up")
-        assert words in visitor.text("[data-plot=shapes] .title.up")
+        assert words in visitor.text("[data-key=amplitude] .title.up")
+        assert words in visitor.text("[data-key=shapes] .title.up")
         raw = collider_signal(theory, "pidot3", normalize=False).amplitude
         assert visitor.lines("amplitude")["π̇³, this theory"][1] == pytest.approx(raw / divisor)
 
@@ -96,7 +92,7 @@ def test_a_pole_is_labelled_and_another_normalisation_has_none(visit):
 def test_further_operators_and_sums_are_under_more(visit):
     visitor = visit("?interactions=")
     assert "Symmetry alone gives fNL = −1.39" in visitor.text(".readouts")
-    visitor.page.get_by_text("More", exact=True).click()
+    visitor.page.get_by_role("button", name="More").click()
     for name in ("σ̇³", "What symmetry fixes", "Your own sum"):
         visitor.click(name)
     visitor.type("Coupling of σ³", 1e3)
@@ -133,8 +129,9 @@ def test_the_series_takes_over_while_the_page_says_so(visit):
     visitor = visit("?m2=2&rho=0.6&decades=12&interactions=pidot2_sigma")
     visitor.page.evaluate("""() => {
       const said = window.said = []
-      new MutationObserver(() => said.push(document.querySelector(".status")?.textContent ?? ""))
-        .observe(document.body, {childList: true, subtree: true})
+      const words = probe.all(".words")[0].shadowRoot
+      new MutationObserver(() => said.push(words.querySelector(".status")?.textContent ?? ""))
+        .observe(words, {childList: true, subtree: true})
     }""")
     visitor.type("Mixing", 1e-6)
     assert shows(visitor, Theory(m2=2, rho=1e-6), "π̇²σ", "pidot2_sigma", 1)
@@ -145,8 +142,10 @@ def test_pin_hold_and_play_and_nothing_moves(visit):
     visitor = visit()
     page = visitor.page
 
+    boxes = "(all) => all.map((one) => one.getBoundingClientRect().toJSON())"
+
     def places():
-        return [one.bounding_box() for one in visitor.settle().page.locator("main :is(button, .plot):visible").all()]
+        return visitor.settle().page.locator(".main").locator(".bk-btn:visible, .plot").evaluate_all(boxes)
 
     before = places()
     visitor.click("Pin")
@@ -163,30 +162,62 @@ def test_pin_hold_and_play_and_nothing_moves(visit):
     assert visitor.plot("shapes")["limits"][1][1] > limits[1][1]
 
     visitor.click("Play")
-    visitor.until(lambda: float(visitor.slider("Frequency").input_value()) > 1.2)
+    visitor.until(lambda: visitor.position("Frequency") > 1.2)
     assert places() == before
     visitor.click("Pause")
     assert shows(visitor, Theory(m2=1.25, mu_eff=float(visitor.settings["mu_eff"])))
 
 
-def test_ticks_never_collide_however_deep_the_zoom(visit):
+TICKS = """() => {
+  const [axis] = probe.figure("shapes").axis_views, ticks = axis.tick_coords.major[0]
+  return axis.compute_labels(ticks).items.map((label, n) => [ticks[n], label.text])
+}"""
+
+
+def test_a_plot_zooms_and_pans_and_its_ticks_stay_true(visit):
     visitor = visit("?decades=12")
+    page, whole = visitor.page, visitor.plot("shapes")["limits"]
+    assert [label for _, label in page.evaluate(TICKS)] == ["10⁻¹²", "10⁻¹⁰", "10⁻⁸", "10⁻⁶", "10⁻⁴", "10⁻²", "1"]
     for _ in range(7):
-        # All are read in one call, since a repaint replaces them.
-        boxes = visitor.page.evaluate("""[...document.querySelectorAll("[data-plot=shapes] .ticks .across")]
-            .map((tick) => ({text: tick.textContent, ...tick.getBoundingClientRect().toJSON()}))""")
-        assert len({box["text"] for box in boxes}) == len(boxes) >= 1
-        assert all(left["x"] + left["width"] < right["x"] for left, right in pairwise(boxes))
-        area = visitor.page.evaluate(
-            "document.querySelector('[data-plot=shapes] .area').getBoundingClientRect().toJSON()"
-        )
-        visitor.drag(
-            *((area["x"] + share * area["width"], area["y"] + share * area["height"]) for share in (0.3, 0.6)), steps=2
-        )
-    low, high = visitor.plot("shapes")["limits"][0]
+        visitor.zoom("shapes", 0.035, 0.5, notches=4)
+        ticks = page.evaluate(TICKS)
+        assert 2 <= len({label for _, label in ticks}) == len(ticks) <= 9
+        assert all(tick == pytest.approx(float(label), rel=1e-9) for tick, label in ticks if "⁻" not in label)
+    (low, high), _ = zoomed = visitor.plot("shapes")["limits"]
     assert high / low < 1.01
+    visitor.slider("Frequency").press("ArrowRight")
+    assert visitor.plot("shapes")["limits"] == zoomed
+    x, y = visitor.screen("shapes", 0.035, 0.5)
+    visitor.drag((x, y), (x + 80, y))
+    assert visitor.plot("shapes")["limits"][0][0] < low
     visitor.click("Reset zoom")
-    assert visitor.plot("shapes")["limits"][0] == pytest.approx([1e-12, 1])
+    assert visitor.plot("shapes")["limits"][0] == whole[0]
+    expect(page.get_by_role("button", name="Reset zoom")).to_have_count(0)
+
+
+def test_a_click_on_the_legend_hides_a_curve_with_all_that_belongs_to_it(visit):
+    visitor = visit("?pins=m2:2,rho:2&interactions=sigma3,pidot2_sigma")
+    entry = visitor.page.locator("[data-key=shapes] .entry", has_text="σ³")
+    entry.press("Enter")
+    assert set(visitor.lines("shapes")) == {"", "π̇²σ", "π̇²σ, pin 1"}
+    assert "σ³" in visitor.lines("amplitude")
+    expect(entry).to_have_attribute("aria-pressed", "false")
+    visitor.click("Export")
+    assert "hidden=('σ³',)" in visitor.download("Python")[1].decode()
+    entry.click()
+    visitor.page.locator("[data-key=shapes] .entry", has_text="pin 1").click()
+    assert set(visitor.lines("shapes")) == {"", "σ³", "π̇²σ"}
+
+
+def test_the_log_switch_shows_a_light_fields_power(visit):
+    visitor, theory = visit("?m2=0.3&rho=0.3&interactions=sigma3&decades=6"), Theory(m2=0.3, rho=0.3)
+    visitor.page.get_by_text("Log", exact=True).click()
+    kappa, y = visitor.lines("shapes")["σ³"]
+    np.testing.assert_allclose(y, np.abs(shape(theory, "sigma3", 1, 1, kappa)) / np.sqrt(kappa), rtol=1e-9)
+    heights = [visitor.screen("shapes", kappa[n], y[n])[1] for n in (0, 80, 160)]
+    assert heights[1] == pytest.approx(np.mean(heights), abs=3)  # a straight line
+    assert visitor.text("[data-key=shapes] .title.up").startswith("|S(1,1,κ)|/√κ")
+    assert visitor.settings["log_y"] == "1"
 
 
 def test_the_papers_divisor_can_be_switched_off_wherever_it_divides(visit):
@@ -209,8 +240,8 @@ def test_an_uploaded_table_meets_the_interaction_that_fits_it_best(visit):
     visitor.upload(name, text.replace(".", ",").encode("utf-16"))
     np.testing.assert_allclose(visitor.lines("residuals")[f"{name} (π̇²σ)"][1], 0.001, atol=1e-12)
     assert re.search("π̇²σ, which fits it best, by at most 0.001", visitor.text(".lead"))
-    expect(page.locator("[data-plot=residuals]")).to_be_in_viewport(ratio=1)
-    expect(page.locator(".footnotes").first).to_contain_text(name)
+    expect(page.locator(".plot[data-plot=residuals]")).to_be_in_viewport(ratio=1)
+    assert name in visitor.text(".footnotes")
     assert page.locator("img").count() == 0
     visitor.choose("Compare with", "σ³")
     assert f"{name} (σ³)" in visitor.lines("residuals")

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 from support import PAPER
 
 from collider_core import Theory, collider_signal, fnl, linear, load_scan, shape, template_cosines
+from dashboard import figures
+from dashboard.plots.parts.palettes import colormap
 from dashboard.plots.parts.words import number
 
 pytestmark = pytest.mark.browser
@@ -25,8 +27,7 @@ def test_boltzmann(visit):
     assert lines["σ³, weak"][1][-1] == pytest.approx(1, abs=0.05)
     assert lines["σ³, strong"][1][-1] == pytest.approx(0.5, abs=0.01)
     ends = [collider_signal(Theory(mu_eff=12, **held), "sigma3").amplitude for held in ({"m2": 1.25}, {"rho": 0.5})]
-    (bracket,) = (trace for trace in visitor.plot("boltzmann")["traces"] if trace["marker"] == "bracket")
-    assert bracket["y"] == pytest.approx(ends)
+    assert [dot["y"] for dot in visitor.plot("boltzmann")["dots"] if dot["marker"] == "dash"] == pytest.approx(ends)
     assert visitor.text(".lead b") == f"{number(ends[0] / ends[1], 2)} times louder"
     top, bottom = (visitor.screen("boltzmann", 12, end)[1] for end in ends)
     assert bottom - top > 80
@@ -47,7 +48,7 @@ def test_triangles_take_the_sidebars_last_choice(visit):
         shape(PAPER, "sigma3", 1, 0.5 + 100.5 / 320, 120.5 / 320)
     )
 
-    page.get_by_text("More", exact=True).click()
+    visitor.click("More")
     visitor.click("Boost-invariant")
     cosine = template_cosines(PAPER, {"gradpi2_sigma": 1, "pidot2_sigma": -1})["equilateral"]
     expect(page.get_by_role("row", name="equilateral")).to_contain_text(f"{cosine:.3f}")
@@ -64,20 +65,21 @@ def test_a_scan_explains_its_cells_downloads_and_sets_the_theory(visit, tmp_path
     assert np.isfinite(lines["contours"][0]).sum() > 20
     m2, rho = next(point for point in zip(*lines["S(1,1,1) = 0"], strict=True) if point[0] > 8)
     assert fnl(Theory(m2=m2 - 0.3, rho=rho), "pidot3") * fnl(Theory(m2=m2 + 0.3, rho=rho), "pidot3") < 0
-    assert "Amplitude" in visitor.plot("scan")["map"]["title"]
+    assert "Amplitude" in visitor.text(".title.bar")
     (tmp_path / "scan.csv").write_bytes(visitor.download("Download")[1])
     corner = collider_signal(Theory(m2=16, rho=6), "pidot3").amplitude
     assert load_scan(tmp_path / "scan.csv").amplitude[0, -1, -1] == pytest.approx(corner)
     assert visitor.cells("scan")[-1, -1] == pytest.approx(corner)
 
     page.mouse.move(*visitor.screen("scan", 10.2, 3.1))
+    expect(page.locator("[data-key=pointed] h2")).to_contain_text("Pointer")
     kappa, y = visitor.lines("pointed")["π̇³"]
     np.testing.assert_allclose(y * kappa**0.5, shape(Theory(m2=10, rho=3.05), "pidot3", 1, 1, kappa), atol=1e-8)
     assert "Pointer: m² = 10, ρ = 3.05" in visitor.text("[data-key=pointed] h2")
     assert visitor.settings["m2"] == "1.25"
     for at, reason in (((1, 0.4), "a light field"), ((-3, 0.4), "outside the domain")):
         page.mouse.move(*visitor.screen("scan", *at))
-        expect(page.locator(".reading")).to_contain_text(f"Blank: {reason}")
+        expect(page.locator(".bk-Tooltip:visible")).to_contain_text(f"Blank: {reason}")
 
     page.mouse.click(*visitor.screen("scan", 10, 4))
     assert float(visitor.settings["m2"]) == pytest.approx(10, abs=0.1)
@@ -86,6 +88,27 @@ def test_a_scan_explains_its_cells_downloads_and_sets_the_theory(visit, tmp_path
     assert visitor.box("Points").input_value() == "21"
     visitor.type("Points", 500)
     assert "collider scan --m2 -4:16:500" in visitor.text(".failed")
+
+
+def test_a_maps_colours_bar_and_tooltip_follow_its_numbers(visit):
+    visitor = visit("?tab=scan&points=12")
+    bar = "[...probe.figure('scan').model.right[0].major_label_overrides.values()]"
+    for setting, label in (("amplification", "Amplification R"), ("amplitude", "Amplitude A")):
+        visitor.choose("Quantity", label)
+        shaded = figures.plot("scan", points=12, quantity=setting).map
+        assert visitor.settle().page.evaluate(bar) == list(shaded.ticks.values())
+        x, y, share = shaded.x[9], shaded.y[2], (shaded.shades[2, 9] - shaded.limits[0]) / np.ptp(shaded.limits)
+        assert visitor.painted("scan", x, y) == pytest.approx(colormap("sequential")(share, bytes=True), abs=4)
+        visitor.page.mouse.move(*visitor.screen("scan", x + 0.3, y), steps=2)
+        expect(visitor.page.locator(".bk-Tooltip:visible")).to_contain_text(number(shaded.values[2, 9], 4))
+        expect(visitor.page.locator(".bk-Tooltip:visible")).to_contain_text(number(x, 4))
+    visitor.zoom("scan", x, y)
+    zoomed = visitor.plot("scan")["limits"]
+    visitor.click("σ³")
+    assert visitor.plot("scan")["limits"] == zoomed
+    visitor.type("Across, to", 12)
+    visitor.click("Reset zoom")
+    assert visitor.plot("scan")["limits"][0] == pytest.approx(figures.plot("scan", points=12, x_to=12).x_limits)
 
 
 def test_a_scan_can_be_cancelled_blocks_nobody_and_stops_when_its_visitor_leaves(visit, server):
@@ -99,7 +122,7 @@ def test_a_scan_can_be_cancelled_blocks_nobody_and_stops_when_its_visitor_leaves
 
     # Minutes of work, so that it cannot simply have finished.
     scanner = visit("?tab=scan&points=100&quantity=peak&cs=0.05&y_from=20&y_to=39", wait=False)
-    expect(scanner.page.locator("[data-plot=scan] canvas")).to_be_visible()
+    expect(scanner.page.locator("[data-plot=scan] canvas").first).to_be_visible()
     scanner.click("Cancel")
     expect(scanner.page.get_by_text("Cancelled: this is a coarse preview")).to_be_visible()
     assert scanner.cells("scan").size < 100 * 100
@@ -139,5 +162,5 @@ def test_on_a_small_projector_nothing_is_hidden_or_cut_off(visit):
     card, table = (page.locator(selector).bounding_box() for selector in (".readouts", ".readouts table"))
     assert table["x"] + table["width"] < card["x"] + card["width"]
     visitor.click("Export")
-    page.get_by_label("Slider 2", exact=True).select_option("cs")
+    page.get_by_label("Slider 2", exact=True).select_option(label="cₛ")
     expect(page.get_by_label("Range of slider 2")).to_have_value("0.2:1:5")

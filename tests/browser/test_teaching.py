@@ -4,18 +4,20 @@ import re
 
 import numpy as np
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from support import PAPER
 
 from collider_core import read_curves, shape
-from dashboard.inputs import tour
 from dashboard.catalogue import TABS
+from dashboard.inputs import tour
 
 pytestmark = pytest.mark.browser
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 FOCUSED = """() => {
-  const element = document.activeElement
+  let element = document.activeElement
+  while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
   return element.getAttribute("aria-label") || element.labels?.[0]?.innerText || element.innerText || element.tagName
 }"""
 
@@ -29,18 +31,18 @@ def test_the_tour_is_a_stage_that_asks_before_it_shows(visit, options, least):
     visitor.click("Take the tour")
     for number, step in enumerate(steps, 1):
         for revealed in (False, True):
-            assert visitor.text(".words").startswith(f"Step {number} of {len(steps)}")
+            assert visitor.text(".story").startswith(f"Step {number} of {len(steps)}")
             assert page.locator(".answer").count() == revealed
-            assert page.locator(".lead, .caption, .readouts, .moved button").count() == 0
+            assert page.locator(".lead, .caption, .readouts, .link:visible").count() == 0
             (plot,) = page.locator(".plot").all()
             assert plot.get_attribute("data-plot") == step.plots[revealed]
-            assert page.evaluate("document.querySelector('.area').getBoundingClientRect().height") >= least
+            assert visitor.plot(step.plots[revealed])["height"] >= least
             assert float(visitor.settings["cs"]) == step.settings(revealed)["theory"].cs
             for part in (".question", ".slider", ".plot", ".turns", *[".answer"] * revealed):
                 expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
             places.add(str([button.bounding_box() for button in page.locator(".turns button").all()]))
             if options:
-                page.locator(".turns .primary").tap()
+                page.locator(".turns .primary button").tap()
             else:
                 page.keyboard.press("PageDown" if revealed else "ArrowRight")
     assert len(places) == 1
@@ -49,8 +51,8 @@ def test_the_tour_is_a_stage_that_asks_before_it_shows(visit, options, least):
 
 def test_the_tour_says_when_its_slider_has_left_the_text(visit):
     visitor = visit("?step=2")
-    visitor.slide("Mass", 0.33, 0.5)
-    assert "has left the text's theory" in visitor.text(".moved")
+    visitor.slide("Mass", 0.5)
+    expect(visitor.page.locator(".link")).to_be_visible()
     visitor.click("Go back to it")
     assert visitor.settings["m2"] == "3"
     visitor.page.keyboard.press("ArrowLeft")
@@ -74,7 +76,7 @@ def test_a_link_restores_the_state_and_reports_its_bad_values(visit):
 
 def test_exports_match_the_screen(visit):
     visitor = visit("?asymptote=1&pins=m2:2,rho:2")
-    visitor.drag(visitor.screen("shapes", 0.01, 1), visitor.screen("shapes", 0.1, 0))
+    visitor.zoom("shapes", 0.03, 0.5)
     limits = visitor.plot("shapes")["limits"]
     visitor.click("Export")
     name, data = visitor.download("CSV")
@@ -88,7 +90,7 @@ def test_exports_match_the_screen(visit):
     visitor.page.get_by_label("With a title").uncheck()
     for _ in range(2):  # an unchanged file comes again
         code = visitor.download("Python")[1].decode()
-    found = re.search(r"Look\(width='one', title=False, x_limits=\((.*?)\), y_limits=\((.*?)\)\)", code)
+    found = re.search(r"Look\(width='one', title=False, x_limits=\((.*?)\), y_limits=\((.*?)\),", code)
     np.testing.assert_allclose([[float(end) for end in pair.split(",")] for pair in found.groups()], limits, atol=1e-12)
     visitor.choose("Plot", "Amplitude")
     for kind, mark in (("PDF", b"%PDF"), ("SVG", b'width="243pt"'), ("PNG", b"PNG")):
@@ -98,24 +100,64 @@ def test_exports_match_the_screen(visit):
 
 
 def test_projector_and_dark_theme(visit):
-    visitor = visit("?pins=m2:2,rho:2")
-    page, curve = visitor.page, visitor.page.locator(".trace").nth(1)
+    visitor = visit("?interactions=symmetry")
 
     def look():
-        style = "(element) => [parseFloat(getComputedStyle(element).fontSize), getComputedStyle(element).color]"
-        return float(visitor.settle().page.locator(".trace").last.get_attribute("stroke-width")), *page.locator(
-            ".lead"
-        ).evaluate(style)
+        curve = visitor.plot("shapes")["traces"][-1]
+        tick = visitor.page.evaluate("probe.figure('shapes').axis_views[0].extents.tick_label")
+        size = visitor.page.locator(".lead").evaluate("(element) => parseFloat(getComputedStyle(element).fontSize)")
+        return np.array([curve["size"], tick, size]), max(visitor.painted("shapes", curve["x"][99], curve["y"][99])[:3])
 
-    width, size, ink = look()
+    sizes, ink = look()
     visitor.click("Projector")
     visitor.click("Toggle theme")
-    assert look()[0] > 1.25 * width
-    assert look()[1] > 1.15 * size
-    assert look()[2] != ink
-    assert float(curve.get_attribute("opacity")) > 0.5  # a pin shows on a dark page
+    assert all(look()[0] > 1.15 * sizes)
+    assert ink < 80 < 200 < look()[1]
     assert (visitor.settings["theme"], visitor.settings["projector"]) == ("dark", "1")
     assert visit().page.locator(".dark").count() == 0
+
+
+def test_a_plot_never_traps_the_pages_scroll(visit):
+    scrolled = "probe.all('.main')[0].scrollTop"
+    visitor = visit("?tab=boltzmann")
+    limits = visitor.plot("boltzmann")["limits"]
+    visitor.page.mouse.move(*visitor.screen("boltzmann", 4, 1e-3))
+    visitor.page.mouse.wheel(0, 200)
+    visitor.until(lambda: visitor.page.evaluate(scrolled) > 100)
+    assert visitor.plot("boltzmann")["limits"] == limits
+
+    visitor = visit("?tab=boltzmann", **PHONE)
+    screen = visitor.page.context.new_cdp_session(visitor.page)
+
+    def touch(*fingers):
+        """Each finger is (x, y, and how far it goes across and down)."""
+        for n in range(11):
+            points = [{"x": x + n * right / 10, "y": y + n * down / 10} for x, y, right, down in fingers]
+            screen.send("Input.dispatchTouchEvent", {"type": "touchMove" if n else "touchStart", "touchPoints": points})
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    x, y = visitor.screen("boltzmann", 4, 1e-3)
+    touch((x - 20, y, -70, 0), (x + 20, y, 70, 0))
+    assert np.ptp(visitor.plot("boltzmann")["limits"][0]) < 7
+    visitor.page.get_by_role("button", name="Reset zoom").tap()
+    touch((*visitor.screen("boltzmann", 4, 1e-3), 0, -150))
+    visitor.until(lambda: visitor.page.evaluate(scrolled) > 50)
+    assert visitor.plot("boltzmann")["limits"] == limits
+
+
+@pytest.mark.parametrize("theme", ["default", "dark"])
+def test_axe_finds_nothing(visit, theme):
+    visitor = visit(f"?interactions=pidot3,sum&pins=m2:2,rho:2&decades=x&theme={theme}")
+    visitor.click("More (1 chosen)")
+    visitor.click("Export")
+    others = (
+        ["tab=scan&points=5", "tab=four", "step=2&revealed=1"] if theme == "dark" else ["tab=anatomy", "tab=detect"]
+    )
+    for query in ["", *others]:
+        if query:
+            visitor.follow(f"?{query}&theme={theme}")
+        results = Axe().run(visitor.settle().page)
+        assert results.violations_count == 0, query + results.generate_report()
 
 
 def test_a_phone_shows_a_plot_beside_a_slider_and_never_scrolls_sideways(visit):
@@ -127,18 +169,22 @@ def test_a_phone_shows_a_plot_beside_a_slider_and_never_scrolls_sideways(visit):
     visitor.click("Close the controls")
     visitor.slider("Frequency").press("ArrowRight")
     assert visitor.settings["mu_eff"] == "3.02"
-    page.locator(".lead abbr").first.tap()
+    visitor.settle().page.locator(".lead abbr").first.tap()
     expect(page.locator(".tip")).to_be_in_viewport(ratio=1)
     for tab in TABS.values():
         visitor.click(tab.label, "tab")
-        assert visitor.settle().page.locator("main").evaluate("(element) => element.scrollWidth <= element.clientWidth")
+        assert (
+            visitor.settle()
+            .page.get_by_role("main")
+            .evaluate("(element) => element.scrollWidth <= element.clientWidth")
+        )
         assert 340 < page.locator(".chart").first.bounding_box()["width"] <= 390
         expect(page.locator(".plot").first).to_be_in_viewport(ratio=0.99)
 
 
 def test_every_control_is_reachable_by_keyboard(visit):
     visitor, reached = visit(), []
-    for _ in range(60):
+    for _ in range(70):
         visitor.page.keyboard.press("Tab")
         reached.append(visitor.page.evaluate(FOCUSED))
     wanted = ["tour", "Export", "Projector", "theme", "Preset", "Mass", "Mixing", "Frequency", "Sound speed", "More"]

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from collider_core import Theory, shape
-from dashboard.figures import Overlay, State, plot, view
 from dashboard.catalogue import TABS
+from dashboard.figures import Overlay, State, plot, view
 
 SETTINGS = {"points": 8, "overlay": Overlay.of("t", [0.1, 0.5], {"pidot3": [1, 2]}), "theory": Theory(m2=2, mu_eff=2.5)}
 NAMES = [(chart.name, {}) for tab in TABS.values() for chart in tab.charts(State(**SETTINGS))]

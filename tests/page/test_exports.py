@@ -13,12 +13,12 @@ from support import KEYS, PAPER
 
 from collider_core import Theory, __version__, load_scan, read_curves, shape
 from collider_core.cli import main
+from dashboard.catalogue import TABS
 from dashboard.exports.files import export_of
+from dashboard.exports.table import column_of
 from dashboard.figures import Overlay, State, Upload, plot
 from dashboard.handout.grid import Grid
-from dashboard.exports.table import column_of
 from dashboard.plots.parts.spec import BEYOND
-from dashboard.catalogue import TABS
 
 OVERLAY = Overlay.of("$\\bad{$ _file\"'.csv", [0.1, 0.1, 0.5], {"pidot3": [1, 2, np.nan]})
 SETTINGS = {

@@ -8,10 +8,10 @@ import pytest
 from support import DATA, PAPER
 
 from collider_core import Theory
-from dashboard.inputs import link, tour
-from dashboard.inputs.actions import ACTIONS
 from dashboard.figures import plot
 from dashboard.files import asset
+from dashboard.inputs import link, tour
+from dashboard.inputs.actions import ACTIONS
 from dashboard.plots.overlay import Overlay
 from dashboard.state import State
 

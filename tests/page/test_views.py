@@ -10,20 +10,20 @@ import numpy as np
 import panel as pn
 import pytest
 from bokeh.document import Document
+from dashboard.page.shell import whole_page
+from dashboard.session import Session
 from scipy.optimize import brentq
 from support import KEYS, PAPER
 
 from collider_core import Theory, fnl
 from dashboard import state as settings
 from dashboard import views
+from dashboard.catalogue import TABS
 from dashboard.files import script
-from dashboard.page.shell import whole_page
 from dashboard.plots.parts.choices import CHOICES
 from dashboard.plots.parts.norms import NORMS
 from dashboard.plots.scan import QUANTITY_AXES
-from dashboard.session import Session
 from dashboard.state import State
-from dashboard.catalogue import TABS
 from dashboard.views import AnatomyView, ShapesView, Sidebar, TrianglesView
 
 VANISHING = Theory(

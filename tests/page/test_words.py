@@ -5,9 +5,9 @@ import pytest
 from support import PAPER
 
 from collider_core import INTERACTIONS, Theory, collider_signal, fnl, forecast_theory, peak, shape, suppression
-from dashboard.figures import State, plot
 from dashboard.components.glossary import GLOSSARY, TERM
-from dashboard.page.html import h, prose
+from dashboard.components.markup import h, prose
+from dashboard.figures import State, plot
 from dashboard.plots.parts.words import number, with_error
 
 FAINT, LIGHT = Theory(m2=1.25, mu_eff=30), Theory(m2=0.5, rho=0.3)
