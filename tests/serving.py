@@ -1,7 +1,6 @@
 """A dashboard server on loopback, and a visitor to it in Chromium."""
 
 import os
-import re
 import shutil
 import socket
 import subprocess
@@ -16,7 +15,6 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 import psutil
 import pytest
-from bokeh.util.token import generate_jwt_token, generate_session_id, get_token_payload
 from support import ROOT
 
 PATIENCE_MS = int(os.environ.get("COLLIDER_PATIENCE_MS", "60000"))
@@ -38,7 +36,8 @@ PROBE = """window.probe = {
     .filter((view) => view.frame && view.el.offsetWidth && view.has_finished()),
   figure: (name) => probe.figures().find((view) => view.model.name == name),
   rows(view, layer) {
-    const {data = {x: []}} = view.model.renderers.map((one) => one.data_source).find(({name}) => name == layer) ?? {}
+    const {data = {x: []}} = view.model.renderers.map((one) => one.data_source ?? one.source)
+      .find(({name}) => name == layer) ?? {}
     const plain = (value) => typeof value == "object" ? [...value] : value
     return [...data.x].map((_, n) => Object.fromEntries(Object.keys(data).map((key) => [key, plain(data[key][n])])))
   },
@@ -111,15 +110,6 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=quiet)
         yield browser
         browser.close()
-
-
-def with_an_unknown_session(route):
-    """Pass the page on with a token for a session that no process has yet."""
-    response = route.fetch()
-    token = re.search(r'"token": "([^"]+)"', response.text())[1]
-    payload = {name: value for name, value in get_token_payload(token).items() if name != "session_expiry"}
-    other = generate_jwt_token(generate_session_id(), extra_payload=payload)
-    route.fulfill(response=response, body=response.text().replace(token, other))
 
 
 class Visitor:
@@ -235,7 +225,9 @@ class Visitor:
         self.page.get_by_role("combobox", name=label, exact=True).select_option(label=option)
 
     def upload(self, name, data):
+        """The widget is cleared once the file has been taken."""
         self.page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": data})
+        self.page.wait_for_function("probe.all('input[type=file]').every((input) => !input.value)")
 
     def download(self, name):
         with self.page.expect_download() as event:

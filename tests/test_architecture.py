@@ -19,33 +19,31 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-# Each may import those before it. `page` is split, since tabs are made of its small parts and its large ones hold tabs.
+# Each may import those before it. Those before `components.internals` run without Panel, in a worker or a script.
 LAYERS = [
     "files",
+    "work",
     "plots",
     "state",
-    "link",
-    "page.glossary",
-    "page.html",
-    "page.encode",
-    "page.controls",
-    "page.sheet",
-    "tabs",
-    "tour",
-    "actions",
+    "catalogue",
+    "inputs",
+    "exports.table",
+    "exports.picture",
+    "exports.elements",
     "figures",
+    "components.glossary",
+    "components.markup",
+    "components.layers",
     "handout.grid",
-    "page",
+    "handout.pieces",
+    "components.internals",
+    "components",
     "handout",
-    "work",
-    "results",
     "exports",
-    "session",
-    "wire",
+    "page",
+    "tabs",
     "views",
-    "app",
-    "compress",
-    "warm",
+    "server",
     "launch",
     "main",
     "app_hooks",
@@ -62,8 +60,12 @@ def test_the_dashboards_imports_keep_their_order():
     for path in paths:
         own = layer(".".join(path.relative_to(ROOT).with_suffix("").parts))
         assert [name for name in imports(path) if name.startswith("dashboard") and layer(name) > own] == [], path
-        if own < LAYERS.index("wire"):  # so that all of it runs without Panel, in a worker or a script
+        if 0 < own < LAYERS.index("components.internals"):
             assert [name for name in imports(path) if name.startswith(("panel", "bokeh"))] == [], path
+
+
+def test_our_own_javascript_is_short():
+    assert sum(len(path.read_text("utf-8").splitlines()) for path in (ROOT / "assets" / "js").iterdir()) < 300
 
 
 def test_the_dashboard_uses_only_the_cores_public_names():

@@ -35,8 +35,11 @@ function drawChart({children: [words, figure, reset]}, pieces, zoomed) {
   const rows = all("rows").filter((row) => !row.entries.some((name) => state.hidden.includes(name)))
   const scale = Bokeh.index.get_one(figure).base_font_size / 14, colors = data.themes[state.dark ? "dark" : "default"]
   const read = (value) => value.to ? numbers.subarray(value.from, value.to) : value.map?.(Number) ?? colors[value] ?? value
-  for (const {data_source: source} of figure.renderers) source.data = Object.fromEntries(Object.keys(source.data).map((name) =>
-    [name, rows.filter(({layer}) => layer === source.name).map((row) => name === "size" ? scale * row.size : read(row[name]))]))
+  const scaled = (row) => ({...row, size: scale * row.size, font: `${scale * parseFloat(row.font)}px`})
+  for (const source of distinct(figure.renderers.map((renderer) => renderer.data_source ?? renderer.source))) {
+    const own = rows.filter(({layer}) => layer === source.name).map(scaled)
+    source.data = Object.fromEntries(Object.keys(source.data).map((name) => [name, own.map((row) => read(row[name]))]))
+  }
   const ends = pieces.flatMap(({limits}) => limits.slice(2))
   for (const [range, start, end] of [[figure.x_range, ...main.limits], [figure.y_range, Math.min(...ends), Math.max(...ends)]])
     range.setv({reset_start: start, reset_end: end, ...!zoomed && {start, end}})

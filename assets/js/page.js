@@ -29,7 +29,7 @@ function visit(ownsAddress) {
   }
   function receive() {
     answer = model.answer
-    for (const {widget, attr, value, serial} of inputs.filter(({attr}) => attr))
+    for (const {widget, attr, value, serial} of inputs.filter(({attr}) => attr && attr !== "filename"))
       widget.setv({[attr]: serial > answer.serial ? value : answer.values[widget.id] ?? widget[attr]}, {sync: false})
     inputs = inputs.filter(({serial}) => serial > answer.serial)
     ;[asked, deadline] = [false, Date.now() + HEARTBEAT]

@@ -18,6 +18,7 @@ function tend({el, model, shadow_el}, act) {
     if (!(input.files[0]?.size > el.dataset.limit)) return
     event.stopImmediatePropagation()
     act([...model.tags[0], input.files[0].name, null])
+    input.value = ""
   }, true)
   if (input.type !== "text") return
   // A refresh leaves alone what is being typed, and keeps selected what is about to be typed over.
@@ -26,8 +27,10 @@ function tend({el, model, shadow_el}, act) {
     if (!input.typing) VALUE.set.call(input, text)
     if (!input.typing && selected) input.select()
   }})
-  const commit = () => input.typing && (input.typing = false, input.dispatchEvent(new Event("change")))
-  Object.assign(input, {oninput: () => input.typing = true, onblur: commit, onkeydown: ({key}) => key === "Enter" && commit()})
+  input.addEventListener("input", () => input.typing = true)
+  for (const kind of ["blur", "keydown"]) input.addEventListener(kind, ({key = "Enter"}) => {
+    if (key === "Enter" && input.typing) input.dispatchEvent(new Event("change"), input.typing = false)
+  })
 }
 
 // The action that a change to Bokeh's document stands for. A widget's tags hold its start, and any options' keys.

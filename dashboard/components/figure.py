@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import models
+from bokeh.models.annotations.labels import LabelSet
 
 from dashboard.components.layers import COLUMNS, Row, layers
 from dashboard.components.markup import tooltip
@@ -13,12 +14,9 @@ from dashboard.plots.parts.palettes import THEMES
 from dashboard.plots.parts.spec import Limits, Plot
 from dashboard.plots.parts.words import spoken
 
-FONT = {"text_font": "Collider Sans, system-ui, sans-serif", "text_font_size": "0.9em"}
+FONT = "Collider Sans, system-ui, sans-serif"
 # Within this many pixels a curve answers the pointer.
 _REACH = 24
-
-
-_LEVELS = {"areas": "underlay", "lines": "glyph", "dots": "glyph", "marks": "glyph"}
 
 
 class Drawing(NamedTuple):
@@ -34,18 +32,25 @@ class Drawing(NamedTuple):
 
 
 def _glyph(layer: str) -> models.Glyph:
+    look: dict[str, Any]
     if layer == "areas":
         return models.Patches(xs="x", ys="y", fill_color="color", fill_alpha="alpha", line_color=None)
     if layer == "lines":
         look = {"line_color": "color", "line_alpha": "alpha", "line_width": "size", "line_dash": {"field": "dash"}}
         return models.MultiLine(xs="x", ys="y", line_join="round", **look)
-    if layer == "dots":
-        look = {"fill_color": "color", "fill_alpha": "fill", "line_color": "edge", "line_alpha": "alpha"}
-        return models.Scatter(x="x", y="y", size="size", marker="marker", line_width=1.5, **look)
-    look = {"text_color": "color", "text_font_style": "style", "anchor": "anchor", "padding": (6, 3)}
-    return models.Text(
-        x="x", y="y", text="text", text_font={"value": FONT["text_font"]}, text_font_size={"field": "em"}, **look
-    )
+    look = {"fill_color": "color", "fill_alpha": "fill", "line_color": "edge", "line_alpha": "alpha"}
+    return models.Scatter(x="x", y="y", size="size", marker="marker", line_width=1.5, **look)
+
+
+def _labels(marks: models.ColumnDataSource) -> Any:
+    look: dict[str, Any] = {
+        "text_color": "color",
+        "text_font_style": "style",
+        "text_font_size": "font",
+        "text_font": {"value": FONT},
+    }
+    place: dict[str, Any] = {"text_align": "align", "text_baseline": "baseline", "x_offset": "right", "y_offset": "up"}
+    return LabelSet(source=marks, x="x", y="y", text="text", **look, **place)
 
 
 def _same(one: Any, other: Any) -> bool:
@@ -65,7 +70,7 @@ class Figure:
         self._add_tools(first)
         self.figure.update(name=first.name, tags=[(click,) if click else None, first.sketch], title=None)
         self.figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
-        self.figure.update(min_border=8, min_border_right=14, frame_align=False, output_backend="canvas")
+        self.figure.update(min_border_right=11, frame_align=False, output_backend="canvas")
         self.figure.update(css_classes=["plot"], stylesheets=[source("figure.css")], context_menu=None)
         if act:
             self.figure.on_event("rangesupdate", lambda at: act("zoom", first.name, at.x0, at.x1, at.y0, at.y1))
@@ -76,24 +81,28 @@ class Figure:
         """The source of a layer, which is made when it is first needed."""
         if name not in self._sources:
             self._sources[name] = models.ColumnDataSource({column: [] for column in COLUMNS[name]}, name=name)
-            self.figure.add_glyph(self._sources[name], _glyph(name), level=_LEVELS[name])
+            if name == "marks":
+                self.figure.renderers.append(_labels(self._sources[name]))
+            else:
+                self.figure.add_glyph(self._sources[name], _glyph(name), level="image" if name == "areas" else "glyph")
         return self._sources[name]
 
     def _add_axes(self, plot: Plot) -> None:
-        """Their colours come from assets/css/figure.css, and their titles are typeset around the figure."""
-        ticks = models.CustomJSTickFormatter(code=source("numbers.js") + "return tickLabel(tick, ticks)")
-        look = {f"major_label_{name}": value for name, value in FONT.items()}
-        look |= {"major_tick_in": 0, "major_tick_out": 4, "minor_tick_out": 0, "major_label_standoff": 3}
-        for dimension, (name, side, axis) in enumerate((("x", "below", plot.x), ("y", "left", plot.y))):
-            ticker: models.Ticker = models.BasicTicker(num_minor_ticks=0, desired_num_ticks=8)
+        """Their colours and sizes come from assets/css/figure.css, and their titles are typeset around the figure."""
+        ticks: Any = models.CustomJSTickFormatter(code=source("numbers.js") + "return tickLabel(tick, ticks)")
+        look: dict[str, Any] = {"major_tick_in": 0, "major_tick_out": 4, "minor_tick_out": 0, "major_label_standoff": 3}
+        for name, side, axis in (("x", "below", plot.x), ("y", "left", plot.y)):
+            ticker: Any = models.BasicTicker(num_minor_ticks=0, desired_num_ticks=6 if name == "x" else 7)
             if axis.log:
                 ticker = models.CustomJSTicker(major_code=source("numbers.js") + "return logTicks(cb_data)")
             apart = models.NoOverlap(min_distance=8)
-            drawn = models.LinearAxis(ticker=ticker, formatter=ticks, major_label_policy=apart, **look)
+            drawn = models.LinearAxis(
+                ticker=ticker, formatter=ticks, major_label_policy=apart, major_label_text_font=FONT, **look
+            )
             scale = models.LogScale() if axis.log else models.LinearScale()
             self.figure.update(**{f"{name}_scale": scale, side: [drawn]})
             if not plot.map:
-                self.figure.add_layout(models.Grid(dimension=dimension, ticker=ticker))
+                self.figure.add_layout(models.Grid(dimension=0 if name == "x" else 1, ticker=ticker))
 
     def _add_tools(self, plot: Plot) -> None:
         """The bare wheel and one finger are left to scroll the page."""
@@ -119,7 +128,7 @@ class Figure:
         before, self._shown = self._shown, drawing
         plot, visible = drawing.plot, drawing.zoom or drawing.limits
         if before is None or before._replace(stale=drawing.stale) != drawing:
-            for name, rows in layers(plot, visible[1], drawing.hidden).items():
+            for name, rows in layers(plot, visible[1], drawing.hidden, drawing.scale).items():
                 if rows or name in self._sources:
                     self._fill(self.layer(name), rows, drawing)
         for axis, limits, ends in zip((self.figure.x_range, self.figure.y_range), drawing.limits, visible, strict=True):
@@ -128,7 +137,11 @@ class Figure:
             if before is None or (not drawing.zoom and (before.zoom, before.limits) != (None, drawing.limits)):
                 axis.update(start=float(ends[0]), end=float(ends[1]))
         self.hover.tooltips = tooltip(plot)
-        self.figure.update(min_border_left=round(38 * drawing.scale), min_border_bottom=round(25 * drawing.scale))
+        self.figure.update(
+            min_border=round(9 * drawing.scale),
+            min_border_left=round(38 * drawing.scale),
+            min_border_bottom=round(25 * drawing.scale),
+        )
         attributes = {"role": "img", "aria-label": spoken(plot.title), "data-plot": plot.name}
         self.figure.html_attributes = attributes | ({"class": "stale"} if drawing.stale else {})
 
@@ -140,8 +153,6 @@ class Figure:
             new = [row[name] for row in rows]
             if name in ("color", "edge"):
                 new = [THEMES[drawing.theme].get(color, color) for color in new]
-            if name == "size":
-                new = [size * drawing.scale for size in new]
             if len(old) != len(new) or not all(map(_same, new, old)):
                 changed[name] = new
         if len(changed) == len(target.data):

@@ -15,18 +15,19 @@ COLUMNS = {
     "areas": ("x", "y", "color", "alpha"),
     "lines": ("x", "y", "color", "alpha", "size", "dash", "label", "point"),
     "dots": ("x", "y", "color", "edge", "fill", "alpha", "size", "marker"),
-    "marks": ("x", "y", "color", "text", "anchor", "style", "em"),
+    "marks": ("x", "y", "color", "text", "align", "baseline", "right", "up", "style", "font"),
 }
+_CLEARANCE = {"left": 6, "center": 0, "right": -6, "top": -4, "middle": 0, "bottom": 3}
 _LINE_WIDTH, _DOT_SIZE = 2.3, 9.0
 # How many times its own height a line goes on beyond a linear axis. A canvas draws nothing of an enormous one.
 _OVERSHOOT = 50
 
 
-def _lines(trace: Trace, plot: Plot) -> list[Row]:
+def _lines(trace: Trace, plot: Plot, scale: float) -> list[Row]:
     low, high = plot.y_limits
     reach = _OVERSHOOT * (high - low)
     y = trace.y if plot.y.log else np.where(np.abs(trace.y) == BEYOND, np.sign(trace.y) * reach + low, trace.y)
-    width = _LINE_WIDTH * trace.weight
+    width = _LINE_WIDTH * trace.weight * scale
     label = trace.label if trace.verbatim else spoken(trace.label)
     row = {"x": trace.x, "y": y, "color": trace.color, "alpha": trace.alpha, "size": width, "label": label, "point": 0}
     row["dash"] = " ".join(str(max(1, round(length * width))) for length in trace.dash) or "solid"
@@ -40,27 +41,26 @@ def _lines(trace: Trace, plot: Plot) -> list[Row]:
     return [row]
 
 
-def _dots(trace: Trace, on_map: bool) -> list[Row]:
+def _dots(trace: Trace, on_map: bool, scale: float) -> list[Row]:
     color, paper = (on_paper(trace.color), "#ffffff") if on_map else (trace.color, "paper")
     solid = trace.marker == "dot"
     look = {"color": color, "edge": paper if solid else color, "fill": trace.alpha * solid, "alpha": trace.alpha}
-    look |= {"size": _DOT_SIZE * trace.weight, "marker": "circle"}
+    look |= {"size": _DOT_SIZE * trace.weight * scale, "marker": "circle"}
     if trace.marker == "bracket":
-        look |= {"size": 1.25 * _DOT_SIZE, "marker": "dash"}
+        look |= {"size": 1.25 * _DOT_SIZE * scale, "marker": "dash"}
     return [{"x": x, "y": y} | look for x, y in zip(trace.x.tolist(), trace.y.tolist(), strict=True)]
 
 
-def _mark(mark: Mark, top: float) -> Row:
-    anchor = f"{mark.baseline.replace('middle', 'center')}_{mark.align}"
-    row = {"x": float(mark.x), "y": float(top if mark.y == BEYOND else mark.y), "color": mark.color, "anchor": anchor}
-    return row | {
-        "text": spoken(mark.text),
-        "style": "bold" if mark.bold else "normal",
-        "em": "1.04em" if mark.bold else "0.93em",
-    }
+def _mark(mark: Mark, top: float, scale: float) -> Row:
+    row: Row = {"x": float(mark.x), "y": float(top if mark.y == BEYOND else mark.y), "text": spoken(mark.text)}
+    row |= {"color": mark.color, "align": mark.align, "baseline": mark.baseline}
+    row |= {"right": _CLEARANCE[mark.align] * scale, "up": _CLEARANCE[mark.baseline] * scale}
+    return row | {"style": "bold" if mark.bold else "normal", "font": f"{(14.5 if mark.bold else 13) * scale:.1f}px"}
 
 
-def layers(plot: Plot, y_limits: Limits, hidden: frozenset[str] = frozenset()) -> dict[str, list[Row]]:
+def layers(
+    plot: Plot, y_limits: Limits, hidden: frozenset[str] = frozenset(), scale: float = 1
+) -> dict[str, list[Row]]:
     """Colours that follow the theme are still named, as "ink", "muted" and "paper"."""
     rows: dict[str, list[Row]] = {name: [] for name in COLUMNS}
     for trace in plot.traces:
@@ -69,8 +69,8 @@ def layers(plot: Plot, y_limits: Limits, hidden: frozenset[str] = frozenset()) -
         if trace.marker == "area":
             rows["areas"].append({"x": trace.x, "y": trace.y, "color": trace.color, "alpha": trace.alpha})
             continue
-        rows["lines"] += _lines(trace, plot)
+        rows["lines"] += _lines(trace, plot, scale)
         if trace.marker:
-            rows["dots"] += _dots(trace, bool(plot.map))
-    rows["marks"] = [_mark(mark, y_limits[1]) for mark in plot.marks]
+            rows["dots"] += _dots(trace, bool(plot.map), scale)
+    rows["marks"] = [_mark(mark, y_limits[1], scale) for mark in plot.marks]
     return rows

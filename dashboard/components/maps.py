@@ -8,15 +8,11 @@ import numpy as np
 from bokeh import models
 from bokeh.document import Document
 
-from dashboard.components.figure import FONT, Drawing, Figure
+from dashboard.components.figure import Drawing, Figure
 from dashboard.files import source
 from dashboard.plots.parts.palettes import colormap
 from dashboard.plots.parts.spec import Map, Plot, edges
 from dashboard.plots.parts.words import spoken
-
-_BAR = {"width": 13, "padding": 0, "margin": 0, "label_standoff": 6, "background_fill_color": None}
-_BAR |= {"bar_line_color": None, "major_tick_line_color": None, "major_label_text_color": "#667080"}
-_BAR |= {f"major_label_{name}": value for name, value in FONT.items()}
 
 
 def _image(data: Plot) -> hv.Image:
@@ -36,9 +32,7 @@ class MapFigure(Figure):
         self._pipe, self._act, self._point = hv.streams.Pipe(first), act, point
         self._cell: tuple[float, ...] = ()
         self._map: Map | None = None
-        cells = hv.DynamicMap(_image, streams=[self._pipe]).opts(
-            colorbar=True, colorbar_opts=_BAR, default_tools=[], backend="bokeh"
-        )
+        cells = hv.DynamicMap(_image, streams=[self._pipe]).opts(default_tools=[], backend="bokeh")
         cells.opts(xaxis=None, yaxis=None, toolbar=None, show_title=False, shared_axes=False, backend="bokeh")
         if point:
             self._streams = hv.streams.PointerXY(source=cells), hv.streams.MouseLeave(source=cells)
@@ -68,14 +62,11 @@ class MapFigure(Figure):
             if self._pipe.data is not drawing.plot:
                 self._pipe.send(drawing.plot)
             self._map = shaded
-            self._label(shaded)
+            self._describe(shaded)
         super().show(drawing)
 
-    def _label(self, shaded: Map) -> None:
-        """The colour bar's ticks, and what the tooltip says of each cell."""
-        bar = self._rendered.handles["colorbar"]
-        ticks = {float(at): label for at, label in sorted(shaded.ticks.items())}
-        bar.update(ticker=models.FixedTicker(ticks=list(ticks)), major_label_overrides=ticks, title=None)
+    def _describe(self, shaded: Map) -> None:
+        """What the tooltip says of each cell."""
         reasons, why = np.unique([""] if shaded.reasons is None else shaded.reasons.astype(str), return_inverse=True)
         cells: dict[str, Any] = {"xs": shaded.x, "ys": shaded.y, "values": shaded.values.ravel()}
         self._reading.args = cells | {"reasons": list(map(spoken, reasons)), "why": why.ravel().astype(np.uint16)}

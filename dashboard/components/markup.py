@@ -9,7 +9,8 @@ from markupsafe import Markup, escape
 from dashboard.components.glossary import GLOSSARY, TERM
 from dashboard.files import source
 from dashboard.inputs.tour import Step
-from dashboard.plots.parts.spec import INK, MUTED, Dash, Plot, Trace
+from dashboard.plots.parts.palettes import PALETTES
+from dashboard.plots.parts.spec import INK, MUTED, Dash, Map, Plot, Trace
 from dashboard.plots.parts.words import LOWERED, RAISED
 
 _BOLD = re.compile(r"\*\*(.+?)\*\*")
@@ -100,6 +101,16 @@ def entry(plot: str, trace: Trace, hidden: frozenset[str] = frozenset()) -> Mark
     return Markup(html).format(plot, name, "false" if name in hidden else "true", swatch(trace), label)
 
 
+def _color_bar(shaded: Map) -> Markup:
+    """It changes with its title, in one piece. Bokeh's own keeps its first ticks and takes no theme from the page."""
+    (low, high), tick = shaded.limits, Markup('<span style="bottom: {:.2%}">{}</span>')
+    ticks = joined(tick.format((at - low) / (high - low), label) for at, label in sorted(shaded.ticks.items()))
+    look = (
+        f"--colors: {', '.join(PALETTES[shaded.palette])}; --letters: {max(map(len, shaded.ticks.values()), default=1)}"
+    )
+    return Markup('<div class="colors" style="{}">{}</div>').format(look, ticks)
+
+
 def chart(plot: Plot, legend: str, footnotes: str, caption: str = "") -> Markup:
     """All the words around a plot, in the places that assets/css/chart.css gives them."""
     axes = {"across": plot.x, "up": plot.y, **({"bar": plot.map.axis} if plot.map else {})}
@@ -110,7 +121,8 @@ def chart(plot: Plot, legend: str, footnotes: str, caption: str = "") -> Markup:
         heading(plot.title),
         sketch("isosceles") if plot.sketch == "isosceles" else "",
         caption,
-        joined(title.format(place, len(words), prose(words)) for place, words in titles.items()),
+        joined(title.format(place, len(words), prose(words)) for place, words in titles.items())
+        + (_color_bar(plot.map) if plot.map else ""),
         legend,
         footnotes,
     )

@@ -45,7 +45,7 @@ def _computed(grid: Grid, executor: Executor | None, workers: int) -> Iterator[t
 def _scenes(store: Store) -> tuple[list[dict[str, Any]], dict[str, Plot]]:
     """The question and the answer of each step that these tabs can show, and a plot of each kind among them."""
     steps = [step for step in tour.load() if {step.before["tab"], step.after["tab"]} <= set(CHARTS)]
-    scenes, kinds = [], {}
+    scenes, kinds = [], dict[str, Plot]()
     for n, step in enumerate(steps, 1):
         for revealed in (False, True):
             state = State(**step.settings(revealed), revealed=revealed)

@@ -44,14 +44,14 @@ class Browser(internals.Script):
         super().__init__(meanings=meanings(), stylesheets=[source("tip.css")], css_classes=["script"], **params)
         self._session, self._serial, self._count = session, 0, 0
         self._entry, self._addresses = 0, dict[int, str]()
-        self._touched: set[tuple[str, str]] = set()
+        self._touched: set[tuple[Any, str]] = set()
         session.actions["dark_surroundings"] = lambda: setattr(session, "dark_surroundings", True)
         if self.whole:
             session.actions |= {"receipt": self._note, "back": self._go_back}
 
     def receive(self, message: dict[str, Any]) -> None:
         """An `action` is taken from here unless a widget has reported it, which one that has left the page cannot."""
-        session, widget, attribute = self._session, message.get("widget"), message.get("attr")
+        session, widget, attribute = self._session, message.get("widget", ""), message.get("attr")
         reported = bool(session.document and session.document.get_model_by_id(widget))
         actions = [message["action"]] if message.get("action") and not reported else []
         if actions and actions[0][0] == "restore":  # a new session, after a lost connection

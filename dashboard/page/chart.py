@@ -57,7 +57,7 @@ class ChartBox(Part):
     def refresh(self) -> None:
         chart, state = self._chart(), self.state
         outcome = self.session.outcome(chart.name, chart.function, *chart.args)
-        framing, components = self.session.framings[chart.name], [self._words]
+        framing, components = self.session.framings[chart.name], list[Any]([self._words])
         self.plot = outcome.value
         self._words.object = str(_words(chart, outcome, framing.hidden, self._captioned))
         if self.plot:

@@ -30,7 +30,7 @@ class Notices(Part):
         return FileDownload(visible=False)
 
     def layout(self) -> list[Any]:
-        notices = [self._download]
+        notices: list[Any] = [self._download]
         if self.state.message:
             dismiss = self.button("Dismiss", "dismiss", classes="quiet icon close")
             notices.append(widgets.box("notice message", self.words(self._message, role="alert"), dismiss))

@@ -66,16 +66,17 @@ class Session:
         self._player: Any = None
         self._scene = state.step, state.revealed
         self.actions: dict[str, Callable[..., object]] = {
-            "open": lambda query: open_link(state, link.arguments_of(query), self.long_values),
+            "open": self._open_link,
             "play": self._play,
             "zoom": lambda name, *ends: self.framings[name].zoom_to(*ends),
             "hide": lambda name, entry: self.framings[name].toggle(entry),
             "option": self._set_export_option,
             "export": self._start_export,
             "cancel_exports": self.exports.clear,  # work that no one waits for stops by itself
-            "cancel": lambda: self._jobs and self._jobs.cancel(lambda slot: slot.startswith("export")),
-            "resume": lambda: self._jobs and self._jobs.resume(),
         }
+        if jobs := self._jobs:
+            self.actions["cancel"] = lambda: jobs.cancel(lambda slot: slot.startswith("export"))
+            self.actions["resume"] = jobs.resume
         # Many visitors may share one state, which must not keep their pages alive.
         changed = weakref.WeakMethod(self._changed)
         state.param.watch(lambda *_: (method := changed()) and method(), list(state.param))
@@ -169,6 +170,10 @@ class Session:
             self.actions[name](*args)
         else:
             ACTIONS[name](self.state, *args)
+
+    def _open_link(self, query: str) -> None:
+        link.query(self.state, self.long_values)  # so that it can name a long upload that has only just come
+        open_link(self.state, link.arguments_of(query), self.long_values)
 
     def _play(self) -> None:
         ACTIONS["play"](self.state)

@@ -2,6 +2,7 @@
 
 import asyncio
 from functools import partial
+from typing import Any
 
 import panel as pn
 from bokeh.document import Document
@@ -28,7 +29,8 @@ def serve_page() -> None:
     path = getattr(getattr(document.session_context, "request", None), "path", "")
     document.title, document.template = TITLE, page_template()
     document.template_variables.update(dark=state.dark, touring=bool(state.step), slash=path.endswith("/"))
-    document.add_next_tick_callback(partial(_build, document, state, "bokeh-autoload-element" in arguments))
+    build: Any = partial(_build, document, state, "bokeh-autoload-element" in arguments)
+    document.add_next_tick_callback(build)
 
 
 async def _build(document: Document, state: State, embedded: bool) -> None:

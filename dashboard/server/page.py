@@ -69,7 +69,11 @@ class Page(Part):
         session = Session.of(state)
         super().__init__(session, sheets="layout theme", id="page", aria_busy=True)
         self._browser = Browser(session, whole=True, fonts=fonts)
-        self._menu, self._notices, self._stage = ExportMenu(session), Notices(session), Stage(session, role="main")
+        self._menu, self._notices, self._stage = (
+            ExportMenu(session, role="region", aria_label="Export"),
+            Notices(session),
+            Stage(session, role="main"),
+        )
         self._header = header(widgets.button("Export", "menu", classes="quiet exporter"))
         for button in self._header.select(pn.widgets.Button):
             if button.tags[0] != ("drawer",):

@@ -4,6 +4,7 @@ import gc
 import importlib
 import logging
 import os
+import traceback
 import warnings
 from contextlib import suppress
 
@@ -24,15 +25,20 @@ _YOUNG_OBJECTS = 50_000
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
-    """A page that is closed while it is being written to is no error."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+    """A page that is closed while it is being read or written to is no error, though Bokeh's connection asserts so."""
+    if not record.exc_info:
+        return True
+    _, error, trace = record.exc_info
+    closed = isinstance(error, AssertionError) and traceback.extract_tb(trace)[-1].name == "session"
+    return not (closed or isinstance(error, WebSocketClosedError))
 
 
 def warm_up() -> None:
     remember_defaults()
     keep_the_query_at_the_root()
     pool.submit(os.getpid)
-    logging.getLogger("asyncio").addFilter(_worth_logging)
+    for name in ("asyncio", "bokeh.server.protocol_handler", "tornado.application"):
+        logging.getLogger(name).addFilter(_worth_logging)
     for name in ("xarray", "dashboard.server.app", "dashboard.components.maps"):
         importlib.import_module(name)
     # The workers start on the opening page's slower plot, which every visitor then shares.

@@ -39,7 +39,7 @@ class AnatomyView(TabView):
         keys = dict.fromkeys(key for key in (*INTERACTIONS, *self.state.keys, self.state.focus) if key in OPERATORS)
         terms = dict.fromkeys(_QUADRATIC, "inherit")
         terms |= {f"− {OPERATORS[key].term_label}": ink(Choice(key).color) for key in keys}
-        html = Markup('<span style="color: color-mix(in srgb, {} 70%, var(--ink))">{}</span>')
+        html = Markup('<span style="color: color-mix(in srgb, {} 55%, var(--ink))">{}</span>')
         spans = joined(html.format(color, typeset(term)) for term, color in terms.items())
         return heading("The Lagrangian") + Markup('<p class="formula">{}</p>').format(spans)
 

@@ -74,7 +74,8 @@ class TabView(View):
         return self.select("survey", "Survey", _SURVEYS, **rules)
 
     def weak_path_slider(self) -> Any:
-        return self.slider("weak_rho", "ρ on the weak path", (*State.param.weak_rho.bounds, 0.01))
+        low, high = State.param.weak_rho.bounds
+        return self.slider("weak_rho", "ρ on the weak path", (low, high, 0.01))
 
     def pin_buttons(self, *more: Any) -> Any:
         state, hint = self.state, "Keep this theory as a reference"

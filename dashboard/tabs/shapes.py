@@ -38,7 +38,7 @@ class ShapesView(TabView):
             self.switch("divide", f"π̇³ ÷ {DIVISOR}", disabled=lambda: not self._divisible()),
             self.pin_buttons(upload),
         )
-        if "residuals" not in self.charts:
+        if not (self.state.overlay and "residuals" in self.charts):
             return [self.lead("shapes"), options, box("pair", self.chart("shapes"), self.chart("amplitude"))]
         # A table's residuals take the second place, so that they are in sight.
         return [

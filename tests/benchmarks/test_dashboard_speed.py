@@ -20,7 +20,7 @@ pytestmark = [pytest.mark.benchmark, pytest.mark.browser]
 # Milliseconds from a key on a slider to the frame after the plot `name`, or else the lead, shows the answer.
 REPAINT = """async ([slider, name]) => {
   const view = probe.figure(name), lead = probe.all(".lead")[0].shadowRoot.lastElementChild
-  const {data_source: lines} = view?.model.renderers.find(({data_source}) => data_source.name == "lines") ?? {}
+  const {data_source: lines} = view?.model.renderers.find(({data_source}) => data_source?.name == "lines") ?? {}
   const start = performance.now(), before = lines?.data.y
   const redrawn = new Promise((resolve) => {
     const check = () => lines.data.y !== before && resolve(view.repainted.disconnect(check))

@@ -1,12 +1,15 @@
 """The ways in which the page is served and reached."""
 
+import re
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.request import urlopen
 
 import pytest
 import serving
 from bokeh.embed import server_document
+from bokeh.util.token import generate_jwt_token, generate_session_id, get_token_payload
 
 pytestmark = pytest.mark.browser
 
@@ -39,12 +42,18 @@ def test_the_command_under_a_prefix_with_threads(context, tmp_path):
     assert "Traceback" not in server.log.read_text()
 
 
-def test_two_processes_fetch_nothing_from_outside(context, tmp_path):
+def test_two_processes_fetch_nothing_from_outside(browser, tmp_path):
     """The process that gets the connection may not have sent the HTML, and then makes a session of its own."""
     with serving.serve(tmp_path, "--num-procs", "2") as server:
-        visitor = serving.Visitor(context, server.url + "?m2=2&rho=4", wait=False)
-        visitor.page.route("**/dashboard?*", serving.with_an_unknown_session)
-        visitor.page.reload()
+        url = server.url + "?m2=2&rho=4"
+        payload = get_token_payload(re.search(r'"token": "([^"]+)"', urlopen(url).read().decode())[1])
+        del payload["session_expiry"]
+        unknown = generate_jwt_token(generate_session_id(), extra_payload=payload)
+        context = browser.new_context()
+        context.add_init_script(
+            f"WebSocket = class extends WebSocket {{ constructor(url) {{ super(url, ['bokeh', '{unknown}']) }} }}"
+        )
+        visitor = serving.Visitor(context, url)
         assert visitor.settings["rho"] == "4"
         assert works(visitor)
         visitor.page.close()

@@ -92,11 +92,10 @@ def test_a_scan_explains_its_cells_downloads_and_sets_the_theory(visit, tmp_path
 
 def test_a_maps_colours_bar_and_tooltip_follow_its_numbers(visit):
     visitor = visit("?tab=scan&points=12")
-    bar = "[...probe.figure('scan').model.right[0].major_label_overrides.values()]"
     for setting, label in (("amplification", "Amplification R"), ("amplitude", "Amplitude A")):
         visitor.choose("Quantity", label)
         shaded = figures.plot("scan", points=12, quantity=setting).map
-        assert visitor.settle().page.evaluate(bar) == list(shaded.ticks.values())
+        assert visitor.texts(".colors span") == list(shaded.ticks.values())
         x, y, share = shaded.x[9], shaded.y[2], (shaded.shades[2, 9] - shaded.limits[0]) / np.ptp(shaded.limits)
         assert visitor.painted("scan", x, y) == pytest.approx(colormap("sequential")(share, bytes=True), abs=4)
         visitor.page.mouse.move(*visitor.screen("scan", x + 0.3, y), steps=2)

@@ -156,16 +156,16 @@ def test_axe_finds_nothing(visit, theme):
     for query in ["", *others]:
         if query:
             visitor.follow(f"?{query}&theme={theme}")
-        results = Axe().run(visitor.settle().page)
-        assert results.violations_count == 0, query + results.generate_report()
+        violations = Axe().run(visitor.settle().page).response["violations"]
+        assert [(one["id"], node["html"], node["failureSummary"]) for one in violations for node in one["nodes"]] == []
 
 
 def test_a_phone_shows_a_plot_beside_a_slider_and_never_scrolls_sideways(visit):
     visitor = visit("?points=4", **PHONE)
     page = visitor.page
-    expect(page.get_by_text("Hold fixed")).to_be_hidden()
+    expect(page.get_by_role("group", name="Hold fixed")).to_be_hidden()
     visitor.click("Show or hide the controls")
-    expect(page.get_by_text("Hold fixed")).to_be_visible()
+    expect(page.get_by_role("group", name="Hold fixed")).to_be_visible()
     visitor.click("Close the controls")
     visitor.slider("Frequency").press("ArrowRight")
     assert visitor.settings["mu_eff"] == "3.02"

@@ -32,7 +32,7 @@ CHARTS = [(tab, chart.name) for tab in TABS for chart in TABS[tab].charts(State(
 
 
 def exported(tab, name, suffix, settings=SETTINGS, **options):
-    export = export_of(State(**settings, tab=tab), "export", {"plot": name, "format": suffix, **options})
+    export = export_of(State(**settings, tab=tab), {"plot": name, "format": suffix, **options})
     assert export.filename == f"{name}.{suffix}"
     return export.produce()
 
@@ -79,7 +79,7 @@ def test_the_python_redraws_the_same_figure(tab, name, tmp_path, monkeypatch):
 
 
 def test_a_picture_has_the_screens_colours_and_a_title_only_if_asked():
-    with_title, without = (exported("shapes", "amplitude", "svg", title=title).decode() for title in ("on", None))
+    with_title, without = (exported("shapes", "amplitude", "svg", title=title).decode() for title in ("1", "0"))
     assert ("Amplitude of the oscillation" in with_title, "Amplitude of the oscillation" in without) == (True, False)
     assert 'width="504pt"' in without
     colours = {trace.color for trace in plot("amplitude", State(**SETTINGS)).traces if trace.color.startswith("#")}

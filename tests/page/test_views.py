@@ -1,30 +1,26 @@
 """The views as a notebook runs them: no server, and all work done in place."""
 
-import json
 import os
 import random
 import re
-from collections import Counter
 
 import numpy as np
 import panel as pn
 import pytest
 from bokeh.document import Document
-from dashboard.page.shell import whole_page
-from dashboard.session import Session
+from bokeh.models import Plot
 from scipy.optimize import brentq
 from support import KEYS, PAPER
 
-from collider_core import Theory, fnl
+from collider_core import Theory, fnl, shape
 from dashboard import state as settings
-from dashboard import views
 from dashboard.catalogue import TABS
-from dashboard.files import script
 from dashboard.plots.parts.choices import CHOICES
 from dashboard.plots.parts.norms import NORMS
 from dashboard.plots.scan import QUANTITY_AXES
+from dashboard.server.page import Page
 from dashboard.state import State
-from dashboard.views import AnatomyView, ShapesView, Sidebar, TrianglesView
+from dashboard.views import VIEWS, AnatomyView, ShapesView, Sidebar, TrianglesView
 
 VANISHING = Theory(
     m2=1.25, mu_eff=brentq(lambda mu: fnl(Theory(m2=1.25, mu_eff=mu), "pidot_sigma2"), 0.3, 0.9, xtol=1e-14)
@@ -32,31 +28,42 @@ VANISHING = Theory(
 
 
 def test_every_tab_has_a_link_and_a_view():
-    assert tuple(TABS) == settings.TABS
-    assert {getattr(views, name)._tab for name in views.__all__ if name.endswith("View")} == set(TABS)
+    assert tuple(TABS) == settings.TABS == tuple(VIEWS)
 
 
-@pytest.mark.parametrize("entry", ["live", "embedded", "handout"])
-def test_the_scripts_modules_share_one_scope_without_a_clash(entry):
-    source = script(entry)
-    names = Counter(re.findall(r"^(?:const|class|function\*?|async function) (\w+)", source, re.MULTILINE))
-    assert len(names) > 10
-    assert names.most_common(1)[0][1] == 1
-    assert not re.search("^(import|export) |</script", source, re.MULTILINE)
+def widget(layout, *action):
+    return next(one for one in layout.select(pn.widgets.Widget) if one.tags and one.tags[0] == action)
+
+
+def words(layout):
+    return " ".join(pane.object for pane in layout.select(pn.pane.HTML))
 
 
 def test_views_render_in_a_notebook_and_follow_the_state_and_each_other():
-    state, sent = State(), []
-    sidebar, view = Sidebar(state), ShapesView(state)
-    pn.Row(sidebar, view).get_root(Document(), comm=pn.state._comm_manager.get_server_comm())
-    view.__panel__()._send_msg = lambda text: sent.append(json.loads(text))
-    view.__panel__()._handle_msg('{"hello": true}')
+    state = State(interactions=["sigma3"])
+    view = ShapesView(state)
+    layout = pn.Row(Sidebar(state), view)
+    root = layout.get_root(Document(), comm=pn.state._comm_manager.get_server_comm())
     state.move("mu_eff", 4)
-    assert view.plots[0].theory == Theory(m2=1.25, mu_eff=4)
+    assert widget(layout, "drag", "mu_eff").value == 4
     assert view.plot_names == ["shapes", "amplitude"]
-    sidebar.__panel__()._handle_msg('{"hello": true, "inputs": [[1, "move", "m2", "2"]]}')
-    assert [frame["query"] for frame in sent][:2] == ["?v=2&m2=1.25&mu_eff=3&cs=1", "?v=2&m2=1.25&mu_eff=4&cs=1"]
-    assert "at m² = 2" in re.sub("<.*?>", "", sent[-1]["html"] or sent[-2]["html"])
+    widget(layout, "move", "m2").value = "2"
+    assert view.plots[0].theory == state.theory == Theory(m2=2, rho=17**0.5)
+    assert "at m² = 2" in re.sub("<.*?>", "", words(layout))
+    lines = root.select_one({"type": Plot, "name": "shapes"}).select_one({"name": "lines"}).data
+    kappa, y = lines["x"][-1], lines["y"][-1]
+    np.testing.assert_allclose(y * np.sqrt(kappa), shape(state.theory, "sigma3", 1, 1, kappa), atol=1e-12)
+
+
+def test_a_widget_owns_no_value():
+    state = State()
+    layout = pn.panel(Sidebar(state))
+    widget(layout, "move", "m2").value = "<b>much</b>"
+    assert (widget(layout, "move", "m2").value, state.theory) == ("1.25", PAPER)
+    assert "&lt;b&gt;much" in words(layout)
+    assert isinstance(widget(layout, "drag", "rho"), pn.widgets.FloatSlider)
+    widget(layout, "drag", "rho").value = 1
+    assert (state.theory.rho, widget(layout, "drag", "mu_eff").value) == (1, 0)
 
 
 @pytest.mark.parametrize(
@@ -99,37 +106,32 @@ def random_settings(rng):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("COLLIDER_FUZZ", "3"))))
 def test_random_settings_leave_no_failed_plot(seed):
     state = State(**random_settings(random.Random(seed)), points=4)
-    frame = json.loads(Session(state, whole_page).frame())
-    assert re.findall('role="alert">.*?</p>', frame["html"]) == []
-    assert list(frame["plots"]) == [chart.name for chart in TABS[state.tab].charts(state)]
-    for plot in frame["plots"].values():
-        assert all(low < high for low, high in (plot["x"]["limits"], plot["y"]["limits"]))
+    page = Page(state)
+    assert re.findall('role="alert">.*?</p>', words(page.box)) == []
+    figures = list(page.box.get_root().select({"type": Plot}))
+    assert {figure.name for figure in figures} == {chart.name for chart in TABS[state.tab].charts(state)}
+    assert all(axis.start < axis.end for figure in figures for axis in (figure.x_range, figure.y_range))
 
 
-def test_an_input_that_is_sent_twice_is_taken_once():
-    session = Session(State(), whole_page)
-    for _ in range(2):
-        session.receive({"hello": True, "inputs": [[5, "theme"]]})
-        assert json.loads(session.frame())["whole"]
-    assert session.state.dark
-
-
-def test_a_frame_holds_only_the_open_tab_and_only_what_changed():
-    session = Session(State(), whole_page)
-    frames = []
-    for n, action in enumerate([("dismiss",), ("set", "decades", "5"), ("dismiss",), ("set", "tab", "triangles")], 1):
-        session.receive({"inputs": [[n, *action]]})
-        frames.append(json.loads(session.frame()))
-    assert [list(frame["plots"]) for frame in frames] == [["shapes", "amplitude"], ["shapes"], [], ["triangles"]]
-    assert [frame["html"] is None for frame in frames] == [False, False, True, False]
+def test_a_refresh_keeps_the_figures_and_sends_only_what_changed():
+    page, document, events = Page(State()), Document(), []
+    page.box.server_doc(document, location=False)
+    models = set(document.models)
+    document.on_change(events.append)
+    page.session.act("dismiss")
+    assert events == []
+    page.session.act("set", "decades", "5")
+    assert set(document.models) == models
+    amplitude = document.select_one({"type": Plot, "name": "amplitude"}).references()
+    assert events
+    assert [event for event in events if event.model in amplitude] == []
 
 
 @pytest.mark.parametrize(
-    "action", [("explode",), ("set", "theory", "1"), ("move", "_nu2", "1"), ("export", {}), ("turn",)]
+    "action", [("explode",), ("set", "theory", "1"), ("move", "_nu2", "1"), ("export", "doc"), ("turn",)]
 )
 def test_a_malformed_input_is_answered_and_changes_nothing(action):
-    session = Session(State(), whole_page)
-    session.receive({"inputs": [[1, *action]]})
-    frame = json.loads(session.frame())
-    assert (frame["done"], session.state.theory) == (1, PAPER)
-    assert "could not be taken" in frame["html"]
+    page = Page(State())
+    page.session.act(*action)
+    assert page.state.theory == PAPER
+    assert "could not be taken" in words(page.box)

@@ -6,7 +6,7 @@ from support import PAPER
 
 from collider_core import INTERACTIONS, Theory, collider_signal, fnl, forecast_theory, peak, shape, suppression
 from dashboard.components.glossary import GLOSSARY, TERM
-from dashboard.components.markup import h, prose
+from dashboard.components.markup import prose, table
 from dashboard.figures import State, plot
 from dashboard.plots.parts.words import number, with_error
 
@@ -82,8 +82,8 @@ def test_a_table_is_rescaled_with_the_curve_that_it_is_compared_with():
     from dashboard.figures import Overlay
 
     kappa = np.logspace(-3, 0, 400)[::57]
-    table = Overlay.of("t", kappa.tolist(), {"S": shape(PAPER, "sigmadot3", 1, 1, kappa).tolist()})
-    traces = {trace.label: trace for trace in plot("shapes", State(overlay=table, norm="none")).traces}
+    overlay = Overlay.of("t", kappa.tolist(), {"S": shape(PAPER, "sigmadot3", 1, 1, kappa).tolist()})
+    traces = {trace.label: trace for trace in plot("shapes", State(overlay=overlay, norm="none")).traces}
     np.testing.assert_allclose(traces["t (σ̇³)"].y, traces["σ̇³"].y[::57], rtol=1e-9)
 
 
@@ -91,7 +91,7 @@ def test_symbols_explain_themselves_and_lookalikes_do_not():
     assert {"π", "σ", "κ", "ρ", "R", "A", "f_NL"} <= set(GLOSSARY)
     assert TERM.findall("A light π has A = 2 and R, f_NL, e^{−πμ}, σ(f), S/N") == ["π", "A", "R", "f_NL", "S/N"]
     assert prose("<i>μ_eff</i>").striptags() == "<i>μeff</i>"
-    assert h("p", "<b>", title='"') == '<p title="&#34;">&lt;b&gt;</p>'
+    assert "<b>" not in table([("<b>", "<b>")], ["<b>"])
 
 
 @pytest.mark.parametrize("name", ["shapes", "amplitude", "collapsed", "collapsed_amplitude", "reach", "missed"])
