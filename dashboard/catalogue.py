@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 
 from collider_core import Theory
 from dashboard.plots import anatomy, four, four_paths, puzzle, reach
-from dashboard.plots.amplitude import amplitude_plot
+from dashboard.plots.amplitude import amplitude_plot, mixing_plot
 from dashboard.plots.boltzmann import Contrast, gap_plot
 from dashboard.plots.exponents import EXPONENT_SPAN, exponent_plot, prefactor_plot
 from dashboard.plots.overlay import residual_plot
 from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.paths import Path
 from dashboard.plots.parts.plane import Plane, fixed_parameters
 from dashboard.plots.parts.spec import Plot
 from dashboard.plots.scan import FORECASTS, plane_plot
 from dashboard.plots.search import upload_plot
 from dashboard.plots.shapes import ShapeOptions, pointed_plot, shape_plot
+from dashboard.plots.sky import sky_plot
 from dashboard.plots.triangles import triangle_plot
 from dashboard.state import State
 from dashboard.work.later import need, quickly
@@ -86,7 +88,7 @@ def _boltzmann(state: State) -> list[Chart]:
     return [
         Chart("boltzmann", "Weak and strong mixing", gap_plot, (contrast, choice, state.norm)),
         Chart("exponents", "Exponents", exponent_plot, (paths, choice)),
-        Chart("prefactors", "Power laws", prefactor_plot, (paths[1], state.choices or (choice,))),
+        Chart("prefactors", "Power laws", prefactor_plot, (paths[1], tuple(dict.fromkeys((*state.choices, choice))))),
     ]
 
 
@@ -157,3 +159,14 @@ TABS = {
     "four": Tab("Four points", _four, follows="focus"),
     "anatomy": Tab("Anatomy", _anatomy, follows="focus"),
 }
+
+
+def off_the_tabs(state: State) -> list[Chart]:
+    """Plots that no tab shows. The tour and `figures` can."""
+    theory, end = state.theory, EXPONENT_SPAN[1]
+    weak, strong = Path("rho", state.weak_rho, theory.cs, end), Path("m2", theory.m2, theory.cs, end)
+    return [
+        Chart("sky", "Sky", sky_plot, (state.kappa,)),
+        Chart("weak_mixing", "Weak mixing", mixing_plot, (weak, state.choices, state.norm)),
+        Chart("strong_mixing", "Strong mixing", mixing_plot, (strong, state.choices, state.norm)),
+    ]

@@ -6,7 +6,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from dashboard.catalogue import TABS
+from dashboard.catalogue import TABS, off_the_tabs
 from dashboard.exports.picture import STYLE, Look, draw
 from dashboard.inputs import link
 from dashboard.plots.overlay import Overlay
@@ -51,6 +51,7 @@ def plot(name: str, state: State | str | None = None, **settings: Any) -> Plot:
     """
     state = _state(state, settings)
     charts = {chart.name: chart for tab in TABS.values() for chart in tab.charts(state)}
+    charts |= {chart.name: chart for chart in off_the_tabs(state)}
     if name not in charts:
         remedy = f"it needs {_NEEDS[name]}" if name in _NEEDS else f"use one of {', '.join(charts)}"
         raise ValueError(f"there is no plot {name!r} for these settings: {remedy}")

@@ -61,6 +61,7 @@ class State(param.Parameterized):
     # `choose` keeps these two on the interaction chosen last. A program or a link may still set them apart.
     vertex = _choice("pidot3", CHOICES, doc="The interaction that Triangles draws.")
     focus = _choice("pidot3", CHOICES, doc="The interaction on any other tab that draws one alone.")
+    picked = param.Boolean(False, doc="Whether π̇³ was picked as `focus` without being among the interactions.")
     norm = _choice("equilateral", NORMS, doc="How shapes and amplitudes are normalised.")
     tab = _choice("shapes", TABS)
 
@@ -69,7 +70,7 @@ class State(param.Parameterized):
     alone = param.Boolean(False, doc="Draw the squeezed limit's oscillation without its background.")
     asymptote = param.Boolean(False)
     log_y = param.Boolean(False, doc="Draw |S| on a log axis.")
-    divide = param.Boolean(True, doc="Divide π̇³ by five, as the paper does.")
+    divide = param.Boolean(True, doc="Beside other interactions, divide π̇³ by five, as the paper does.")
     overlay = param.ClassSelector(class_=Overlay, default=None, instantiate=False)
     column = param.Integer(
         1, bounds=(1, None), doc="Which column of the overlay is drawn, if none names its interaction."
@@ -102,6 +103,7 @@ class State(param.Parameterized):
 
     orders = param.Integer(6, bounds=(2, 50))
 
+    kappa = param.Number(1.0, bounds=(0.1, 1), doc="The short side of the triangle in the tour's picture of the sky.")
     step = param.Integer(0, bounds=(0, None), doc="The tour's step, or 0 outside the tour.")
     revealed = param.Boolean(False)
     projector = param.Boolean(False)
@@ -189,7 +191,11 @@ class State(param.Parameterized):
         """Add an interaction or take it away. A tab that draws one alone takes the last one chosen."""
         keys = [other for other in self.interactions if other != key] + [key] * chosen
         last = keys[-1] if keys else self.focus
-        self.param.update(interactions=keys, vertex=last, focus=last)
+        self.param.update(interactions=keys, vertex=last, focus=last, picked=False)
+
+    def look_at(self, key: str) -> None:
+        """Pick the interaction for the tabs that draw one. Those that Shapes draws stay as they are."""
+        self.param.update(vertex=key, focus=key, picked=key == "pidot3" and key not in self.interactions)
 
     def snapshot(self) -> "State":
         return State(**{name: value for name, value in self.param.values().items() if name != "name"})
@@ -206,7 +212,7 @@ class State(param.Parameterized):
     @property
     def contrasted(self) -> str:
         """The interaction on the Boltzmann tab. Where `focus` was left at π̇³, as in version 1, it is a chosen one."""
-        unchosen = self.focus == "pidot3" and self.keys and self.focus not in self.keys
+        unchosen = self.focus == "pidot3" and self.keys and self.focus not in self.keys and not self.picked
         return str(self.interactions[-1] if unchosen else self.focus)
 
     def choice(self, key: str) -> Choice:

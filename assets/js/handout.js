@@ -21,7 +21,7 @@ const actions = {
     ({chosen: state.tab === "shapes" && others.length ? toggled(state.chosen, key) : [...others, key]}),
   turn: (by) => ({scene: state.scene + by < data.scenes.length ? Math.max(state.scene + by, 0) : -1, zoomed: {}}),
   zoom: (key, zoomed) => ({zoomed: {...state.zoomed, [key]: zoomed}}), hide: (_, name) => ({hidden: toggled(state.hidden, name)}),
-  tab: (tab) => ({tab}), tour: () => ({scene: 0, hidden: []}), leave: () => ({scene: -1}),
+  tab: (tab) => ({tab}), tour: () => ({scene: 0, hidden: []}), leave: () => ({scene: -1}), step: (n) => ({scene: 2 * n - 2}),
   theme: () => ({dark: !state.dark}), projector: () => ({projector: !state.projector}),
 }
 
@@ -53,7 +53,9 @@ function take({action: [name, ...args]}) {
   const keys = staged ? [""] : tab === "shapes" ? chosen.toSorted() : chosen.slice(-1), shown = [tab, ...names]
   root.model.css_classes = ["collider", "whole", staged ? "touring" : "browsing", ...["dark", "projector"].filter((one) => state[one])]
   for (const box of named("optional")) box.styles = {display: shown.includes(box.tags[0][1]) ? "grid" : "none"}
-  const [lead] = names.map((one) => drawChart(named(one)[0], keys.map((key) => values[charts[one][key]]), zoomed[one]))
+  const piecesOf = (chart) => keys.map((key) => values[chart[keys.length > 1 && `${key} joined`] ?? chart[key]])
+  const [lead] = names.map((one) => drawChart(named(one)[0], piecesOf(charts[one]), zoomed[one]))
+  if (staged) named("step")[0].setv({value: String(1 + (scene >> 1))}, {sync: false})
   for (const [key, html] of Object.entries({...words, lead, message: state.message ?? ""})) named(key).forEach((pane) => write(pane, html))
   for (const slider of named("drag")) slider.setv({value: at[slider.tags[0][1]]}, {sync: false})
   for (const chip of named("choose")) chip.html_attributes = {"data-aria-pressed": `${keys.includes(chip.tags[0][1])}`}

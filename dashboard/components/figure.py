@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from bokeh import models
 from bokeh.models.annotations.labels import LabelSet
+from bokeh.models.glyphs import Patches
 
 from dashboard.components.layers import COLUMNS, Row, layers
 from dashboard.components.markup import tooltip
@@ -31,10 +32,10 @@ class Drawing(NamedTuple):
     stale: bool = False
 
 
-def _glyph(layer: str) -> models.Glyph:
+def _glyph(layer: str) -> Any:
     look: dict[str, Any]
     if layer == "areas":
-        return models.Patches(xs="x", ys="y", fill_color="color", fill_alpha="alpha", line_color=None)
+        return Patches(xs="x", ys="y", fill_color="color", fill_alpha="alpha", line_color=None)
     if layer == "lines":
         look = {"line_color": "color", "line_alpha": "alpha", "line_width": "size", "line_dash": {"field": "dash"}}
         return models.MultiLine(xs="x", ys="y", line_join="round", **look)
@@ -50,6 +51,7 @@ def _labels(marks: models.ColumnDataSource) -> Any:
         "text_font": {"value": FONT},
     }
     place: dict[str, Any] = {"text_align": "align", "text_baseline": "baseline", "x_offset": "right", "y_offset": "up"}
+    look |= {"background_fill_color": "#ffffff", "background_fill_alpha": "backing"}
     return LabelSet(source=marks, x="x", y="y", text="text", **look, **place)
 
 

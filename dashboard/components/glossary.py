@@ -11,7 +11,7 @@ GLOSSARY = {
     "m_eff": "The mass that sets the frequency once the fields mix: m_eff² = m² + ρ².",
     "ρ": "How strongly π and σ turn into each other, in units of H. The mixing is strong when ρ exceeds the mass.",
     "μ_eff": "The frequency of the signal in ln κ: √(m² + ρ² − 9/4). A field too light to have one does not oscillate.",
-    "ν_eff": "For a light field, √(9/4 − m² − ρ²). The squeezed shape then goes as κ^{½ − ν}.",
+    "ν_eff": "For a light field, √(9/4 − m² − ρ²). The squeezed shape goes as κ^{½ − ν}, or at 0 as √κ ln κ.",
     "c_s": "The speed at which waves of π travel, as a fraction of the speed of light.",
     "S(1,1,1)": "The shape on the equilateral triangle. Dividing by it makes a pole wherever it passes through zero.",
     "S": "The shape of the bispectrum: how strongly three waves are correlated when their momenta form a triangle.",

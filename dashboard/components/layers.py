@@ -15,7 +15,7 @@ COLUMNS = {
     "areas": ("x", "y", "color", "alpha"),
     "lines": ("x", "y", "color", "alpha", "size", "dash", "label", "point"),
     "dots": ("x", "y", "color", "edge", "fill", "alpha", "size", "marker"),
-    "marks": ("x", "y", "color", "text", "align", "baseline", "right", "up", "style", "font"),
+    "marks": ("x", "y", "color", "text", "align", "baseline", "right", "up", "style", "font", "backing"),
 }
 _CLEARANCE = {"left": 6, "center": 0, "right": -6, "top": -4, "middle": 0, "bottom": 3}
 _LINE_WIDTH, _DOT_SIZE = 2.3, 9.0
@@ -53,7 +53,8 @@ def _dots(trace: Trace, on_map: bool, scale: float) -> list[Row]:
 
 def _mark(mark: Mark, top: float, scale: float) -> Row:
     row: Row = {"x": float(mark.x), "y": float(top if mark.y == BEYOND else mark.y), "text": spoken(mark.text)}
-    row |= {"color": mark.color, "align": mark.align, "baseline": mark.baseline}
+    row |= {"color": on_paper(mark.color) if mark.backed else mark.color, "backing": 0.8 if mark.backed else 0.0}
+    row |= {"align": mark.align, "baseline": mark.baseline}
     row |= {"right": _CLEARANCE[mark.align] * scale, "up": _CLEARANCE[mark.baseline] * scale}
     return row | {"style": "bold" if mark.bold else "normal", "font": f"{(14.5 if mark.bold else 13) * scale:.1f}px"}
 

@@ -138,10 +138,9 @@ def tooltip(plot: Plot) -> str:
     return str(Markup('<div style="{}"><b style="grid-column: span 2">{}</b>{}</div>').format(look, title, cells))
 
 
-def story(step: Step, number: int, count: int, revealed: bool) -> Markup:
+def story(step: Step, revealed: bool) -> Markup:
     return joined(
         [
-            paragraph(f"Step {number} of {count}", "soft"),
             heading(step.title),
             paragraph(step.text, "setting"),
             paragraph(step.question, "question"),

@@ -93,3 +93,9 @@ def chip(key: str) -> Any:
     made = button(_SUMS.get(key, str(choice)), "choose", key, classes="chip")
     made.styles = {"--own": ink(choice.color)}
     return made
+
+
+def step_list(titles: list[str]) -> internals.Select:
+    """Closed, it is only as wide as the step's number."""
+    steps = {n: f"Step {n} of {len(titles)}\u2003\u2003{spoken(title)}" for n, title in enumerate(titles, 1)}
+    return select("Go to a step", steps, "step", classes="bare steps")

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from collider_core import __version__, format_scan
-from dashboard.catalogue import TABS, plane_of
+from dashboard.catalogue import TABS, off_the_tabs, plane_of
 from dashboard.exports.picture import WIDTHS, Look, picture
 from dashboard.exports.table import FORMATS, table
 from dashboard.handout.document import handout
@@ -65,7 +65,7 @@ def export_of(state: State, options: dict[str, Any]) -> Export:
         return _handout(state, options)
     if options["format"] == "scan":
         return Export("scan_dataset.csv", lambda: format_scan(scanned(plane_of(state)).result).encode())
-    charts = TABS[state.tab].charts(state)
+    charts = TABS[state.tab].charts(state) + off_the_tabs(state)
     chart = next((chart for chart in charts if chart.name == options.get("plot")), charts[0])
     suffix, width = options["format"], options.get("width", "two")
     if suffix not in FORMATS or width not in WIDTHS:

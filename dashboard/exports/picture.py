@@ -82,6 +82,7 @@ def _draw_mark(axes: Any, mark: Mark, size: float) -> None:
         size=size,
         color=on_paper(mark.color),
         weight="bold" if mark.bold else "normal",
+        bbox={"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1} if mark.backed else None,
     )
 
 

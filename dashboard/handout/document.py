@@ -42,9 +42,10 @@ def _computed(grid: Grid, executor: Executor | None, workers: int) -> Iterator[t
             yield running.pop(future), future.result()
 
 
-def _scenes(store: Store) -> tuple[list[dict[str, Any]], dict[str, Plot]]:
-    """The question and the answer of each step that these tabs can show, and a plot of each kind among them."""
+def _scenes(store: Store) -> tuple[list[dict[str, Any]], dict[str, Plot], list[str]]:
+    """The question and the answer of each step that these tabs can show, a plot of each kind, and the titles."""
     steps = [step for step in tour.load() if {step.before["tab"], step.after["tab"]} <= set(CHARTS)]
+    steps = [step for step in steps if "sky" not in step.plots]  # a handout holds no maps
     scenes, kinds = [], dict[str, Plot]()
     for n, step in enumerate(steps, 1):
         for revealed in (False, True):
@@ -53,12 +54,12 @@ def _scenes(store: Store) -> tuple[list[dict[str, Any]], dict[str, Plot]]:
             keyed = {f"staged {plot.name} {plot.y.log}": plot for plot in plots}
             kinds |= keyed
             words = {
-                "story": story(step, n, len(steps), revealed),
+                "story": story(step, revealed),
                 "staged theory": paragraph(described(state.theory), "soft"),
             }
             charts = {key: {"": store.add(piece(plot))} for key, plot in keyed.items()}
             scenes.append({"words": words, "onward": onward(n, len(steps), revealed), "charts": charts})
-    return scenes, kinds
+    return scenes, kinds, [step.title for step in steps]
 
 
 def _cell(grid: Grid, *cell: int) -> dict[str, Any]:
@@ -77,7 +78,7 @@ def handout(
     """The page as HTML. The work is shared out as `scan` shares it."""
     store, done = Store(), 0
     cells = [[_cell(grid, i, j) for j in range(len(grid.values[1]))] for i in range(len(grid.values[0]))]
-    scenes, staged = _scenes(store)
+    scenes, staged, titles = _scenes(store)
     for count, found in _computed(grid, executor, workers):
         for (i, j, key, name), one in found.items():
             cells[i][j]["charts"].setdefault(name, {})[key] = store.add(one)
@@ -86,7 +87,7 @@ def handout(
             progress(done, len(grid.cells()))
     plots = {chart.name: chart.plot() for tab in CHARTS for chart in TABS[tab].charts(State())[:2]}
     document = Document()
-    document.add_root(layout(grid, plots, staged).get_root(document))
+    document.add_root(layout(grid, plots, staged, titles).get_root(document))
     contents = {
         "item": {"doc": document.to_json(deferred=False), "root_id": document.roots[0].id, "target_id": "collider"},
         "start": {"at": grid.nearest(), "chosen": State.param.interactions.default},

@@ -9,7 +9,7 @@ from dashboard.components.header import drawer, header
 from dashboard.components.internals import FigurePane
 from dashboard.components.layers import COLUMNS
 from dashboard.components.markup import glossary, paragraph, prose
-from dashboard.components.widgets import box, button, chip, segments, text, track
+from dashboard.components.widgets import box, button, chip, segments, step_list, text, track
 from dashboard.handout.grid import Grid
 from dashboard.handout.pieces import CHARTS, KEYS
 from dashboard.plots.parts.spec import PARAMETER_AXES, Plot
@@ -51,8 +51,8 @@ def _optional(name: str, part: Any) -> Any:
     return part
 
 
-def layout(grid: Grid, plots: dict[str, Plot], staged: dict[str, Plot]) -> Any:
-    """`plots` are those of the tabs, and `staged` those of the tour."""
+def layout(grid: Grid, plots: dict[str, Plot], staged: dict[str, Plot], titles: list[str]) -> Any:
+    """`plots` are those of the tabs, and `staged` and `titles` those of the tour."""
     controls = box(
         "controls column",
         *_sliders(grid),
@@ -79,6 +79,7 @@ def layout(grid: Grid, plots: dict[str, Plot], staged: dict[str, Plot]) -> Any:
     onward = button("Show me", "turn", 1, classes="primary", data_key="onward")
     stage = box(
         "stage",
+        step_list(titles),
         text("", "story", data_key="story", aria_live="polite", tabindex="0"),
         text(data_key="staged theory"),
         text(),

@@ -17,6 +17,7 @@ from dashboard.components.layers import layers
 from dashboard.handout.grid import Grid
 from dashboard.plots.parts.spec import Plot, Trace
 from dashboard.plots.parts.words import TRY_ALONE, TRY_PEAK
+from dashboard.plots.shapes import DIVIDED
 from dashboard.state import State
 from dashboard.work.later import Task, assisted
 
@@ -70,6 +71,9 @@ def pieces(grid: Grid, cells: list[tuple[int, int]]) -> dict[tuple[int, int, str
             if isinstance(theory := grid.at(i, j), Theory):
                 state.theory = theory
                 charts |= {(i, j, key, chart.name): chart for tab in CHARTS for chart in TABS[tab].charts(state)[:2]}
+                if key == DIVIDED:  # it is drawn smaller beside others
+                    joined = theory, replace(state.shape_options, joined=True)
+                    charts[i, j, f"{key} joined", "shapes"] = charts[i, j, key, "shapes"]._replace(args=joined)
     # One chart of one cell at a time, so that the core's caches hold the theories along its paths for each interaction.
     with assisted(lambda task, _: _remembered(task)):
         return {place: piece(charts[place].plot()) for place in sorted(charts, key=lambda at: (at[3], *at[:2]))}

@@ -2,6 +2,7 @@
 
 import base64
 import math
+import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -24,6 +25,8 @@ MAX_BYTES = {"upload_table": 2_000_000, "upload_measurement": 9_000_000}
 def open_link(state: State, arguments: Mapping[str, str], long_values: link.LongValues | None = None) -> None:
     """Take every setting from a link's `arguments`, or else its default."""
     values, problems = link.settings(arguments, long_values)
+    if values.get("step") and arguments.get("v") in ("1", "2") and not os.environ.get(tour.ENVIRONMENT_VARIABLE):
+        values["step"] += 1  # version 3's tour begins with one more step
     state.param.update(
         link.defaults() | values, message=link.complaint(problems), playing=0, pointer=None, interrupted=None
     )
@@ -62,7 +65,10 @@ def _choose(state: State, key: str) -> None:
     """On a tab that draws one interaction, a click picks it. Elsewhere it adds or removes one."""
     if key not in CHOICES:
         raise KeyError(key)
-    state.choose(key, TABS[state.tab].alone(state) is not None or key not in state.interactions)
+    if TABS[state.tab].follows:
+        state.look_at(key)
+    else:
+        state.choose(key, key not in state.interactions)
 
 
 def _couple(state: State, key: str, text: str) -> None:
@@ -129,7 +135,7 @@ def _upload_measurement(state: State, name: str, content: str | None) -> None:
 def _detect(state: State, mode: str) -> None:
     """A puzzle starts from the interaction and the sound speed of its hidden particle."""
     if mode == "puzzle" and state.detect != "puzzle":
-        state.choose(HIDDEN_IN.key)
+        state.look_at(HIDDEN_IN.key)
         state.param.update(theory=Theory(**state.theory.parameters | {"cs": 1}), hold="m2", guesses=[])
     state.detect = mode
 
@@ -164,6 +170,7 @@ ACTIONS: dict[str, Callable[..., object]] = {
     "projector": lambda state: state.param.update(projector=not state.projector),
     "tour": tour.start,
     "turn": tour.turn,
+    "step": lambda state, text: tour.go(state, min(max(int(text), 1), len(tour.load()))),
     "restage": lambda state: tour.turn(state, 0),
     "leave": tour.leave,
     "dismiss": lambda state: None,

@@ -18,8 +18,8 @@ from dashboard.plots.upload import Upload
 from dashboard.state import FLEETING, LARGEST_INPUT, LINKED, MAX_PINS, State
 
 # Unless given, `vertex` and `focus` follow the last of `interactions`, and a scan's ranges follow its parameters.
-# In version 1 they have their defaults.
-VERSION = "2"
+# In version 1 they have their defaults. Before version 3, `step` counts from what is now the tour's second step.
+VERSION = "3"
 _FOLLOWERS = ("vertex", "focus")
 # A longer value would make the link too long for servers and mail programs. This holds 240 numbers of any length.
 _LONGEST_VALUE = 6200
@@ -232,7 +232,7 @@ def settings(arguments: Mapping[str, str], long_values: LongValues | None = None
                 if text.startswith("@") and text not in (long_values or {}):
                     raise ValueError("the file is too long to travel in a link; upload it again")
                 values[name] = read_setting(name, (long_values or {}).get(text, text))
-            elif name == "v" and text not in ("1", VERSION):
+            elif name == "v" and text not in ("1", "2", VERSION):
                 raise ValueError(f"this release writes version {VERSION}, and read the link as that")
             elif name != "v" and not name.startswith(_FOREIGN):
                 raise ValueError("there is no such setting")

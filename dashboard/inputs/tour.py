@@ -1,5 +1,6 @@
 """The tour: steps read from a TOML file, with every number in their text computed."""
 
+import math
 import operator
 import os
 import re
@@ -24,7 +25,7 @@ from collider_core import (
     shape,
     suppression,
 )
-from dashboard.catalogue import TABS, Chart
+from dashboard.catalogue import TABS, Chart, off_the_tabs
 from dashboard.files import asset
 from dashboard.inputs import link
 from dashboard.plots.parts.words import number
@@ -45,6 +46,7 @@ _OF_THEORY: dict[str, Callable[[Theory], float | None]] = {
     "rho": lambda theory: theory.rho,
     "mu_eff": lambda theory: theory.mu_eff,
     "m_eff2": lambda theory: theory.m_eff2,
+    "spacing": lambda theory: math.exp(2 * math.pi / theory.mu_eff) if theory.mu_eff else None,
     "R": lambda theory: theory.amplification,
 }
 _OF_INTERACTION: dict[str, Callable[[Theory, str], float]] = {
@@ -83,6 +85,12 @@ class Step:
     after: dict[str, Any]  # and once the answer is shown
     claims: tuple[str, ...]
     plots: tuple[str, str]  # the one on the stage, before and after; without one, the tab's first screen
+    slider: tuple[float, float] | None = None  # its ends, if not the usual ones
+
+    @property
+    def chooses(self) -> bool:
+        """Whether the answer has other interactions than the question, so that the stage needs their buttons."""
+        return bool(self.before["interactions"] != self.after["interactions"])
 
     def settings(self, revealed: bool) -> dict[str, Any]:
         return self.after if revealed else self.before
@@ -128,17 +136,27 @@ def _settings(table: Any, version: int) -> dict[str, Any]:
 
 
 def _plot(name: Any, settings: dict[str, Any]) -> str:
-    names = [chart.name for chart in TABS[settings["tab"]].charts(State(**settings))]
+    state = State(**settings)
+    names = [chart.name for chart in TABS[state.tab].charts(state) + off_the_tabs(state)]
     if name and name not in names:
         raise ValueError(f"the {settings['tab']} tab has no plot {name!r}: use one of {', '.join(names)}")
     return str(name)
+
+
+def _ends(given: Any) -> tuple[float, float] | None:
+    if given is None:
+        return None
+    numbers = isinstance(given, list) and all(type(end) in (int, float) and math.isfinite(end) for end in given)
+    if not (numbers and len(given) == 2 and given[0] < given[1]):
+        raise ValueError("its slider must be [LOW, HIGH], two numbers of which the first is the lower")
+    return float(given[0]), float(given[1])
 
 
 def _step(entry: dict[str, Any], version: int) -> Step:
     words = ("title", "text", "question", "answer")
     if missing := [name for name in words if not isinstance(entry.get(name), str)]:
         raise ValueError(f"it needs a {missing[0]} in quotes")
-    if unknown := set(entry) - {*words, "before", "after", "claims", "pin"}:
+    if unknown := set(entry) - {*words, "before", "after", "claims", "pin", "slider"}:
         raise ValueError(f"it has the unknown key {min(unknown)!r}")
     # An uploaded table is the visitor's own work, and no step throws it away.
     defaults = {name: value for name, value in link.defaults().items() if name not in (*KEPT, *_UPLOADED)}
@@ -155,7 +173,7 @@ def _step(entry: dict[str, Any], version: int) -> Step:
     claims = tuple(map(str, claims if isinstance(claims, list) else [claims]))
     first = _plot(entry.get("before", {}).get("plot", ""), before)
     second = _plot(entry.get("after", {}).get("plot", first if before["tab"] == after["tab"] else ""), after)
-    step = Step(title, text, question, answer, before, after, claims, (first, second))
+    step = Step(title, text, question, answer, before, after, claims, (first, second), _ends(entry.get("slider")))
     for claim in step.claims:
         if not holds(claim, step):
             raise ValueError(f"the claim {claim!r} is false at its settings")
@@ -235,4 +253,4 @@ def charts_on_show(state: State, step: Step | None) -> list[Chart]:
     charts = TABS[state.tab].charts(state)
     if step is None:
         return charts
-    return [chart for chart in charts if chart.name == step.plots[state.revealed]] or charts[:2]
+    return [chart for chart in charts + off_the_tabs(state) if chart.name == step.plots[state.revealed]] or charts[:2]

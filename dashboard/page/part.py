@@ -121,9 +121,9 @@ class Part(pn.viewable.Viewer):
         typed = self.number(name, f"{label}, typed", classes="bare value")
         return widgets.box("slider", widgets.text(prose(label), "name"), typed, track)
 
-    def theory_slider(self, name: str) -> Any:
+    def theory_slider(self, name: str, ends: tuple[float, float] | None = None) -> Any:
         """A slider for one parameter of the theory. Its track grows to hold a value beyond its usual ends."""
-        label, (low, high, _) = PARAMETER_AXES[name].label, RANGES[name]
+        label, (low, high) = PARAMETER_AXES[name].label, ends or RANGES[name][:2]
 
         def value() -> Any:
             return getattr(self.state.theory, name)
@@ -136,7 +136,7 @@ class Part(pn.viewable.Viewer):
         track = self.control(
             widgets.track(label, RANGES[name], "drag", name),
             start=lambda: math.floor(value()) if value() and value() < low else low,
-            end=lambda: max(high, math.ceil(value() or 0)),
+            end=lambda: math.ceil(value()) if value() and value() > high else high,
             value=lambda: value() or 0.0,
         )
         return widgets.box("slider", widgets.text(prose(label), "name"), typed, track)

@@ -28,7 +28,7 @@ def _drawn(state: State) -> tuple[Choice, ...]:
     return (alone,) if alone else state.choices
 
 
-def _chips(part: Part, keys: Iterable[str], classes: str) -> Any:
+def chips(part: Part, keys: Iterable[str], classes: str) -> Any:
     """One that is chosen, but not drawn on this tab, keeps a trace of its colour."""
 
     def followed(key: str) -> Any:
@@ -56,7 +56,7 @@ class _More(Part):
         components = [self.follow(unfold, label=self._label)]
         if self.unfolded:
             further = [key for key in OPERATORS if key not in INTERACTIONS]
-            components += [_chips(self, SUMS, "further"), _chips(self, further, "further")]
+            components += [chips(self, SUMS, "further"), chips(self, further, "further")]
         if self._variant[1]:
             boxes = (self._coupling(key) for key in CHOICES if key in OPERATORS)
             components += [
@@ -115,7 +115,7 @@ class Sidebar(View):
             ),
             self.theory_slider("cs"),
             self.words(self._interactions),
-            _chips(self, INTERACTIONS, "six"),
+            chips(self, INTERACTIONS, "six"),
             self.include(_More(self.session)),
             self.segments("norm", "Normalise", norms, classes="labelled"),
             self.computed("readouts", _readouts, lambda: (readouts, state.theory, _drawn(state), state.norm)),

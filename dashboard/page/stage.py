@@ -9,18 +9,26 @@ from dashboard.components.markup import onward, story
 from dashboard.inputs import tour
 from dashboard.page.chart import ChartBox
 from dashboard.page.part import Part
+from dashboard.page.sidebar import chips
+from dashboard.state import State
 
 
-class Handle(Part):
-    """The slider of the parameter that is swept."""
+class _Controls(Part):
+    """What a step's words ask the visitor to move."""
 
     classes = "handle column"
 
     def variant(self) -> Hashable:
-        return self.state.sweep
+        step = tour.load()[self.state.step - 1]
+        keys = dict.fromkeys((*step.before["interactions"], *step.after["interactions"])) if step.chooses else ()
+        return step.plots[self.state.revealed] == "sky", self.state.sweep, step.slider, tuple(keys)
 
     def layout(self) -> list[Any]:
-        return [self.theory_slider(self.state.sweep)]
+        sky, name, ends, keys = self._variant
+        if sky:
+            low, high = State.param.kappa.bounds
+            return [self.slider("kappa", "Length of the third side", (low, high, 0.05))]
+        return [chips(self, keys, "staged") if keys else None, self.theory_slider(name, ends)]
 
 
 class _Scene(Part):
@@ -42,6 +50,9 @@ class _Scene(Part):
 
 class Stage(Part):
     classes = "stage"
+
+    def variant(self) -> Hashable:
+        return id(tour.load())  # a lecturer may edit the file meanwhile
 
     def _place(self) -> tuple[int, int, bool]:
         return self.state.step, len(tour.load()), self.state.revealed
@@ -65,8 +76,9 @@ class Stage(Part):
             self.button("Close", "leave", classes="quiet"),
         )
         return [
-            self.words(lambda: story(self._step(), *self._place()), "story", aria_live="polite", tabindex="0"),
-            self.include(Handle(self.session)),
+            self.control(widgets.step_list([step.title for step in tour.load()]), value=lambda: str(state.step)),
+            self.words(lambda: story(self._step(), state.revealed), "story", aria_live="polite", tabindex="0"),
+            self.include(_Controls(self.session)),
             self.follow(back, styles=lambda: {"visibility": "visible" if self._moved() else "hidden"}),
             turns,
             self.include(_Scene(self.session)),

@@ -10,11 +10,13 @@ from dashboard.plots.parts.norms import NORMS, computed
 from dashboard.plots.parts.paths import Path, amplitude_at, amplitude_axis, away_from_poles, label_poles, profiles
 from dashboard.plots.parts.pins import Dots
 from dashboard.plots.parts.spec import DASHED, DOTTED, MU, Plot, Trace, guide, limits
-from dashboard.plots.parts.words import described
+from dashboard.plots.parts.words import described, number
 from dashboard.work.later import need
 
 # The axis ends at the first of these beyond the current theory.
 _ENDS = (8.0, 16.0, 30.0, DOMAIN.mu_eff[1])
+# They hold Boltzmann's line up to μ_eff = 30.
+_MIXING_LIMITS = 1e-44, 1e4
 
 
 def path_through(theory: Theory, hold: str) -> Path:
@@ -65,4 +67,25 @@ def amplitude_plot(theory: Theory, hold: str, choices: tuple[Choice, ...], norm:
         notes=tuple(notes),
         subtitle=f"dots: {described(theory)}",
         settings=path.settings | NORMS[norm].settings | settings_of(choices) | marked.settings,
+    )
+
+
+def mixing_plot(path: Path, choices: tuple[Choice, ...], norm: str) -> Plot:
+    """Every chosen interaction along the weak path (fixed ρ) or the strong one (fixed m²), on the same axes."""
+    kind, found = "weak" if path.fixed == "rho" else "strong", need(profiles, path, choices, norm)
+    poles = label_poles([(mu, choice.color) for choice, one in found.items() for mu in one.poles], path.end)
+    lines = [choice.trace(one.mu_eff, one.amplitude) for choice, one in found.items()]
+    return Plot(
+        f"{kind}_mixing",
+        f"{kind.capitalize()} mixing: {path}, fixed",
+        "The grey lines are Boltzmann's e^{−πμ} and half its slope.",
+        MU,
+        amplitude_axis(norm),
+        (0.0, path.end),
+        _MIXING_LIMITS,
+        (*lines, *_boltzmann_lines(path.end), *poles.traces),
+        tuple(poles.marks),
+        notes=tuple(poles.notes),
+        subtitle=f"c_s = {number(path.cs)}",
+        settings=path.settings | NORMS[norm].settings | settings_of(choices),
     )

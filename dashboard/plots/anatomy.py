@@ -73,7 +73,7 @@ def kernel_plot(theory: Theory) -> Plot:
         "kernel",
         "The kernel and its two tails",
         "Every mode is a sum of plane waves weighted by this kernel, whose tails at large λ "
-        + ("are the particles produced." if theory.mu_eff else "set the light field's late-time powers."),
+        + ("are the particles produced." if theory.mu_eff else f"set the light field's late-time {_late(theory)}."),
         Axis("lambda", "λ", r"\lambda", log=True, label="Laplace frequency λ"),
         Axis("kernel", "scaled Re B₊", power + r"\;\mathrm{Re}\,B_+(\lambda)", label=f"{factor} Re B₊(λ)"),
         (1.0, end),
@@ -120,6 +120,11 @@ def mode_plot(theory: Theory) -> Plot:
     )
 
 
+def _late(theory: Theory) -> str:
+    """What takes the oscillation's place."""
+    return "powers" if theory.nu_eff else "logarithm"
+
+
 def _usable(theory: Theory, choice: Choice, norm: str) -> tuple[str, tuple[str, ...]]:
     """`norm` if the shape can be normalised so, and otherwise "none" with the reason."""
     try:
@@ -145,7 +150,7 @@ def split_plot(theory: Theory, choice: Choice, norm: str, orders: int) -> Plot:
         traces += [
             Trace("background", kappa, parts[0], _MINUS, DASHED, 0.7, column="background"),
             Trace(
-                "oscillation" if theory.mu_eff else "non-analytic powers",
+                "oscillation" if theory.mu_eff else f"non-analytic {_late(theory)}",
                 kappa,
                 parts[1],
                 _PLUS,
@@ -161,7 +166,7 @@ def split_plot(theory: Theory, choice: Choice, norm: str, orders: int) -> Plot:
         notes += ("At ν_eff = ½ the two parts diverge while their sum stays finite, so there is no split.",)
     return Plot(
         "split",
-        f"Background and {'oscillation' if theory.mu_eff else 'powers'}, for {choice.formula}",
+        f"Background and {'oscillation' if theory.mu_eff else _late(theory)}, for {choice.formula}",
         "The soft leg's integer series gives the smooth part, and its two tails give the rest.",
         KAPPA,
         NORMS[norm].axis("S", "S/√κ", r"S(1,1,\kappa)\,/\sqrt{\kappa}"),

@@ -3,11 +3,12 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from collider_core import DOMAIN, OPERATORS, Theory
+from collider_core import DOMAIN, OPERATORS, AccuracyError, Theory, shape
 from dashboard.plots.parts.attempt import Attempts
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.norms import NORMS, computed, near_pole
@@ -21,7 +22,7 @@ from dashboard.plots.parts.paths import (
     profiles,
 )
 from dashboard.plots.parts.spec import INK, MU, MUTED, Mark, Plot, Trace, limits
-from dashboard.plots.parts.words import TRY_PEAK, described, number, strongly_mixed
+from dashboard.plots.parts.words import described, number, strongly_mixed
 from dashboard.work.later import need
 
 # The amplitudes' axis ends at the first of these that leaves room to the right of the theory.
@@ -31,6 +32,11 @@ _ROOM = 1.25
 _PAPER_M2 = 1.25
 # Amplitudes within this factor are "about the same".
 _ALIKE = 1.15
+# A pole bends a curve within this much of its μ_eff: further from σ³'s, the weak path is back below the strong one.
+_POLES_REACH = 0.8
+_TRIANGLES = np.geomspace(0.1, 1, 8)
+# Two shapes whose cosine is below minus this are one shape with opposite signs.
+_ALIGNED = 0.9
 
 
 @dataclass(frozen=True)
@@ -61,17 +67,45 @@ class Contrast:
 
 
 class Gap(NamedTuple):
-    """The amplitudes of a theory and of its counterpart, NaN where there is none."""
+    """The amplitudes of a theory and of its counterpart, NaN where there is none.
+
+    `near_pole` says that normalising inflates one of them. `raw` is then their ratio without normalising.
+    """
 
     ours: float
     other: float
     near_pole: bool
+    raw: float = math.nan
+
+
+def _inflated(theory: Theory, choice: Choice, norm: str, method: str) -> bool:
+    """Whether what divides this theory's amplitude passes through zero at a nearby frequency."""
+    if norm == "none" or not theory.mu_eff:
+        return False
+    fixed = "m2" if strongly_mixed(theory) else "rho"
+    path = Path(fixed, getattr(theory, fixed), theory.cs, DOMAIN.mu_eff[1])
+    frequencies = np.clip(theory.mu_eff + _POLES_REACH * np.linspace(-1, 1, 5), *path.span())
+    try:
+        shapes = [shape(path.at(mu), choice.spec, 1, 1, _TRIANGLES, normalize=False) for mu in frequencies.tolist()]
+    except (ValueError, AccuracyError):
+        return bool(Attempts(theory, method).of(near_pole, choice, norm))
+    if norm == "peak":  # it is small only where the whole shape turns over
+        return any(
+            one @ other < -_ALIGNED * np.linalg.norm(one) * np.linalg.norm(other)
+            for one, other in combinations(shapes, 2)
+        )
+    return {-1, 1} <= {np.sign(values[-1]) for values in shapes} or bool(
+        Attempts(theory, method).of(near_pole, choice, norm)
+    )
 
 
 def gap(contrast: Contrast, choice: Choice, norm: str, method: str = "auto") -> Gap:
     theories = [theory for theory in (contrast.theory, contrast.counterpart) if theory]
     ours, other, *_ = *(amplitude_at(theory, choice, norm, method) for theory in theories), math.nan
-    return Gap(ours, other, any(Attempts(theory, method).of(near_pole, choice, norm) for theory in theories))
+    if not any(_inflated(theory, choice, norm, method) for theory in theories):
+        return Gap(ours, other, False)
+    plain = gap(contrast, choice, "none", method)
+    return Gap(ours, other, True, plain.ours / plain.other)
 
 
 def times(ratio: float) -> str:
@@ -80,28 +114,34 @@ def times(ratio: float) -> str:
     return "about as loud" if size < _ALIKE else f"{number(size, 2)} times {'louder' if ratio > 1 else 'fainter'}"
 
 
-def _verdict(contrast: Contrast, choice: Choice, found: Gap) -> tuple[str, str]:
-    """The caption, and the bracket's label: strong over weak, at one frequency and for one interaction."""
+def _verdict(contrast: Contrast, choice: Choice, norm: str, found: Gap, wins: bool) -> tuple[str, str]:
+    """The caption, and the bracket's label: strong over weak, at one frequency and for one interaction.
+
+    `wins` says whether strong mixing is the louder at the end of the paths.
+    """
     theory, (weak, strong) = contrast.theory, contrast.paths(0)
     if not theory.mu_eff:
-        return "This theory's field is too light to oscillate, so it has no place on these two paths.", ""
+        return "This theory's field does not oscillate, so it has no place on these two paths.", ""
     if math.isnan(found.ours):
         return f"This theory has no signal of {choice} to compare with the two paths.", ""
     if math.isnan(found.other):
         return f"At μ_eff = {number(theory.mu_eff)} the other path has no signal of {choice} to compare with.", ""
-    words = times(found.ours / found.other if strongly_mixed(theory) else found.other / found.ours)
-    than = "as" if words.startswith("about") else "than"
+    ratio = found.raw if found.near_pole else found.ours / found.other
+    ratio = ratio if strongly_mixed(theory) else 1 / ratio
+    words = times(ratio)
+    opening = "Not normalised" if norm == "none" else NORMS[norm].words.replace("with", "With")
+    if found.near_pole:
+        opening = "A pole distorts the normalised curves here. Not normalised"
+    ending = "; the halved exponent wins at higher μ_eff." if wins and ratio < _ALIKE else "."
     if strongly_mixed(theory):
-        return (
-            f"The signal of {choice} is **{words}** in this strongly mixed theory {than} at weak mixing ({weak}) with "
-            f"the same frequency, μ_eff = {number(theory.mu_eff)}.",
-            words,
-        )
-    return (
-        f"This theory is weakly mixed; at the same frequency, strong mixing ({strong}) would make the signal of "
-        f"{choice} **{words}**.",
-        f"strong mixing: {words}",
-    )
+        than = "as" if words.startswith("about") else "than"
+        caption = f"the signal of {choice} is **{words}** in this strongly mixed theory {than} at weak mixing ({weak})"
+        caption += f" and the same μ_eff = {number(theory.mu_eff)}"
+    else:
+        caption = f"strong mixing ({strong}) would make this weakly mixed theory's signal of {choice} **{words}**"
+        caption += " at the same frequency"
+        words = f"strong mixing: {words}"
+    return f"{opening}, {caption}{ending}", "" if found.near_pole else words
 
 
 def path_traces(choice: Choice, weak: tuple[np.ndarray, ...], strong: tuple[np.ndarray, ...]) -> list[Trace]:
@@ -166,7 +206,8 @@ def gap_plot(contrast: Contrast, choice: Choice, norm: str) -> Plot:
     paths = contrast.paths(end)
     weak, strong = (need(profiles, path, (choice,), norm)[choice] for path in paths)
     found = computed(norm, gap, contrast, choice, norm)
-    caption, bracket = _verdict(contrast, choice, found)
+    wins = bool(len(weak.amplitude) and len(strong.amplitude) and strong.amplitude[-1] > _ALIKE * weak.amplitude[-1])
+    caption, bracket = _verdict(contrast, choice, norm, found, wins)
     labels = label_poles([*((mu, MUTED) for mu in weak.poles), *((mu, choice.color) for mu in strong.poles)], end)
     traces = [*_between(weak, strong, choice.color), *labels.traces, *path_traces(choice, weak[:2], strong[:2])]
     marks, notes = labels.marks, labels.notes
@@ -182,8 +223,9 @@ def gap_plot(contrast: Contrast, choice: Choice, norm: str) -> Plot:
     else:
         traces += path_legend(choice, paths)
     if found.near_pole:
-        notes.append(f"One end of the bracket is near a pole, which inflates its A.{TRY_PEAK}")
-    elif bracket and (norm == "none" or (choice.key in OPERATORS and not OPERATORS[choice.key].rho_power)):
+        notes.append("Near it the two curves cannot be compared." if notes else "The shape is close to zero here.")
+    raw = norm == "none" or found.near_pole
+    if "**" in caption and (raw or (choice.key in OPERATORS and not OPERATORS[choice.key].rho_power)):
         notes.append("At weak mixing this A also grows as a power of ρ, so the gap depends on the weak path's ρ.")
     shown = [away_from_poles(weak, end), away_from_poles(strong, end), np.array(found[:2])]
     return Plot(

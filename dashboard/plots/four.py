@@ -18,7 +18,7 @@ from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.maps import centred, zero_contour
 from dashboard.plots.parts.pins import pinned
 from dashboard.plots.parts.spec import DASHED, INK, Axis, Mark, Plot, Trace, guide, limits, swings
-from dashboard.plots.parts.words import TRY_ALONE, number
+from dashboard.plots.parts.words import TRY_ALONE, number, without_oscillation
 from dashboard.plots.shapes import VISIBLE
 from dashboard.work.later import need
 
@@ -76,17 +76,18 @@ def _curve(theory: Theory, options: CollapsedOptions, s: np.ndarray) -> np.ndarr
 
 def _caption(theory: Theory, options: CollapsedOptions, values: np.ndarray, amplitude: float, height: float) -> str:
     if not theory.mu_eff:
-        return "This field is too light to oscillate: as the diagonal s collapses (move left), T follows a power of s."
+        return f"{without_oscillation(theory, 'T', 's', options.decades)} as that diagonal collapses (move left)."
     if not amplitude:
         return f"Here {options.choice} exchanges no massive particle, so nothing oscillates."
+    size = f"**{number(amplitude, 2)}** ({'over t_NL' if options.normalize else 'not normalised, times Δζ²'})"
     if options.alone:
-        return f"Without its constant, the collapsed limit's oscillation has the amplitude **{number(amplitude, 2)}**."
+        return f"Without its constant, the collapsed limit's oscillation has the amplitude {size}."
     if swings(values, VISIBLE * height) >= 2:
         twice = f"twice the particle's frequency, 2μ_eff = **{number(2 * theory.mu_eff)}**"
         return f"As the diagonal s collapses (move left), T oscillates at {twice}."
     if (period := math.pi / theory.mu_eff / math.log(10)) > options.decades / 1.5:
         return f"One period of the oscillation spans **{number(period, 2)} decades** of s, too slow to follow here."
-    return f"With the amplitude **{number(amplitude, 2)}**, the oscillation at 2μ_eff is too faint to see{TRY_ALONE}."
+    return f"With the amplitude {size}, the oscillation at 2μ_eff is too faint to see{TRY_ALONE}."
 
 
 def _collapsed_plot(theory: Theory, options: CollapsedOptions) -> Plot:

@@ -11,7 +11,7 @@ import numpy as np
 from collider_core import SURVEYS, AccuracyError, Forecast, ResolutionError, Theory, forecast_theory
 from dashboard.plots.amplitude import path_through
 from dashboard.plots.parts.choices import Choice
-from dashboard.plots.parts.norms import require_quick
+from dashboard.plots.parts.norms import near_pole, require_quick
 from dashboard.plots.parts.paths import Path, Profile, around_poles, away_from_poles, followed, label_poles, poles
 from dashboard.plots.parts.pins import Dots
 from dashboard.plots.parts.spec import DASHED, MU, MUTED, Axis, Plot, Trace, limits
@@ -20,6 +20,8 @@ from dashboard.work.later import need, quickly
 
 SURVEY_NAMES = {"planck": "Planck", "ground": "a ground-based survey", "cosmic_variance": "a noiseless survey"}
 SYMMETRY = Choice("symmetry")
+
+OPTIMISTIC = "This is optimistic: it takes a flat sky, and no lensing or foregrounds."
 
 _POINTS = 40
 _LOGARITHMIC = [
@@ -39,6 +41,7 @@ class Reach(NamedTuple):
     chosen: Forecast | None = None
     guaranteed: Forecast | None = None
     cause: str = ""
+    near_pole: bool = False  # where f_NL and its error both pass through zero
 
 
 @lru_cache(maxsize=256)
@@ -64,13 +67,25 @@ def reach(theory: Theory, choice: Choice, survey: str) -> Reach:
     return quickly(_reach, theory, choice, survey)
 
 
-def verdict(found: Reach) -> str:
+def _with_poles(theory: Theory, choice: Choice, survey: str, method: str = "auto") -> Reach:
+    found = _reach(theory, choice, survey, method)
+    return found._replace(near_pole=bool(found.chosen) and near_pole(theory, choice, "equilateral", method))
+
+
+def headline(theory: Theory, choice: Choice, survey: str) -> str:
+    return _verdict(quickly(_with_poles, theory, choice, survey))
+
+
+def _verdict(found: Reach) -> str:
     if not (found.chosen and found.guaranteed):
         return f"There is no forecast for this theory: {found.cause}."
     start = f"Forecast: {SURVEY_NAMES[found.survey]}"
     missed = f"the three standard searches would miss {found.chosen.missed:.0%} of its (S/N)²"
     if found.choice == SYMMETRY:
         return f"{start} would see symmetry's own signal at S/N = **{number(found.chosen.snr, 2)}**; {missed}."
+    if found.near_pole:
+        error = f"{coupling_name(found.choice)} to **±{number(found.chosen.sigma_coupling, 2)}**"
+        return f"{start} could measure {error}; so near a pole, f_NL and its error both vanish and say nothing."
     error = number(found.chosen.sigma_fnl, 2)
     return f"{start} could measure the f_NL of {found.choice} to **±{error}**; {missed}."
 
@@ -159,7 +174,10 @@ def fnl_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple
     )
     dips = ("At a pole f_NL and its error both pass through zero: that dip is no gain in reach.",) * bool(labels.marks)
     return replace(
-        plot, traces=(*labels.traces, *plot.traces), marks=(*labels.marks, *plot.marks), notes=(*dips, *plot.notes)
+        plot,
+        traces=(*labels.traces, *plot.traces),
+        marks=(*labels.marks, *plot.marks),
+        notes=(OPTIMISTIC, *dips, *plot.notes),
     )
 
 

@@ -13,7 +13,7 @@ from dashboard.plots.parts.maps import angular, centred, contours, linear, logar
 from dashboard.plots.parts.norms import NORMS
 from dashboard.plots.parts.plane import Plane, plane_frame, sharpened, with_theory
 from dashboard.plots.parts.spec import DASHED, DOTTED, INK, RED, Axis, Map, Plot, Trace
-from dashboard.plots.parts.words import in_symbols
+from dashboard.plots.parts.words import FLAT_WEIGHT, in_symbols
 
 if TYPE_CHECKING:
     import xarray
@@ -135,11 +135,17 @@ def _scanned(plane: Plane, points: int, data: Measurement | None, **sharing: Any
         source |= {"data": data.label, "mock": data.mock}
     title = f"{'Mock data: ' * bool(data and data.mock)}{shaded.axis.text}{subject}"
     plot = plane_frame(plane, "scan", title, shaded)
+    landmarks = (*_landmarks(plane), Trace(zero, *zeros, RED, weight=0.9)) if crossed else _landmarks(plane)
+    lines, values = contours(shaded, landmarks)
+    notes = [f"Blank cells: {'; '.join(blank)}."] if blank else []
+    if plane.quantity.startswith("cos_"):
+        notes.append(FLAT_WEIGHT)
     plot = replace(
         plot,
         caption=caption,
-        traces=(contours(shaded), *_landmarks(plane), *[Trace(zero, *zeros, RED, weight=0.9)] * crossed),
-        notes=(f"Blank cells: {'; '.join(blank)}.",) * bool(blank),
+        traces=(lines, *landmarks),
+        marks=values,
+        notes=tuple(notes),
         subtitle=f"survey: {plane.survey}" * (plane.quantity in FORECASTS),
         settings=plot.settings
         | {shaded.axis.column: meaning, "power": result.attrs["power"], **source}

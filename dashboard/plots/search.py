@@ -14,8 +14,6 @@ from dashboard.plots.parts.words import described, in_symbols, number
 from dashboard.plots.upload import Upload
 from dashboard.work.later import need
 
-# Below this global significance the regions say little, since noise alone draws such islands.
-_CLEAR = 2.0
 _LEAST_CHI2 = 1.0
 
 
@@ -24,13 +22,33 @@ class Searched(NamedTuple):
     plot: Plot
 
 
-def chance(found: Search) -> str:
-    """The global p-value in words."""
-    return f"{'=' if found.exceeded else '≤'} {number(found.p_value, 2)}"
+def _refined(found: Search, intervals: bool) -> Search:
+    """A search keeps what it has computed off the grid. That takes seconds, so a worker asks for it first."""
+    asked = [found.cautions]
+    if intervals:
+        asked += [found.fnl_interval(), found.coupling_interval()]
+    return found
+
+
+def _caption(found: Search, plane: Plane, source: str) -> str:
+    start = f"In {source}, the best fit of {plane.choice} on this plane has |S/N| = {abs(found.refined.snr):.1f}"
+    if found.refined.cautions:
+        fit = found.refined
+        return f"{start}, but with χ² = **{number(fit.chi2)}** for {fit.dof} degrees of freedom, see the warning below."
+    if found.exceeded:
+        return f"{start}; the chance that noise alone does as well is p = **{number(found.p_value, 2)}**."
+    return f"{start}; **none** of {len(found.noise_peaks):,} draws of noise did as well."
 
 
 def _searched(plane: Plane, points: int, data: Measurement, likelihood: bool, **sharing: Any) -> Searched:
     found = search(data, plane.choice.spec, **plane.parameters(points), **sharing)
+    final = points == plane.points
+    if final:
+        executor = sharing.get("executor")
+        found = (
+            executor.submit(_refined, found, not likelihood).result() if executor else _refined(found, not likelihood)
+        )
+    theory = found.refined_theory if final else found.theory
     x, y = found.axes[plane.x], found.axes[plane.y]
 
     def upright(values: np.ndarray) -> np.ndarray:
@@ -55,31 +73,27 @@ def _searched(plane: Plane, points: int, data: Measurement, likelihood: bool, **
         )
         for level, dash in ((0.68, ()), (0.95, DASHED))
     ]
-    across, up = (np.array([getattr(found.theory, name)]) for name in (plane.x, plane.y))
+    across, up = (np.array([getattr(theory, name)]) for name in (plane.x, plane.y))
     best = Trace("best fit", across, up, RED, weight=1.4, marker="dot")
-    notes = ["With no clear signal, the regions are only a guide."] * (found.significance < _CLEAR)
-    row, column = np.unravel_index(np.nanargmin(chi2), chi2.shape)
-    if row in (0, len(y) - 1) or column in (0, len(x) - 1):
-        notes.append("The best fit is at the edge of the plane, and a better one may lie beyond it.")
-    if np.count_nonzero(chi2 <= found.threshold(0.95)) == 1:
-        notes.append("The regions are smaller than a cell: narrow the ranges to see them.")
     source = "mock data" if data.mock else "the measurement"
-    caption = (
-        f"In {source}, the best fit of {plane.choice} on this plane has |S/N| = {abs(found.best.snr):.1f}; the "
-        f"chance that noise alone does as well is p **{chance(found)}**."
-    )
     plot = plane_frame(
         plane, "search", f"{'Mock data: ' * data.mock}{shaded.axis.text} for {plane.choice.formula}", shaded
     )
     plot = replace(
         plot,
-        caption=caption if points == plane.points else f"A coarse first look at {source}.",
+        caption=_caption(found, plane, source) if final else f"A coarse first look at {source}.",
         traces=(*regions, best),
         map=replace(shaded, reasons=np.asarray(reasons)),
-        notes=tuple(notes),
-        subtitle=f"best fit: {described(found.theory)}",
+        notes=found.cautions if final else (),
+        subtitle=f"best fit: {described(theory)}",
         settings=plot.settings
-        | {"data": data.label, "mock": data.mock, "best_theory": found.theory, "global_p": chance(found)},
+        | {
+            "data": data.label,
+            "mock": data.mock,
+            "best_theory": theory,
+            "best_cell": found.theory,
+            "global_p": found.chance,
+        },
     )
     return Searched(found, plot)
 

@@ -13,9 +13,9 @@ from dashboard.plots.parts.choices import Choice, settings_of
 from dashboard.plots.parts.norms import NORMS, computed, divisor, near_pole, scaled_shape, scaled_signal
 from dashboard.plots.parts.pins import pinned
 from dashboard.plots.parts.spec import KAPPA, Axis, Plot, Trace, guide, limits, swings
-from dashboard.plots.parts.words import TRY_ALONE, TRY_PEAK, described, listed, number
+from dashboard.plots.parts.words import TRY_ALONE, TRY_PEAK, described, listed, number, without_oscillation
 
-# The paper divides π̇³ by five to fit the panel.
+# The paper divides π̇³ by five to fit the panel. Alone it fits any, and is not divided.
 DIVIDED, DIVISOR = "pidot3", 5
 _POINTS = 400
 _POINTS_PER_PERIOD = 16
@@ -36,6 +36,7 @@ class ShapeOptions:
     divide: bool = True
     pins: tuple[Theory, ...] = ()
     table: Comparison | None = None
+    joined: bool = False  # other interactions will be drawn beside these
     log_y: bool = False  # the size alone, on a log axis
 
     def divisor(self, choice: Choice) -> int:
@@ -111,15 +112,14 @@ def _caption(
     if not theory.rho:
         return "Without mixing the massive field leaves no trace, and nothing oscillates."
     if not theory.mu_eff:
-        return (
-            "This field is too light to oscillate: squeeze the triangle (move left) and the shape follows a power of κ."
-        )
+        return f"{without_oscillation(theory, 'S/√κ', 'κ', options.decades)} as the triangle is squeezed (move left)."
     if not any(signal.amplitude for signal in signals.values()):
         return "There is no oscillation to draw for this choice of interactions."
     loudest = max(signals, key=lambda choice: signals[choice].amplitude)
-    amplitude, frequency = number(signals[loudest].amplitude, 2), number(theory.mu_eff)
+    amplitude = f"A = **{number(signals[loudest].amplitude, 2)}** ({NORMS[options.norm].words})"
+    frequency = number(theory.mu_eff)
     if options.alone:
-        return f"Without its background, the squeezed limit's oscillation for {loudest} has A = **{amplitude}**."
+        return f"Without its background, the squeezed limit's oscillation for {loudest} has {amplitude}."
     if seen := [choice for choice, curve in curves.items() if swings(curve.y, VISIBLE * height) >= 2]:
         which = "the shape oscillates" if len(seen) == len(curves) > 1 else f"the shape of {listed(seen)} oscillates"
         return f"Squeeze the triangle (move left) and {which} at the particle's frequency, μ_eff = **{frequency}**."
@@ -128,11 +128,12 @@ def _caption(
         return f"One period of the oscillation spans **{number(period, 2)} decades** of κ, too slow to follow here."
     if options.plain and signals[loudest].amplitude > VISIBLE * height:
         return "The oscillation fades like √κ as the triangle is squeezed, so it shows better in S/√κ."
-    return f"With A = **{amplitude}**, the oscillation of {loudest} is too faint to see{TRY_ALONE}."
+    return f"With {amplitude}, the oscillation of {loudest} is too faint to see{TRY_ALONE}."
 
 
 def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ...], method: str = "auto") -> Plot:
-    options = replace(options, choices=tuple(dict.fromkeys((*options.choices, *matched))))
+    choices = tuple(dict.fromkeys((*options.choices, *matched)))
+    options = replace(options, choices=choices, divide=options.divide and (options.joined or len(choices) > 1))
     kappa = kappa_grid((theory, *options.pins), options.decades, options.alone)
     attempts = Attempts(theory, method)
     curves = _curves(attempts, options, kappa)
@@ -163,7 +164,9 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
         )
         notes.append(f"This is near a pole, not a resonance.{TRY_PEAK}")
     if not theory.mu_eff:
-        notes.append("A light field does not oscillate.")
+        notes.append(
+            "A light field does not oscillate." if theory.nu_eff else "Oscillation begins above m² + ρ² = 9/4."
+        )
     if options.log_y:
         notes.append("A log axis shows the size alone: each dip is a change of sign.")
     quantity = "S" if options.plain else "S/sqrt(kappa)"

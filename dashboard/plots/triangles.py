@@ -30,8 +30,8 @@ def _centres(count: int) -> np.ndarray:
     return (np.arange(count) + 0.5) / count
 
 
-def _caption(theory: Theory, choice: Choice, k2: float, k3: float, smallest: bool, shaded: Map) -> str:
-    """Where |S| is largest, which is at (k2, k3), and whether the collider signal shows."""
+def _caption(theory: Theory, choice: Choice, k2: float, k3: float, smallest: bool, remark: str) -> str:
+    """Where |S| is largest, which is at (k2, k3)."""
     try:
         ratio = peak(theory, choice.spec)
     except (NormalizationError, AccuracyError):
@@ -44,8 +44,17 @@ def _caption(theory: Theory, choice: Choice, k2: float, k3: float, smallest: boo
         kind = "squeezed triangles" if k3 < 0.15 else "folded triangles" if k2 + k3 < 1.02 else "triangles"
         where = f"is largest on {kind} with k₃/k₁ ≈ {number(k3, 2)}"
         where += f", at **{number(ratio)} times** its equilateral size" if ratio else ""
-    striped = theory.mu_eff and theory.rho and swings(shaded.shades[-1], _VISIBLE * np.ptp(shaded.limits)) >= 2
-    return f"The shape of {choice} {where}" + ("; the stripes on the left are the collider signal." if striped else ".")
+    return f"The shape of {choice} {where}{remark}."
+
+
+def _stripes(theory: Theory, choice: Choice, norm: str, log: bool, shaded: Map | None) -> str:
+    """Whether the collider signal shows. A linear axis leaves it a sliver, so there the log axis is pointed to."""
+    if not (theory.mu_eff and theory.rho):
+        return ""
+    shaded = shaded if log else _triangle_map(theory, choice, norm, True).plot.map
+    if shaded is None or swings(shaded.shades[-1], _VISIBLE * np.ptp(shaded.limits)) < 2:
+        return ""
+    return "; the stripes are the collider signal" if log else "; the log axis shows the collider signal as stripes"
 
 
 def _triangle_map(theory: Theory, choice: Choice, norm: str, log: bool) -> TriangleMap:
@@ -91,7 +100,7 @@ def _triangle_map(theory: Theory, choice: Choice, norm: str, log: bool) -> Trian
     plot = Plot(
         "triangles",
         f"{axis.text} over all triangles, for {choice.formula}",
-        _caption(theory, choice, k2[top], k3[top], smallest, shaded)
+        _caption(theory, choice, k2[top], k3[top], smallest, _stripes(theory, choice, norm, log, shaded))
         if exists
         else f"{why_zero(theory, choice) or 'The shape is zero'}, so there is nothing to map.",
         Axis("k3", "k₃/k₁", "k_3/k_1", log),

@@ -17,10 +17,22 @@ from dashboard.page.frame import Notices, look_of
 from dashboard.page.part import Part
 from dashboard.page.session import Session
 from dashboard.page.sidebar import Sidebar
-from dashboard.page.stage import Handle, Stage
+from dashboard.page.stage import Stage
 from dashboard.state import State
 from dashboard.tabs.base import TabView
 from dashboard.views import VIEWS
+
+
+class _Handle(Part):
+    """The slider of the parameter that is swept."""
+
+    classes = "handle column"
+
+    def variant(self) -> Hashable:
+        return self.state.sweep
+
+    def layout(self) -> list[Any]:
+        return [self.theory_slider(self.state.sweep)]
 
 
 class _OpenTab(Part):
@@ -56,7 +68,7 @@ class _Main(Part):
         sweep = self.select("sweep", "Sweep", widgets.PARAMETERS, "bare")
         return [
             widgets.box("nav", tabs, play, sweep, self.switch("hold_axes", "Hold axes", "roomy")),
-            self.include(Handle(self.session)),  # on a phone the sidebar covers the plots, so this stays beside them
+            self.include(_Handle(self.session)),  # on a phone the sidebar covers the plots, so this stays beside them
             self.include(_OpenTab(self.session)),
             widgets.text(glossary(), "glossary"),
         ]

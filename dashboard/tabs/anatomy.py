@@ -54,6 +54,7 @@ class AnatomyView(TabView):
         return [
             self.words(self._lead, "lead"),
             box("pair tall", self.chart("kernel"), self.chart("modes")),
+            self.more_below("the Lagrangian, the two parts of the shape, and a check by both methods"),
             self.words(self._lagrangian, "below"),
             box("pair below", self.chart("split", captioned=True), self.chart("convergence", captioned=True)),
             options,

@@ -51,6 +51,10 @@ class TabView(View):
         """The tab's one sentence, which is the caption of its main plot."""
         return self.words(lambda: self.caption(self.charts[name]), "lead")
 
+    def more_below(self, what: str) -> Any:
+        """It stays at the foot of the window until what follows it has been scrolled to."""
+        return widgets.text(prose(f"↓ More below: {what}"), "more-below")
+
     def view_buttons(self, views: dict[str, str]) -> Any:
         def view() -> str:
             return next((name for name in ("alone", "plain") if name in views and getattr(self.state, name)), "scaled")

@@ -23,7 +23,8 @@ def _ratios(found: tuple[Contrast, str, dict[Choice, Gap]]) -> Markup:
     rows = []
     for choice, gap in by_choice.items():
         strong, weak = (gap.ours, gap.other) if strongly_mixed(contrast.theory) else (gap.other, gap.ours)
-        cells = ("–" if math.isnan(value) else number(value, 2) for value in (strong, weak, strong / weak))
+        ratio = math.nan if gap.near_pole else strong / weak
+        cells = ("–" if math.isnan(value) else number(value, 2) for value in (strong, weak, ratio))
         rows.append((f"{choice} (near a pole)" if gap.near_pole else str(choice), *cells))
     mu_eff = contrast.theory.mu_eff or 0
     remark = (
@@ -48,5 +49,6 @@ class BoltzmannView(TabView):
         return [
             self.lead("boltzmann"),
             box("pair wide-left tall", self.chart("boltzmann"), self.chart("exponents")),
+            self.more_below("the power of μ_eff that is left, and the gap for each interaction"),
             box("pair wide-left below", self.chart("prefactors", captioned=True), side),
         ]

@@ -14,8 +14,8 @@ from dashboard.components.widgets import box, text
 from dashboard.inputs import link
 from dashboard.plots import puzzle, reach
 from dashboard.plots.parts.choices import Choice
-from dashboard.plots.parts.words import described, number, with_error
-from dashboard.plots.search import chance, upload_fit, upload_search
+from dashboard.plots.parts.words import SURVEY_WEIGHT, described, number, with_error
+from dashboard.plots.search import upload_fit, upload_search
 from dashboard.tabs.base import TabView
 
 _MODES = {"forecast": "Forecast", "fit": "Fit a measurement", "puzzle": "Find the particle"}
@@ -23,7 +23,8 @@ _INVITATION = Markup(
     "<h2>Planck's measured shape</h2><p>O. Philcox measured it in 171 bins (arXiv:2603.17004). Get the file "
     "<code>data/planck_binned_shape.bin</code> from <code>github.com/lucaspinolCNRS/exact-collider</code>, and upload "
     "it here. This page downloads nothing.</p><h2>Any other measurement</h2><p>A text table with the columns x, y, d "
-    "and sigma, or a covariance: see docs/forecasts.md.</p>"
+    "and sigma, or a covariance. If that comes from simulations, give their number in a line such as "
+    "<code># simulations: 400</code>. See docs/measurements.md.</p>"
 )
 
 
@@ -31,8 +32,9 @@ def _table(rows: dict[str, str]) -> Markup:
     return table((prose(name), prose(value)) for name, value in rows.items())
 
 
-def _verdict(theory: Theory, choice: Choice, survey: str) -> str:
-    return reach.verdict(reach.reach(theory, choice, survey))
+def _remark(words: str, classes: str = "small soft") -> Markup:
+    """The core's sentences, whose σ and A are not our symbols."""
+    return Markup('<p class="{}">{}</p>').format(classes, words)
 
 
 def _forecast_numbers(found: reach.Reach) -> Markup:
@@ -51,27 +53,29 @@ def _forecast_numbers(found: reach.Reach) -> Markup:
             }
         )
     instrument = SURVEYS[found.survey].instrument
-    assumed = f"It assumes {instrument}. With a flat sky, and no lensing or foregrounds, it is optimistic."
-    return html + Markup('<p class="small soft">{}</p>').format(assumed)
+    return html + _remark(f"{SURVEY_WEIGHT} The forecast assumes {instrument}. {reach.OPTIMISTIC}")
 
 
 def _fit_rows(fit: Fit) -> dict[str, str]:
-    rows = {"|S/N|": f"{abs(fit.snr):.1f}", "f_NL": with_error(fit.fnl, fit.sigma)}
+    rows = {"|S/N|": f"{abs(fit.snr):.1f}", "χ² / degrees of freedom": f"{number(fit.chi2, 4)} / {fit.dof}"}
+    rows["f_NL at fixed theory"] = with_error(fit.fnl, fit.sigma)
     if fit.coupling is not None and fit.sigma_coupling is not None:
-        rows["Coupling"] = with_error(fit.coupling, fit.sigma_coupling)
+        rows["Coupling at fixed theory"] = with_error(fit.coupling, fit.sigma_coupling)
     return rows
 
 
 def _best(found: Search) -> Markup:
-    significance = f"{'' if found.exceeded else 'at least '}{found.significance:.1f} sigma"
-    rows = _fit_rows(found.best) | {"Global p": chance(found).removeprefix("= "), "That is": significance}
-    remark = f"From {len(found.noise_peaks)} draws of noise, for this plane and interaction alone."
+    rows = _fit_rows(found.refined)
+    for name, (low, high) in (("f_NL", found.fnl_interval()), ("Coupling", found.coupling_interval())):
+        rows[f"{name} at 68%, for any theory"] = f"{number(low)} to {number(high)}"
+    remark = f"For this plane and interaction alone, {found.chance}."
     title = heading("Best fit, to mock data" if found.mock else "Best fit")
-    return title + paragraph(described(found.theory)) + _table(rows) + paragraph(remark, "small soft")
+    return title + paragraph(described(found.refined_theory)) + _table(rows) + _remark(remark)
 
 
 def _own(fit: Fit) -> Markup:
-    return heading("This theory, in mock data" if fit.mock else "This theory") + _table(_fit_rows(fit))
+    title = heading("This theory, in mock data" if fit.mock else "This theory")
+    return title + _table(_fit_rows(fit)) + (_remark(" ".join(fit.cautions), "note") if fit.cautions else "")
 
 
 class DetectView(TabView):
@@ -92,9 +96,10 @@ class DetectView(TabView):
     def _forecast(self, modes: Any) -> list[Any]:
         numbers = self.computed("forecast", _forecast_numbers, lambda: (reach.reach, *self._asked()), "ratios beside")
         return [
-            self.computed("forecast lead", paragraph, lambda: (_verdict, *self._asked()), "lead"),
+            self.computed("forecast lead", paragraph, lambda: (reach.headline, *self._asked()), "lead"),
             box("options", modes, self.survey_control(), self.pin_buttons()),
             box("pair", self.chart("reach"), self.chart("coupling")),
+            self.more_below("this theory's forecast in numbers, and what the standard searches miss"),
             box("pair below", self.chart("missed", captioned=True), numbers),
         ]
 

@@ -25,7 +25,8 @@ class ShapesView(TabView):
 
     def _divisible(self) -> bool:
         """A table may be compared with π̇³, and is then divided too."""
-        return self.state.norm == "equilateral" and bool(DIVIDED in self.state.keys or self.state.overlay)
+        state = self.state
+        return state.norm == "equilateral" and bool((DIVIDED in state.keys and len(state.keys) > 1) or state.overlay)
 
     def layout(self) -> list[Any]:
         upload = self.upload("Overlay a table", "upload_table", "A text table of κ and S(1,1,κ)/S(1,1,1)")
@@ -46,6 +47,7 @@ class ShapesView(TabView):
             options,
             box("pair", self.chart("shapes"), self.chart("residuals")),
             self._table(self.state.overlay),
+            self.more_below("the amplitude of the oscillation"),
             box("pair below", self.chart("amplitude", captioned=True)),
         ]
 

@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from dashboard.components.markup import heading, paragraph, sketch, table
 from dashboard.components.widgets import box, text
-from dashboard.plots.parts.words import number
+from dashboard.plots.parts.words import FLAT_WEIGHT, number
 from dashboard.plots.triangles import TriangleMap, triangle_map
 from dashboard.tabs.base import TabView
 
@@ -16,7 +16,7 @@ def _cosines(found: TriangleMap) -> Markup:
         return Markup()
     rows = [(name, number(round(value, 3))) for name, value in found.cosines.items()]
     whose = "S/S(1,1,1)" if found.normalised else "S with its own sign"
-    remark = f"For {whose}: 1 is the same shape, and 0 is unrelated. All triangles with k₃/k₁ ≥ 0.001 weigh alike."
+    remark = f"For {whose}: 1 is the same shape, and 0 is unrelated. {FLAT_WEIGHT}"
     return heading("Cosine with the standard templates") + table(rows) + paragraph(remark, "small soft")
 
 

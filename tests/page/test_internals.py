@@ -18,6 +18,9 @@ from support import ROOT
 from dashboard.components import internals, widgets
 from dashboard.components.figure import Drawing, Figure
 from dashboard.figures import plot
+from dashboard.page.browser import Browser
+from dashboard.server.page import Page
+from dashboard.views import VIEWS
 
 
 def private_names(path):
@@ -35,7 +38,16 @@ def test_no_other_module_uses_a_private_name_of_theirs():
     paths = [path for path in (ROOT / "dashboard").rglob("*.py") if path.name != "internals.py"]
     used, own = (set().union(*sets) for sets in zip(*map(private_names, paths), strict=True))
     assert used - own <= {"_replace"}  # a NamedTuple's
-    assert not own & set(dir(pn.viewable.Viewer) + dir(internals.Script))
+    methods = {
+        name
+        for kind in (Browser, Page, *VIEWS.values())
+        for name in vars(kind)
+        if not name.startswith(("__", "_param"))
+    }
+    assert not methods & {name for name in dir(pn.viewable.Viewer) + dir(internals.Script) if name.startswith("_")} - {
+        "_abc_impl",
+        "_data_model",
+    }
 
 
 def test_a_component_has_only_our_stylesheets_and_links_only_its_value():

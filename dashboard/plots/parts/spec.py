@@ -98,6 +98,7 @@ class Mark:
     baseline: Literal["top", "middle", "bottom"] = "bottom"
     color: str = INK
     bold: bool = False
+    backed: bool = False  # on a pale patch, to be read over a map's colours
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,16 @@ from collider_core import Theory
 TRY_PEAK = " Normalise by the peak to avoid that."
 TRY_ALONE = "; choose “Oscillation alone”"
 
+# Two cosines of the same two shapes differ by their weights, so each says which it has.
+FLAT_WEIGHT = "These cosines weigh all triangles with k₃/k₁ ≥ 0.001 alike; those on Detect weigh them as a survey does."
+SURVEY_WEIGHT = "The cosines weigh each triangle by what the survey can see of it; those on Triangles weigh all alike."
+
 # How our own words mark a subscript, as in μ_eff, and a superscript, as in e^{x}.
 LOWERED = re.compile(r"(?<![A-Za-z_.])([μνmftc])_(eff|NL|s)(?![a-z])")
 RAISED = re.compile(r"\^\{([^{}]*)\}")
+
+# A light field's two powers look like one once the weaker has fallen behind by this many factors of e.
+_POWERS_APART = 2
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -65,6 +72,21 @@ def described(theory: Theory, beside: Theory | None = None) -> str:
     return ", ".join(f"{name} = {number(value)}" for name, value in values.items() if value is not None)
 
 
+def without_oscillation(theory: Theory, quantity: str, variable: str, decades: int) -> str:
+    """How a field with no μ_eff makes `quantity` go, over so many decades of `variable`.
+
+    Its two powers merge into a logarithm at the threshold, and near it they part only over many more decades.
+    """
+    nu = abs(theory.nu_eff)
+    if not nu:
+        return (
+            f"At the threshold of oscillation, {quantity} follows no power of {variable}, but grows with its logarithm"
+        )
+    if 2 * nu * decades * math.log(10) < _POWERS_APART:
+        return f"Just below the threshold of oscillation, {quantity} follows nearly the logarithm of {variable}"
+    return f"This field is too light to oscillate, and {quantity} follows a power of {variable}"
+
+
 def strongly_mixed(theory: Theory) -> bool:
     return theory.rho > 0 and theory.rho**2 >= theory.m2
 
@@ -76,7 +98,8 @@ def regime(theory: Theory) -> list[str]:
     else:
         phrases = ["Strong mixing (ρ ≥ m)" if strongly_mixed(theory) else "Weak mixing (ρ < m)"]
     if not theory.mu_eff:
-        phrases.append(f"light field (ν_eff = {number(abs(theory.nu_eff))})")
+        nu = abs(theory.nu_eff)
+        phrases.append(f"light field (ν_eff = {number(nu)})" if nu else "at the threshold of oscillation")
     if theory.m2 < 0:
         phrases.append("transient instability (m² < 0)")
     return phrases
