@@ -1,6 +1,6 @@
 """The cosmological collider at strong mixing: shapes, f_NL and collider signals, in milliseconds.
 
-The public names are those below, and those of `collider_core.linear`, `collider_core.series` and `collider_core.files`.
+The public names are those below, and those of the modules `linear`, `series`, `files` and `likelihood`.
 """
 
 from collider_core import aliases, startup  # noqa: F401  (`startup` must come before the slow imports)
@@ -18,12 +18,16 @@ from collider_core.observables.perturbativity import Perturbativity, Perturbativ
 from collider_core.observables.signal import Signal, collider_signal
 from collider_core.observables.symmetry import symmetry_couplings
 from collider_core.observables.trispectrum import Channels, tnl, trispectrum, trispectrum_channels
+from collider_core.observations.bands import BandFit, Bands
 from collider_core.observations.fit import Fit, fit, fit_theory
 from collider_core.observations.forecast import Forecast, forecast, forecast_theory
+from collider_core.observations.found import Chance, joint_chance
 from collider_core.observations.instrument import Instrument
+from collider_core.observations.limits import Limits, coupling_limits
 from collider_core.observations.measurement import Measurement, mock_measurement
 from collider_core.observations.plane import Plane
 from collider_core.observations.search import Search, TemplateBank
+from collider_core.observations.separable.template import Separable, separable
 from collider_core.observations.survey import SURVEYS, ResolutionError, Survey, make_survey
 from collider_core.observations.templates import (
     TEMPLATES,
@@ -33,6 +37,12 @@ from collider_core.observations.templates import (
     standard_template,
     template,
     template_cosines,
+)
+from collider_core.tools.measurements.fetch import (
+    DownloadError,
+    MeasurementSource,
+    fetch_measurement,
+    measurement_source,
 )
 from collider_core.tools.measurements.load import load_measurement
 from collider_core.tools.measurements.text import save_measurement
@@ -44,6 +54,7 @@ from collider_core.tools.search import search, template_bank
 from collider_core.tools.surveys import load_survey, save_survey
 from collider_core.tools.tables.curves import Curves, read_curves
 from collider_core.tools.tables.write import format_table
+from collider_core.tools.templates import format_template
 
 __all__ = [
     "DOMAIN",
@@ -57,15 +68,21 @@ __all__ = [
     "SURVEY_QUANTITIES",
     "TEMPLATES",
     "AccuracyError",
+    "BandFit",
+    "Bands",
+    "Chance",
     "Channels",
     "CollapsedSignal",
     "Comparison",
     "Curves",
+    "DownloadError",
     "Fit",
     "Forecast",
     "Instrument",
     "Interaction",
+    "Limits",
     "Measurement",
+    "MeasurementSource",
     "NoSignalError",
     "NormalizationError",
     "Perturbativity",
@@ -73,6 +90,7 @@ __all__ = [
     "Plane",
     "ResolutionError",
     "Search",
+    "Separable",
     "Signal",
     "Split",
     "Suppression",
@@ -86,6 +104,8 @@ __all__ = [
     "collider_signal",
     "compare_methods",
     "cosine",
+    "coupling_limits",
+    "fetch_measurement",
     "fit",
     "fit_theory",
     "fnl",
@@ -93,11 +113,14 @@ __all__ = [
     "forecast_theory",
     "format_scan",
     "format_table",
+    "format_template",
+    "joint_chance",
     "linear",
     "load_measurement",
     "load_scan",
     "load_survey",
     "make_survey",
+    "measurement_source",
     "mock_measurement",
     "peak",
     "perturbativity",
@@ -107,6 +130,7 @@ __all__ = [
     "save_survey",
     "scan",
     "search",
+    "separable",
     "series",
     "shape",
     "split_shape",

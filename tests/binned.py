@@ -4,6 +4,9 @@ import struct
 
 import numpy as np
 
+from collider_core import shape
+from collider_core.observations.published import PUBLISHED_FITS
+
 P = (4 - 0.9660499) / 3
 
 
@@ -25,3 +28,13 @@ def made_up(seed=0):
 
 def planck_layout(x, y, d, inverse, version=1):
     return struct.pack("<4sII4x", b"ECBS", version, len(x)) + np.vstack([x, y, d, inverse]).astype("<f8").tobytes()
+
+
+def like_planck():
+    """A file made up to give the published fits: its three templates are independent, with those values and errors."""
+    x, y = bins()
+    templates = np.transpose([shape(one.theory, one.couplings, x**P, y**P, 1) for one in PUBLISHED_FITS])
+    duals = np.linalg.pinv(templates)
+    inverse = duals.T @ np.diag([one.sigma**-2 for one in PUBLISHED_FITS]) @ duals
+    inverse += 1e-6 * (np.eye(len(x)) - templates @ duals)
+    return planck_layout(x, y, templates @ [one.fnl for one in PUBLISHED_FITS], inverse)

@@ -1,3 +1,5 @@
+import os
+
 import hypothesis
 import pytest
 import serving
@@ -13,6 +15,15 @@ hypothesis.settings.load_profile("seeded")
 def one_blas_thread():
     """The matrices are small, and spinning threads would starve the server, the browser and each other."""
     with threadpool_limits(1):
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_real_data(tmp_path_factory):
+    """No test, and no server that one starts, sees the user's cache or has an address to download from."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("COLLIDER_CACHE", os.fspath(tmp_path_factory.mktemp("cache")))
+        patch.setenv("COLLIDER_PLANCK_URL", "nowhere")
         yield
 
 

@@ -16,6 +16,7 @@ from collider_core.observables.method import METHODS
 from collider_core.observations.measurement import Measurement
 from collider_core.observations.survey import SURVEYS, Survey
 from collider_core.observations.templates import TEMPLATES
+from collider_core.tools.measurements.fetch import PUBLISHED_MEASUREMENTS, fetch_measurement, measurement_source
 from collider_core.tools.measurements.load import load_measurement
 from collider_core.tools.scan.plan import MAX_CELLS
 from collider_core.tools.surveys import load_survey
@@ -36,7 +37,7 @@ class Noted(argparse.Action):
 def unused(options: argparse.Namespace, names: Iterable[str], reason: str) -> None:
     """Warn of each of the options `names` that was given, since it has no effect for this `reason`."""
     for name in names:
-        if name in options.given:
+        if name in options.given or getattr(options, name) is True:
             say(f"warning: --{name.replace('_', '-')} has no effect {reason}")
 
 
@@ -61,7 +62,7 @@ def _interactions(value: str) -> list[Any]:
     """Keys separated by commas, or one sum written KEY=COUPLING,KEY=COUPLING."""
     parts = [part.strip() for part in value.split(",")]
     if "=" not in value:
-        return list(parts)
+        return [key for part in parts for key in ((*OPERATORS, SYMMETRY) if part == "all" else (part,))]
     try:
         couplings = {key.strip(): float(coupling) for key, coupling in (part.split("=") for part in parts)}
         if len(couplings) == len(parts):
@@ -97,8 +98,8 @@ def command(
         metavar="KEY",
         help=f"any of {', '.join(INTERACTIONS)} (default: these six); "
         f"any of {', '.join(key for key in OPERATORS if key not in INTERACTIONS)}; "
-        f"{SYMMETRY}, for the couplings that boosts fix; or a sum like gradpi2_sigma=1,pidot2_sigma=-1; "
-        "may be repeated",
+        f"{SYMMETRY}, for the couplings that boosts fix; all, for all of those; "
+        "or a sum like gradpi2_sigma=1,pidot2_sigma=-1; may be repeated",
     )
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write here, not to standard output")
     return parser
@@ -115,13 +116,28 @@ def add_power(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--power", type=float, default=POWER, help=purpose)
 
 
-def add_survey(parser: argparse.ArgumentParser) -> None:
-    purpose = f"for forecasts: one of {', '.join(SURVEYS)}, or a file from `collider survey` (default: %(default)s)"
+def add_marginalize(parser: argparse.ArgumentParser) -> None:
+    purpose = f"fit these beside each shape, with free amplitudes: any of {', '.join(TEMPLATES)}"
+    parser.add_argument(
+        "--marginalize", "--marginalise", type=_templates, action="extend", default=[], metavar="NAMES", help=purpose
+    )
+
+
+def _templates(value: str) -> list[str]:
+    names = [part.strip() for part in value.split(",")]
+    if not set(names) <= set(TEMPLATES):
+        raise argparse.ArgumentTypeError(f"{value!r} is not a list of standard templates, like equilateral,orthogonal")
+    return names
+
+
+def add_survey(parser: argparse.ArgumentParser, role: str = "for forecasts") -> None:
+    purpose = f"{role}: one of {', '.join(SURVEYS)}, or a file from `collider survey` (default: %(default)s)"
     parser.add_argument("--survey", default="planck", help=purpose)
 
 
 def add_data(parser: argparse.ArgumentParser, purpose: str, required: bool = False) -> None:
-    parser.add_argument("--data", type=Path, metavar="FILE", required=required, help=purpose)
+    purpose += ": planck, which is downloaded once, or a file in a form of docs/measurements.md"
+    parser.add_argument("--data", metavar="FILE", required=required, help=purpose)
     purpose = "how many simulations its covariance comes from, for Hartlap's correction"
     parser.add_argument("--simulations", type=int, metavar="N", help=purpose)
 
@@ -135,7 +151,28 @@ def survey(options: argparse.Namespace) -> Survey:
 
 
 def data(options: argparse.Namespace) -> Measurement:
-    return _input(partial(load_measurement, simulations=options.simulations), options.data, options.output)
+    if options.data in PUBLISHED_MEASUREMENTS:
+        if not Path(options.data).is_file():
+            unused(options, ["simulations"], "on a published measurement, whose errors are used as they were published")
+            _keep(measurement_source(options.data).path, options.output)
+            return fetch_measurement(options.data, announce=say)
+        say(f"warning: --data {options.data} is the file of that name here, and not the published measurement")
+    return _input(partial(load_measurement, simulations=options.simulations), Path(options.data), options.output)
+
+
+def notes_on(data: Measurement, options: argparse.Namespace) -> dict[str, Any]:
+    """What a table of fits to `data` must say of them."""
+    notes: dict[str, Any] = {"fitted_to": data.label, "power": options.power, **marginalized(options)}
+    if data.credit:
+        notes["credit"] = data.credit
+    if data.window.simulations:
+        notes["simulations"] = f"{data.window.simulations}, with Hartlap's correction"
+    return notes
+
+
+def marginalized(options: argparse.Namespace) -> dict[str, str]:
+    """The note on --marginalize, if it was given."""
+    return {"marginalized_over": " and ".join(dict.fromkeys(options.marginalize))} if options.marginalize else {}
 
 
 def optional_data(options: argparse.Namespace) -> Measurement | None:
@@ -145,9 +182,13 @@ def optional_data(options: argparse.Namespace) -> Measurement | None:
     return data(options)
 
 
-def _input(load: Callable[[Path], _T], path: Path, output: Path | None) -> _T:
-    if output and output.exists() and output.samefile(path):
+def _keep(path: Path, output: Path | None) -> None:
+    if output and output.exists() and path.exists() and output.samefile(path):
         raise ValueError(f"the output would replace the input {str(path)!r}: name another file")
+
+
+def _input(load: Callable[[Path], _T], path: Path, output: Path | None) -> _T:
+    _keep(path, output)
     try:
         return load(path)
     except ValueError as error:
@@ -158,12 +199,12 @@ def has_theory(options: argparse.Namespace) -> bool:
     return any(value is not None for value in (options.m2, options.rho, options.mu_eff))
 
 
-def standard_templates(options: argparse.Namespace) -> tuple[str, ...]:
-    """TEMPLATES if no option speaks of a theory, and else none."""
+def standard_templates(options: argparse.Namespace) -> dict[str, list[str]]:
+    """TEMPLATES if no option speaks of a theory, and else none. Each has the others that it is marginalised over."""
     if has_theory(options) or options.interaction or np.any(np.not_equal(options.cs, 1)):
-        return ()
+        return {}
     unused(options, ["cs", "power"], "on the standard templates")
-    return TEMPLATES
+    return {name: [other for other in options.marginalize if other != name] for name in TEMPLATES}
 
 
 def theory(options: argparse.Namespace) -> Theory:

@@ -48,6 +48,13 @@ def say(message: str) -> None:
             print("collider:", *message.split(), file=sys.stderr, flush=True)
 
 
+def note_cautions(label: str, cautions: tuple[str, ...], notes: dict[str, Any]) -> None:
+    """Say a result's `cautions`, and add them to the `notes` of its table."""
+    if cautions:
+        notes[f"caution on {label}"] = " ".join(cautions)
+        say(f"warning: {label}: {' '.join(cautions)}")
+
+
 @contextmanager
 def warnings_in_one_line() -> Iterator[None]:
     with warnings.catch_warnings():

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from collider_core.model.theory import Theory
 from collider_core.observables.bispectrum import fnl, shape
+from collider_core.observations.published import PUBLISHED_FITS, PublishedFit
+
+__all__ = ["FIT_TOLERANCE", "PAPER", "PUBLISHED", "PUBLISHED_FITS", "Published", "PublishedFit"]
 
 
 class Published(NamedTuple):
@@ -42,19 +45,5 @@ PUBLISHED = (
     ),
 )
 
-
-class PublishedFit(NamedTuple):
-    couplings: dict[str, float]
-    theory: Theory
-    fnl: float
-    sigma: float
-
-
-# To Planck's binned shape, in the same file of exact-collider.
-PUBLISHED_FITS = (
-    PublishedFit({"pidot3": 1}, Theory(rho=2.305, mu_eff=2.545), -121.14, 43.89),
-    PublishedFit({"gradpi2_sigma": 1, "pidot2_sigma": -1}, Theory(rho=2.615, mu_eff=1.415), -43.43, 26.55),
-    PublishedFit({"sigma3": 1}, Theory(rho=2.325, mu_eff=3.095), -154.23, 57.26),
-)
-# In units of σ: a few times the last printed digit, to allow for the error of that code's templates.
+# Of PUBLISHED_FITS, in units of σ: a few times the last printed digit, for the error of that code's templates.
 FIT_TOLERANCE = 1e-3

@@ -3,10 +3,14 @@
 import math
 from dataclasses import dataclass
 
+from scipy.special import ndtr, ndtri
+
+from collider_core.model.checks import real_number
 from collider_core.model.operators import Spec
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
 from collider_core.observations.goodness import cautions
+from collider_core.observations.margin import Margin, Shapes, in_words, margin_of
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.shapes import Response, Shape, respond, respond_to_theory
 
@@ -30,6 +34,7 @@ class Fit:
         chi2: the χ² that the fit leaves.
         dof: its degrees of freedom: the number of data, less the amplitudes that were fitted.
         cautions: sentences to show with the result, if χ² or too few simulations put the errors in doubt.
+        marginalized: the names of the shapes that were fitted beside this one.
     """
 
     fnl: float
@@ -42,11 +47,18 @@ class Fit:
     chi2: float = math.nan
     dof: int = 0
     cautions: tuple[str, ...] = ()
+    marginalized: tuple[str, ...] = ()
 
     @property
     def delta_chi2(self) -> float:
         """How much the signal lowers χ²."""
         return self.snr**2
+
+    def coupling_limit(self, level: float = 0.95) -> float:
+        """The size that the coupling stays below with the probability `level`, at this theory and with a flat prior."""
+        if self.sigma_coupling is None:
+            raise ValueError("only a theory's template has a coupling to limit")
+        return self.sigma_coupling * size_limit(self.snr, level)
 
     @property
     def summary(self) -> str:
@@ -56,36 +68,54 @@ class Fit:
             parts.append(f"coupling = {self.coupling:.4g} ± {self.sigma_coupling:.4g}")
         if not math.isnan(self.chi2):  # release 0.2 pickled none
             parts.append(f"χ² = {self.chi2:.1f} for {self.dof} degree{'' if self.dof == 1 else 's'} of freedom")
-        return ", ".join(parts)
+        return ", ".join(parts) + in_words(self.marginalized)
 
     def __str__(self) -> str:
         return "\n".join([self.summary, *self.cautions])
 
 
-def fit(s: Shape, data: Measurement, *, normalize: bool = True, power: float = POWER) -> Fit:
+def size_limit(snr: float, level: float) -> float:
+    """The L for which a unit Gaussian about `snr` has the share `level` between −L and L."""
+    from scipy.optimize import brentq  # slow to import
+
+    centre, level = abs(snr), checked_level(level)
+    widest = float(ndtri((1 + level) / 2))  # how far L passes the centre if that is zero; otherwise it is less
+    return centre + brentq(lambda past: ndtr(past) - ndtr(-past - 2 * centre) - level, ndtri(level) - 1, widest + 1)
+
+
+def checked_level(level: object) -> float:
+    return real_number("level", level, 1e-6, 1 - 1e-12)
+
+
+def fit(s: Shape, data: Measurement, *, normalize: bool = True, marginalize: Shapes = (), power: float = POWER) -> Fit:
     """f_NL ± σ of a shape in a measurement, its signal-to-noise, and for a theory's template the coupling.
 
     Args:
         s: the shape, as `forecast` takes it.
-        data: from `load_measurement` or `mock_measurement`.
+        data: from `fetch_measurement`, `load_measurement` or `mock_measurement`.
         normalize: whether to divide `s` by S(1,1,1), as the definition of f_NL does. If not, `fnl` and `sigma` are
             those of the number that multiplies `s` as it is given.
+        marginalize: other shapes to fit beside it with free amplitudes, such as ("equilateral", "orthogonal").
         power: the measured Δζ², which turns f_NL into a coupling.
     """
-    return _fitted(respond(require_measurement(data).window, s, power), data, normalize)
+    window = require_measurement(data).window
+    return fitted(respond(window, s, power), data, normalize, margin_of(window, marginalize))
 
 
-def fit_theory(theory: Theory, interaction: Spec, data: Measurement, *, power: float = POWER) -> Fit:
+def fit_theory(
+    theory: Theory, interaction: Spec, data: Measurement, *, marginalize: Shapes = (), power: float = POWER
+) -> Fit:
     """`fit` of the template of `interaction` in `theory` to `data`, which works where S(1,1,1) = 0 too."""
-    return _fitted(respond_to_theory(require_measurement(data).window, theory, interaction, power), data, True)
+    window = require_measurement(data).window
+    return fitted(respond_to_theory(window, theory, interaction, power), data, True, margin_of(window, marginalize))
 
 
-def _fitted(response: Response, data: Measurement, normalize: bool) -> Fit:
-    direction, strength, _, per_coupling = response.seen()
+def fitted(response: Response, data: Measurement, normalize: bool, margin: Margin) -> Fit:
+    direction, strength, _, per_coupling = margin.apart(response.seen())
     along, unit = float(direction @ data.whitened), response.fnl_unit(normalize)
     signal = per_coupling and per_coupling * strength
-    left = data.whitened - along * direction
-    chi2, dof = float(left @ left), data.window.size - 1
+    left = margin.outside(data.whitened) - along * direction
+    chi2, dof = float(left @ left), data.window.size - 1 - len(margin.basis)
     return Fit(
         fnl=along * unit / strength + 0.0,
         sigma=abs(unit) / strength,
@@ -97,4 +127,5 @@ def _fitted(response: Response, data: Measurement, normalize: bool) -> Fit:
         chi2=chi2,
         dof=dof,
         cautions=cautions(chi2, dof, data.window),
+        marginalized=margin.labels,
     )

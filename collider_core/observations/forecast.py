@@ -12,6 +12,7 @@ from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
 from collider_core.observables.perturbativity import warn_if_too_large
 from collider_core.observables.symmetry import expand_symmetry
+from collider_core.observations.margin import Shapes, in_words, margin_of
 from collider_core.observations.shapes import Shape, respond, respond_to_theory
 from collider_core.observations.standard import TEMPLATES
 from collider_core.observations.survey import Survey, as_survey
@@ -22,7 +23,7 @@ __all__ = ["Forecast", "forecast", "forecast_theory"]
 DETECTION = 3.0
 
 
-def forecast(s: Shape, survey: str | Survey = "planck", *, normalize: bool = True) -> float:
+def forecast(s: Shape, survey: str | Survey = "planck", *, normalize: bool = True, marginalize: Shapes = ()) -> float:
     """The forecast σ(f_NL) of a shape: F^{−1/2}, for the Fisher information F in the CMB's T and E.
 
     Args:
@@ -31,6 +32,7 @@ def forecast(s: Shape, survey: str | Survey = "planck", *, normalize: bool = Tru
         survey: a key of SURVEYS, or a Survey.
         normalize: whether to divide `s` by S(1,1,1), as the definition of f_NL does. If not, the result is the error
             on the number that multiplies `s` as it is given.
+        marginalize: other shapes that would be fitted beside it, such as ("equilateral", "orthogonal").
 
     Raises:
         ResolutionError: the survey's table does not resolve the shape.
@@ -39,7 +41,8 @@ def forecast(s: Shape, survey: str | Survey = "planck", *, normalize: bool = Tru
     >>> round(forecast("equilateral", "planck"))
     47
     """
-    return 1 / abs(respond(as_survey(survey), s).per_fnl(normalize))
+    survey = as_survey(survey)
+    return 1 / abs(margin_of(survey, marginalize).apart(respond(survey, s)).per_fnl(normalize))
 
 
 def survey_cosine(first: Shape, second: Shape, survey: str | Survey) -> float:
@@ -61,6 +64,7 @@ class Forecast:
         snr: the signal-to-noise at unit coupling. For "symmetry", it is that of the signal that boosts guarantee.
         cosines: with each of TEMPLATES, in the survey's weight, for a positive coupling.
         missed: the share of (S/N)² that the best sum of those three templates leaves out, from 0 to 1.
+        marginalized: the names of the shapes that the errors and `snr` allow for. The cosines and `missed` do not.
     """
 
     survey: str
@@ -69,6 +73,7 @@ class Forecast:
     snr: float
     cosines: Mapping[str, float]
     missed: float
+    marginalized: tuple[str, ...] = ()
 
     @property
     def sigma_coupling(self) -> float:
@@ -81,7 +86,8 @@ class Forecast:
         return DETECTION * self.sigma_coupling
 
     def __str__(self) -> str:
-        return f"forecast for {self.survey}: σ(f_NL) = {self.sigma_fnl:.3g}, σ(coupling) = {self.sigma_coupling:.3g}"
+        errors = f"σ(f_NL) = {self.sigma_fnl:.3g}, σ(coupling) = {self.sigma_coupling:.3g}"
+        return f"forecast for {self.survey}: {errors}{in_words(self.marginalized)}"
 
 
 @lru_cache(maxsize=8)
@@ -92,7 +98,12 @@ def _standard(survey: Survey) -> tuple[np.ndarray, np.ndarray]:
 
 
 def forecast_theory(
-    theory: Theory, interaction: Spec, survey: str | Survey = "planck", *, power: float = POWER
+    theory: Theory,
+    interaction: Spec,
+    survey: str | Survey = "planck",
+    *,
+    marginalize: Shapes = (),
+    power: float = POWER,
 ) -> Forecast:
     """Everything that a survey could say of one interaction, from one evaluation of its shape. It has no poles.
 
@@ -100,13 +111,15 @@ def forecast_theory(
         theory: the quadratic theory. Its μ_eff may not pass the survey's `mu_max`.
         interaction: a key of OPERATORS, "symmetry", or a mapping from them to couplings.
         survey: a key of SURVEYS, or a Survey.
+        marginalize: as for `forecast`.
         power: the measured Δζ², which turns f_NL into a coupling.
     """
     survey = as_survey(survey)
-    direction, strength, equilateral, per_coupling = respond_to_theory(survey, theory, interaction, power)
+    response, margin = respond_to_theory(survey, theory, interaction, power), margin_of(survey, marginalize)
+    direction, (_, strength, equilateral, per_coupling) = response.direction, margin.apart(response)
     warn_if_too_large(theory, expand_symmetry(theory, couplings_of(interaction), power), interaction, False)
     if not (strength and per_coupling):
-        return Forecast(survey.name, 0.0, math.nan, 0.0, dict.fromkeys(TEMPLATES, math.nan), math.nan)
+        return Forecast(survey.name, 0.0, math.nan, 0.0, dict.fromkeys(TEMPLATES, math.nan), math.nan, margin.labels)
     directions, basis = _standard(survey)
     left = direction - (basis @ direction) @ basis
     return Forecast(
@@ -116,4 +129,5 @@ def forecast_theory(
         snr=per_coupling * strength,
         cosines=dict(zip(TEMPLATES, (directions @ direction).tolist(), strict=True)),
         missed=float(left @ left),
+        marginalized=margin.labels,
     )

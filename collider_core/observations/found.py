@@ -1,17 +1,18 @@
 """What a search found, and what may be said of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri, ndtri
 
 from collider_core.model.checks import real_number
 from collider_core.model.theory import Theory
-from collider_core.observations.fit import Fit
+from collider_core.observations.fit import Fit, checked_level
 from collider_core.observations.profile import Profile
 
-__all__ = ["Search"]
+__all__ = ["Chance", "Search", "joint_chance"]
 
 # A region is right if it covers the truth at least this often: twice the error of the count below its level.
 _LEAST_COVERAGE = {0.68: 0.66, 0.95: 0.94}
@@ -21,16 +22,27 @@ _MOST_MISSED = 0.5
 _FEWEST_CELLS = 3
 
 
-def chance_in_words(exceeded: int, draws: int) -> str:
-    """What it means that `exceeded` of so many `draws` of noise did as well as the data."""
-    if not exceeded:
-        return f"none of the {draws:,} draws of noise did as well"
-    p_value = (1 + exceeded) / (1 + draws)
-    return f"global p = {p_value:.2g} ({_sigmas(p_value):.1f}σ): {exceeded:,} of {draws:,} draws of noise did as well"
+class Chance(NamedTuple):
+    """How many of so many draws of noise did as well as the data. `str` says it in words."""
 
+    exceeded: int
+    draws: int
 
-def _sigmas(p_value: float) -> float:
-    return abs(float(ndtri(p_value / 2)))
+    @property
+    def p_value(self) -> float:
+        """(1 + exceeded)/(1 + draws). If `exceeded` is 0 this is only the least that the draws can show."""
+        return (1 + self.exceeded) / (1 + self.draws)
+
+    @property
+    def significance(self) -> float:
+        """`p_value` as the |S/N| of a single fit that is as rare."""
+        return abs(float(ndtri(self.p_value / 2)))
+
+    def __str__(self) -> str:
+        draws = f"{self.draws:,} draws of noise did as well"
+        if not self.exceeded:
+            return f"none of the {draws}"
+        return f"global p = {self.p_value:.2g} ({self.significance:.1f}σ): {self.exceeded:,} of {draws}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,9 +72,10 @@ class Search:
     theory: Theory
     best: Fit
     noise_peaks: np.ndarray
-    # Searches that were pickled by release 0.2 have neither of these.
+    # Searches that were pickled by release 0.2 have none of these.
     _profile: Profile | None = None
     _truths: np.ndarray | None = None  # the true theory's Δχ² in each mock of a clear signal
+    _skies: tuple[str, int, int] | None = None  # the data's digest, the draws and their seed
 
     @property
     def mock(self) -> bool:
@@ -87,11 +100,11 @@ class Search:
 
     def fnl_interval(self, level: float = 0.68) -> tuple[float, float]:
         """The lowest and highest f_NL at confidence `level`, with the theory free within the axes' ranges."""
-        return self._off_grid.interval("fnl", _checked_level(level))
+        return self._off_grid.interval("fnl", checked_level(level))
 
     def coupling_interval(self, level: float = 0.68) -> tuple[float, float]:
         """The same for the coupling."""
-        return self._off_grid.interval("coupling", _checked_level(level))
+        return self._off_grid.interval("coupling", checked_level(level))
 
     @property
     def delta_chi2(self) -> np.ndarray:
@@ -143,22 +156,26 @@ class Search:
         return int((self.noise_peaks >= np.nanmax(self.snr)).sum())
 
     @property
+    def _chance(self) -> Chance:
+        return Chance(self.exceeded, len(self.noise_peaks))
+
+    @property
     def p_value(self) -> float:
         """The chance that noise alone gives as large an |S/N| somewhere on the plane: (1 + exceeded)/(1 + draws).
 
         If `exceeded` is 0 this is only the least that the draws can show, and no bound. Quote `chance`.
         """
-        return (1 + self.exceeded) / (1 + len(self.noise_peaks))
+        return self._chance.p_value
 
     @property
     def significance(self) -> float:
         """`p_value` as the |S/N| of a single fit that is as rare."""
-        return _sigmas(self.p_value)
+        return self._chance.significance
 
     @property
     def chance(self) -> str:
         """The global p-value in words, or that none of the draws did as well."""
-        return chance_in_words(self.exceeded, len(self.noise_peaks))
+        return str(self._chance)
 
     def __repr__(self) -> str:
         cell = f"best cell of {np.isfinite(self.snr).sum()}: {_rounded(self.theory)}, |S/N| = {abs(self.best.snr):.2f}"
@@ -179,5 +196,14 @@ def _rounded(theory: Theory) -> str:
     return ", ".join(f"{name} = {value:.5g}" for name, value in theory.parameters.items())
 
 
-def _checked_level(level: object) -> float:
-    return real_number("level", level, 1e-6, 1 - 1e-12)
+def joint_chance(searches: Iterable[Search]) -> Chance:
+    """The chance that noise alone does as well in any of `searches` as the data did in the best of them.
+
+    They must be of the same data, with the same `draws` and `seed`, so that each draw is one sky for all of them.
+    """
+    given = list(searches) if isinstance(searches, Iterable) else [searches]
+    skies = {one._skies if isinstance(one, Search) else None for one in given}
+    if len(skies) != 1 or None in skies:
+        raise ValueError("a joint chance needs a list of searches of the same data, with the same draws and seed")
+    peaks = np.max([one.noise_peaks for one in given], axis=0)
+    return Chance(int((peaks >= max(np.nanmax(one.snr) for one in given)).sum()), len(peaks))

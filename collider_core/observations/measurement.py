@@ -83,7 +83,9 @@ def _refuse_repeats(sides: np.ndarray, matrix: np.ndarray) -> None:
 
 @dataclass(frozen=True, repr=False)
 class Measurement:
-    """Data on f_NL·S, from `load_measurement` or `mock_measurement`. It is immutable, hashable and picklable.
+    """Data on f_NL·S, from `fetch_measurement`, `load_measurement` or `mock_measurement`.
+
+    It is immutable, hashable and picklable. Measurements with the same numbers are equal, whatever their names.
 
     Attributes:
         window: the Survey, or the bins, that it was measured with.
@@ -91,6 +93,7 @@ class Measurement:
         name: where it came from. A mock's name says nothing of the signal in it.
         mock: whether it was drawn rather than measured.
         digest: sixteen characters that identify the data.
+        credit: a sentence to show with a published measurement; for any other it is empty.
     """
 
     window: Window = field(compare=False)
@@ -98,9 +101,15 @@ class Measurement:
     name: str = field(compare=False)
     mock: bool
     digest: str
+    credit: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         self.whitened.flags.writeable = False
+
+    @property
+    def kind(self) -> str:
+        """Which it is: "real" if it is published and was verified, "mock", or "user" for any other."""
+        return "mock" if self.mock else "real" if self.credit else "user"
 
     @property
     def label(self) -> str:
@@ -113,7 +122,10 @@ class Measurement:
 
 def require_measurement(data: object) -> Measurement:
     if not isinstance(data, Measurement):
-        raise ValueError(f"data must come from load_measurement or mock_measurement, but is a {type(data).__name__}")
+        raise ValueError(
+            "data must come from fetch_measurement, load_measurement or mock_measurement, "
+            f"but is a {type(data).__name__}"
+        )
     return data
 
 

@@ -11,7 +11,8 @@ from collider_core.model.errors import AccuracyError, NormalizationError
 from collider_core.model.operators import Spec, couplings_of
 from collider_core.model.request import POWER, checked_power
 from collider_core.model.theory import Theory
-from collider_core.observations.fit import Fit, fit_theory
+from collider_core.observations.fit import Fit, fitted
+from collider_core.observations.margin import NO_MARGIN, Shapes, margin_of
 from collider_core.observations.measurement import Measurement, window_of
 from collider_core.observations.shapes import respond_to_theory
 from collider_core.observations.survey import Survey
@@ -41,8 +42,11 @@ class Plane:
         survey: a key of SURVEYS, a Survey, or a Measurement whose bins and covariance are to be used.
         interaction: a key of OPERATORS, "symmetry", or a mapping from them to couplings.
         m2, rho, mu_eff, cs: two of the first three, and the sound speed. A list is an axis, and a number is fixed.
+        marginalize: other shapes to fit beside each theory, in the data and in the draws of noise alike.
         power: the measured Δζ², which turns f_NL into a coupling.
     """
+
+    margin = NO_MARGIN  # for planes that release 0.2 pickled
 
     def __init__(
         self,
@@ -53,6 +57,7 @@ class Plane:
         rho: ArrayLike | None = None,
         mu_eff: ArrayLike | None = None,
         cs: ArrayLike = 1.0,
+        marginalize: Shapes = (),
         power: float = POWER,
     ) -> None:
         self.window, self.couplings, self.power = window_of(survey), couplings_of(interaction), checked_power(power)
@@ -60,6 +65,7 @@ class Plane:
         self.axes, self.fixed = checked_axes("search", parameters, _MOST_NUMBERS // self.window.size)
         self.shape = tuple(map(len, self.axes.values()))
         self.size = math.prod(self.shape)
+        self.margin = margin_of(self.window, marginalize)
 
     @property
     def pieces(self) -> list[range]:
@@ -84,7 +90,8 @@ class Plane:
 def signal_at(plane: Plane, parameters: dict[str, float]) -> tuple[np.ndarray, float, float, str]:
     """One row of a Piece, for any theory."""
     try:
-        response = respond_to_theory(plane.window, Theory(**parameters), plane.couplings, plane.power).seen()
+        response = respond_to_theory(plane.window, Theory(**parameters), plane.couplings, plane.power)
+        response = plane.margin.apart(response.seen())
     except NormalizationError:
         reason = "the bispectrum is zero"
     except (ValueError, AccuracyError) as error:
@@ -97,4 +104,4 @@ def signal_at(plane: Plane, parameters: dict[str, float]) -> tuple[np.ndarray, f
 
 def fit_at(plane: Plane, theory: Theory, data: Measurement) -> Fit:
     """The fit that the plane makes of any theory."""
-    return fit_theory(theory, plane.couplings, data, power=plane.power)
+    return fitted(respond_to_theory(plane.window, theory, plane.couplings, plane.power), data, True, plane.margin)

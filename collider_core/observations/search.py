@@ -73,7 +73,8 @@ class TemplateBank:
         snr, coupling, sigma, fnl, reason = (values.reshape(plane.shape) for values in maps)
         axes = {name: values.copy() for name, values in plane.axes.items()}
         best = fit_at(plane, theory, data)
-        return Search(axes, snr, coupling, sigma, fnl, reason, theory, best, peaks, profile, truths)
+        skies = data.digest, *checked_draws(draws, seed)
+        return Search(axes, snr, coupling, sigma, fnl, reason, theory, best, peaks, profile, truths, skies)
 
     def _truths(self, cell: int, snr: float) -> np.ndarray:
         """The Δχ² of `cell` in each of many mocks that hold its signal."""

@@ -47,6 +47,7 @@ class Window(ABC):
     """What a survey, or a set of bins, sees of a shape. Windows are equal if their digests are."""
 
     digest: str
+    n_s: float  # the tilt
     sides: np.ndarray  # where it reads a shape: tilted momenta k₁ ≥ k₂ ≥ k₃, with shape (3, triangle)
     simulations: int | None = None  # how many its covariance was estimated from, if that is known
 
@@ -58,6 +59,10 @@ class Window(ABC):
     @abstractmethod
     def whiten(self, values: np.ndarray) -> np.ndarray:
         """A shape's `values` at `sides`, as `size` numbers in units of their noise."""
+
+    def weigh(self, values: np.ndarray) -> np.ndarray:
+        """`whiten` for each column of `values`, with no check that the window resolves them."""
+        return self.whiten(values)
 
     def admit(self, theory: Theory) -> None:  # noqa: B027
         """Raise if `theory` is beyond the stated range. By default none is."""
@@ -102,17 +107,24 @@ class Response(NamedTuple):
         return self.strength / unit
 
 
-def respond(window: Window, given: Shape, power: float = POWER) -> Response:
-    """The response to a name in TEMPLATES, a `template`, or any function of three momenta."""
-    checked_power(power)
+def theory_of(given: Shape) -> tuple[Theory, Spec, bool] | None:
+    """If `given` is a `template`: its theory, its interaction, and whether it is normalised."""
     if (
         isinstance(given, partial)
         and given.func is shape
         and len(given.args) == 2
         and set(given.keywords) <= {"normalize"}
     ):
-        response = respond_to_theory(window, given.args[0], given.args[1], power)
-        return _normalized(response) if given.keywords.get("normalize", True) else response
+        return given.args[0], given.args[1], given.keywords.get("normalize", True)
+    return None
+
+
+def respond(window: Window, given: Shape, power: float = POWER) -> Response:
+    """The response to a name in TEMPLATES, a `template`, or any function of three momenta."""
+    checked_power(power)
+    if known := theory_of(given):
+        response = respond_to_theory(window, known[0], known[1], power)
+        return _normalized(response) if known[2] else response
     sides = np.column_stack([np.ones(3), window.sides])
     if callable(given):
         values = values_of(given, sides)

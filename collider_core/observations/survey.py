@@ -50,11 +50,11 @@ class Survey(Window):
             self.mu_max = real_number("mu_max", header["mu_max"], 0)
             self.samples = whole_number("samples", header["samples"], 1, _MOST_SAMPLES)
             self._gain = real_number("largest_eigenvalue", header["largest_eigenvalue"], 1)
-            n_s = real_number("n_s", header["cosmology"]["ns"])
+            self.n_s = real_number("n_s", header["cosmology"]["ns"])
         except (KeyError, TypeError, ValueError) as error:
             raise ValueError(f"the survey's file has a damaged header: {error}") from None
         self.contents, self.digest = contents, hashlib.sha256(contents).hexdigest()[:16]
-        self.sides = tilted(np.hstack([momenta(*self._nodes.points()), momenta(*self._nodes.probes())]), n_s)
+        self.sides = tilted(np.hstack([momenta(*self._nodes.points()), momenta(*self._nodes.probes())]), self.n_s)
         self.sides.flags.writeable = False
 
     @property
@@ -77,6 +77,9 @@ class Survey(Window):
         diagonal = (self._scale**2).reshape(len(nodes.squeeze), -1).sum(1)
         weight = self._gain * np.interp(squeeze, nodes.squeeze, diagonal) * (len(nodes.squeeze) - 1) / len(squeeze)
         return nodes.spline()(squeeze), nodes.polynomial(fold), weight
+
+    def weigh(self, values: np.ndarray) -> np.ndarray:
+        return self._factor @ (self._scale[:, None] * values[: self.size])
 
     def whiten(self, values: np.ndarray) -> np.ndarray:
         at_nodes, at_probes = values[: self.size], values[self.size :]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from collider_core.model.operators import Spec
 from collider_core.model.request import POWER
+from collider_core.observations.margin import Shapes
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.plane import Piece, Plane
 from collider_core.observations.search import DRAWS, Search, TemplateBank, checked_draws
@@ -28,6 +29,7 @@ def search(
     rho: ArrayLike | None = None,
     mu_eff: ArrayLike | None = None,
     cs: ArrayLike = 1.0,
+    marginalize: Shapes = (),
     power: float = POWER,
     draws: int = DRAWS,
     seed: int = 0,
@@ -38,14 +40,23 @@ def search(
     """`interaction` fitted to `data` over a grid of theories: the best one, confidence regions and a global p-value.
 
     Args:
-        data: from `load_measurement` or `mock_measurement`.
-        interaction, m2, rho, mu_eff, cs, power: as for `Plane`. A list is an axis, and a number is fixed.
+        data: from `fetch_measurement`, `load_measurement` or `mock_measurement`.
+        interaction, m2, rho, mu_eff, cs, marginalize, power: as for `Plane`. A list is an axis, and a number is fixed.
         draws: how many draws of noise alone the best fit is compared with.
         seed: chooses those draws.
         executor, workers, progress: as for `template_bank`.
     """
     checked_draws(draws, seed)
-    plane = Plane(require_measurement(data), interaction, m2=m2, rho=rho, mu_eff=mu_eff, cs=cs, power=power)
+    plane = Plane(
+        require_measurement(data),
+        interaction,
+        m2=m2,
+        rho=rho,
+        mu_eff=mu_eff,
+        cs=cs,
+        marginalize=marginalize,
+        power=power,
+    )
     bank = template_bank(plane, executor=executor, workers=workers, progress=progress)
     return bank.search(data, draws=draws, seed=seed)
 

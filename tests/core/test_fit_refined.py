@@ -82,13 +82,6 @@ def test_a_best_fit_on_the_edge_is_said_to_be():
     assert lone.fnl_interval(0.682689492) == pytest.approx(lone.best.fnl + lone.best.sigma * np.array([-1, 1]))
 
 
-def test_a_pickled_search_can_be_refined_and_an_older_one_printed(coarse):
-    copy = pickle.loads(pickle.dumps(coarse))
-    assert copy.fnl_interval() == coarse.fnl_interval()
-    for name in ("_profile", "_truths"):
-        del vars(copy)[name]
-    for name in ("chi2", "dof", "cautions"):
-        del vars(copy.best)[name]
-    assert "at that fixed theory" in repr(copy)
-    with pytest.raises(ValueError, match="run it again"):
-        copy.fnl_interval()
+def test_a_pickled_search_can_be_refined(fine):
+    found = fine.search(LOUD, draws=1)
+    assert pickle.loads(pickle.dumps(found)).refined == found.refined

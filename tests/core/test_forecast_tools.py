@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from binned import P, made_up, planck_layout
+from binned import like_planck, made_up, planck_layout
 from support import PAPER
 from threadpoolctl import threadpool_limits
 
@@ -14,10 +14,12 @@ from collider_core import (
     Instrument,
     Theory,
     cosine,
+    coupling_limits,
     fit,
     fit_theory,
     forecast,
     forecast_theory,
+    joint_chance,
     load_measurement,
     load_scan,
     mock_measurement,
@@ -25,10 +27,8 @@ from collider_core import (
     save_survey,
     scan,
     search,
-    shape,
 )
 from collider_core.cli import main
-from collider_core.cli.published import PUBLISHED_FITS
 
 X, Y, D, COVARIANCE = made_up()
 PLANCK = planck_layout(X, Y, D, np.linalg.inv(COVARIANCE))
@@ -117,13 +117,7 @@ def test_fit_over_ranges_is_a_search(run):
 
 
 def test_check_passes_only_data_that_give_the_published_fits(run, tmp_path):
-    # Made up to do so: in these bins the three templates are independent, with the published values and errors.
-    templates = np.transpose([shape(one.theory, one.couplings, X**P, Y**P, 1) for one in PUBLISHED_FITS])
-    duals = np.linalg.pinv(templates)
-    inverse = duals.T @ np.diag([one.sigma**-2 for one in PUBLISHED_FITS]) @ duals
-    inverse += 1e-6 * (np.eye(len(X)) - templates @ duals)
-    d = templates @ [one.fnl for one in PUBLISHED_FITS]
-    (tmp_path / "alike.bin").write_bytes(planck_layout(X, Y, d, inverse))
+    (tmp_path / "alike.bin").write_bytes(like_planck())
     for name, status, word in (("alike.bin", 0, "ok"), ("data.bin", 1, "MISMATCH")):
         rows, _ = run(f"check -i pidot3 --data {name}", status)
         assert [row["status"] for row in rows if row["check"].startswith("fitted")] == [word] * 6
@@ -144,6 +138,12 @@ def test_survey_lists_the_shipped_ones(run):
         ("fit --data absent.bin", "absent.bin"),
         ("fit --data data.bin -o data.bin", "would replace"),
         ("scan --rho 1,2 --mu-eff 3 -q snr", "go together"),
+        ("fit --data data.bin --marginalize flat", "not a list of standard templates"),
+        ("limits --data data.bin --m2 1 --rho 2", "give --mu-eff"),
+        ("limits --data data.bin --m2 1,2 --mu-eff 2,3", "mu_eff alone"),
+        ("limits --data data.bin --m2 50 --mu-eff 2,3", "no theory"),
+        ("template --m2 1 --rho 2", "one interaction"),
+        ("template --m2 1 --rho 4 -i pidot3 --max-terms 1", "does not reach"),
         ("survey --beam 3", "--f-sky, --noise-t, --l-t, -o"),
         ("survey --f-sky 1 --beam 3 --noise-t 5 --noise-e 7 --l-t 2:500 -o a.npz", "--noise-e needs --l-e"),
         ("survey planck --noise-e 7 --l-e none -o a.npz", "--noise-e needs --l-e"),
@@ -185,6 +185,8 @@ def test_fit_gives_chi2_and_doubts_errors_that_cannot_be_right(run, tmp_path):
         ("forecast --cs 1", "--cs"),
         ("fit --data data.bin --draws 10", "--draws"),
         ("fit --data data.bin --m2 1 --rho 2 -i pidot3 --seed 0", "--seed"),
+        ("fit --data data.bin --summary", "--summary"),
+        ("template --m2 1 --rho 2 -i pidot3 --cosine 0.5 --power 1e-9", "--power"),
         ("fit --data data.bin --workers 2", "--workers"),
     ],
 )
@@ -196,3 +198,24 @@ def test_no_option_is_ignored_in_silence(line, flag, run):
 def test_noise_in_polarisation_needs_its_multipoles():
     with pytest.warns(UserWarning, match="no polarisation"):
         assert Instrument(f_sky=1, beam=2, noise_t=5, noise_e=7, l_t=(2, 500)).l_e is None
+
+
+def test_marginalize_and_limits(run):
+    others, flags = ("equilateral", "orthogonal"), "--marginalize equilateral,orthogonal"
+    rows, text = run(f"fit --data data.bin {flags}")
+    assert numbers(rows, "dof") == [168, 169, 169]
+    assert "# marginalized_over: equilateral and orthogonal" in text
+    rows, _ = run(f"forecast --m2 1.25 --mu-eff 3 -i pidot3 {flags}")
+    assert numbers(rows, "sigma_fnl") == pytest.approx([forecast_theory(PAPER, "pidot3", marginalize=others).sigma_fnl])
+    rows, _ = run(f"limits --data data.bin --m2 1.25 --mu-eff 2,3 -i pidot3 --level 0.9 --survey ground {flags}")
+    found = coupling_limits(DATA, "pidot3", m2=1.25, mu_eff=[2, 3], level=0.9, survey="ground", marginalize=others)
+    assert numbers(rows, "limit") + numbers(rows, "forecast") == pytest.approx([*found.limit, *found.forecast])
+
+
+def test_a_summary_has_a_row_for_each_interaction_and_a_p_for_all(run):
+    rows, text = run("fit --data data.bin --rho 2 --mu-eff 2,2.1 -i sigma3,pidot3 --draws 50 --summary")
+    found = [search(DATA, key, rho=2, mu_eff=[2, 2.1], draws=50) for key in ("sigma3", "pidot3")]
+    assert numbers(rows, "fnl") == pytest.approx([one.refined.fnl for one in found])
+    assert numbers(rows, "global_p") == pytest.approx([one.p_value for one in found])
+    assert f"# all_together: allowing for all 2 interactions, {joint_chance(found)}" in text
+    assert len(run("fit --data data.bin --rho 2 --mu-eff 2 -i all")[0]) == 20

@@ -5,7 +5,7 @@ Each is a module with `add(subparsers)`, which returns its parser, and `run(opti
 
 from types import ModuleType
 
-from collider_core.cli.commands import check, fit, forecast, scan, shape, signal, survey, trispectrum
+from collider_core.cli.commands import check, fit, forecast, limits, scan, shape, signal, survey, template, trispectrum
 
 COMMANDS: tuple[ModuleType, ...] = (
     shape,
@@ -14,6 +14,8 @@ COMMANDS: tuple[ModuleType, ...] = (
     scan,
     forecast,
     fit,
+    limits,
+    template,
     survey,
     check,
 )

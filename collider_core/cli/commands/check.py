@@ -5,13 +5,14 @@ from typing import Any
 
 from collider_core.cli import arguments
 from collider_core.cli.output import check_output, columns_of, emit, progress_bar, say
-from collider_core.cli.published import FIT_TOLERANCE, PAPER, PUBLISHED, PUBLISHED_FITS, Published, PublishedFit
+from collider_core.cli.published import FIT_TOLERANCE, PAPER, PUBLISHED, Published
 from collider_core.model.operators import label_of
 from collider_core.model.request import ACCURACY
 from collider_core.model.theory import Theory
 from collider_core.observables.comparison import compare_methods
 from collider_core.observations.fit import fit_theory
 from collider_core.observations.measurement import Measurement
+from collider_core.observations.published import PUBLISHED_FITS, PublishedFit
 from collider_core.tools.tables.write import format_table
 
 
@@ -22,7 +23,7 @@ def add(subparsers: Any) -> ArgumentParser:
         "The two methods and the published values side by side, as CSV. The methods are compared\n"
         "at the given theory, or else at the paper's. The exit status is 1 on a mismatch."
     )
-    arguments.add_data(parser, "also reproduce three published fits, from exact-collider's planck_binned_shape.bin")
+    arguments.add_data(parser, "Planck's binned shape, to reproduce three published fits too")
     return parser
 
 

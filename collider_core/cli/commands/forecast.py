@@ -20,6 +20,7 @@ def add(subparsers: Any) -> ArgumentParser:
     parser = arguments.command(subparsers, "forecast", summary, "--m2 1.25 --mu-eff 3 --survey ground")
     parser.description = f"{parser.description}\nWithout a theory, those of the three standard templates."
     arguments.add_survey(parser)
+    arguments.add_marginalize(parser)
     arguments.add_power(parser)
     return parser
 
@@ -28,13 +29,15 @@ def run(options: Namespace) -> int:
     check_output(options.output)
     survey = arguments.survey(options)
     notes = {"forecast_for": survey.label, "caution": "a forecast on a flat sky, without lensing or foregrounds"}
+    notes |= arguments.marginalized(options)
     if names := arguments.standard_templates(options):
-        columns = {"template": names, "sigma_fnl": [forecast(name, survey) for name in names]}
+        errors = [forecast(name, survey, marginalize=others) for name, others in names.items()]
+        columns = {"template": list(names), "sigma_fnl": errors}
         emit(format_table(columns, notes=notes), options.output)
         return 0
     theory, rows = arguments.theory(options), []
     for label, couplings in arguments.interactions(options).items():
-        found = forecast_theory(theory, couplings, survey, power=options.power)
+        found = forecast_theory(theory, couplings, survey, marginalize=options.marginalize, power=options.power)
         fields = ("sigma_fnl", "fnl", "sigma_coupling", "detectable_coupling", "missed")
         rows.append({"interaction": label, **{name: getattr(found, name) for name in fields}})
     table = columns_of(rows)

@@ -23,7 +23,7 @@ __all__ = ["load_measurement"]
 _LIMIT = 110_000_000
 
 # The binned Planck file: this mark, its version, the number of bins, and padding.
-_PLANCK_MARK, _PLANCK_HEADER = b"ECBS", struct.Struct("<4sII4x")
+PLANCK_MARK, _PLANCK_HEADER = b"ECBS", struct.Struct("<4sII4x")
 
 _Source = bytes | str | os.PathLike[str] | Mapping[str, Any] | Sequence[Any]
 
@@ -33,7 +33,7 @@ def load_measurement(source: _Source | None = None, *, name: str | None = None, 
 
     Args:
         source: the path or the bytes of a file: `exact-collider`'s binned Planck shape, the text form that
-            docs/forecasts.md describes, or a .npz of the arrays below. Or those arrays as a mapping, or as the
+            docs/measurements.md describes, or a .npz of the arrays below. Or those arrays as a mapping, or as the
             sequence (x, y, d, covariance). Or a data frame or an astropy table with the text form's columns.
         name: what results are labelled with; by default the file's name.
         arrays: in place of `source`: `x`, `y`, `d`, and one of `covariance`, `inverse_covariance` and `sigma` (for
@@ -89,7 +89,7 @@ def _read(data: bytes) -> tuple[Mapping[Any, Any], dict[str, Any]]:
     check_size(len(data), _LIMIT)
     if not data or data.isspace():
         raise ValueError("the file is empty")
-    if data.startswith(_PLANCK_MARK) or _PLANCK_MARK.startswith(data):
+    if data.startswith(PLANCK_MARK) or PLANCK_MARK.startswith(data):
         return _planck(data), {}
     if data.startswith(ZIP_MARK):
         return unpack(data, _is_read), {}

@@ -28,6 +28,8 @@ def save_measurement(data: Measurement, path: str | os.PathLike[str]) -> None:
         "bins": bins.size,
         "n_s": bins.n_s,
     }
+    if data.credit:
+        notes["credit"] = data.credit
     if bins.simulations:
         notes["simulations"] = bins.simulations
     with atomically(path) as temporary:

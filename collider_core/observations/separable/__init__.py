@@ -1,0 +1,1 @@
+"""Shapes as short sums of products, for estimators that work on maps."""
