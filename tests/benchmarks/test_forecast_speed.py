@@ -10,6 +10,7 @@ from binned import made_up
 from threadpoolctl import threadpool_limits
 
 from collider_core import (
+    Bands,
     Plane,
     Theory,
     fit,
@@ -18,6 +19,7 @@ from collider_core import (
     load_measurement,
     mock_measurement,
     search,
+    separable,
     shape,
     template,
     template_bank,
@@ -49,6 +51,7 @@ def test_a_new_theory(report):
         "forecast_theory of symmetry": lambda theory: forecast_theory(theory, "symmetry").snr,
         "fit to 171 bins": lambda theory: fit(template(theory, "pidot3"), binned).snr,
         "fit to a survey's mock": lambda theory: fit(template(theory, "pidot3"), mock).snr,
+        "fit to 171 bins, as bands": lambda theory: Bands(binned).fit_theory(theory, "pidot3").kept,
     }
     rows = [(name, task, {}) for name, task in tasks.items()]
     for where in ({"rho": 10, "mu_eff": 10}, {"cs": 0.1}, {"rho": 39, "mu_eff": 15}):
@@ -75,3 +78,11 @@ def test_a_search(kind, report):
     assert bank.search(data).theory == truth
     again = time.perf_counter() - start
     report("  with the templates at hand", f"{again:.3g} s", "", f"{first / again:.0f} × faster")
+
+
+def test_a_separable_template(report):
+    baseline = median_ms(lambda theory: forecast(template(theory, "pidot3")))
+    taken = median_ms(lambda theory: separable(template(theory, "pidot3")).cosine)
+    report(
+        "A separable template, to a cosine of 0.999", f"{taken:.3g} ms", "2 s", f"{taken / baseline:.0f} × a forecast"
+    )

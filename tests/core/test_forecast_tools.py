@@ -164,6 +164,8 @@ def test_fit_gives_chi2_and_doubts_errors_that_cannot_be_right(run, tmp_path):
     (tmp_path / "tight.bin").write_bytes(planck_layout(X, Y, D, 9 * np.linalg.inv(COVARIANCE)))
     for theory in ("", "--rho 1 --mu-eff 2 -i sigma3", "--rho 1 --mu-eff 2,3 -i sigma3"):
         assert run(f"fit --data tight.bin {theory}")[1].count("the errors cannot be right") >= 2  # said, and written
+    with pytest.warns(UserWarning, match="the errors cannot be right"):
+        scan(rho=1, mu_eff=[2, 3], interactions="sigma3", quantities="snr", data=load_measurement("tight.bin"))
     rows, text = run("fit --data data.bin --simulations 5000")
     expected = fit("local", load_measurement(PLANCK, simulations=5000))
     assert (numbers(rows, "chi2")[0], numbers(rows, "dof")[0]) == pytest.approx((expected.chi2, 170))

@@ -1,6 +1,7 @@
 """Running a scan, from its plan to its dataset."""
 
 import math
+import warnings
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 from collider_core.model.operators import INTERACTIONS, Spec
 from collider_core.model.request import POWER
 from collider_core.observables.perturbativity import warn
+from collider_core.observations.goodness import cautions
 from collider_core.observations.measurement import Measurement
 from collider_core.observations.survey import Survey
 from collider_core.tools.pool import checked_workers, one_thread
@@ -98,4 +100,14 @@ def scan(
             raise
     for doubt in sorted(doubts):
         warn(f"in some or all cells, {doubt}")
+    if job.data:
+        _judge_errors(job.data, values[job.quantities.index("snr")])
     return labelled(job, values, reasons, computed_by=RELEASE, **job.sources)
+
+
+def _judge_errors(data: Measurement, snr: np.ndarray) -> None:
+    """A scan keeps no χ², so that of its best fit is judged here."""
+    if np.isfinite(snr).any():
+        chi2 = max(float(data.whitened @ data.whitened - np.nanmax(snr) ** 2), 0.0)
+        for sentence in cautions(chi2, data.window.size - 1, data.window):
+            warnings.warn(f"for the scan's best fit: {sentence}", stacklevel=3)
