@@ -26,6 +26,7 @@ def found():
         (Theory(m2=1.25, mu_eff=10), "pidot3"),
         (Theory(m2=0.01, rho=0.2), "sigma3"),
         (Theory(rho=1, mu_eff=2, cs=0.05), "pidot2_sigma"),
+        (Theory(m2=-25.97, rho=5.253), "gradpi_gradsigma_sigmadot"),  # its squeezed limit depends on the angle
     ],
 )
 def test_the_cosine_is_reached_and_holds_on_other_momenta(theory, interaction):

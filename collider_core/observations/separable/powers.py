@@ -14,16 +14,24 @@ import numpy as np
 
 from collider_core.observations.survey import Survey
 
-# No factor grows faster at small k than the local template's k⁻¹, so an estimator's integrals converge as they do
-# for that. The three real parts add up to zero, so none passes 2.
-_LOWEST = -1.0
-# The cost of a weight, against the squared misfit of a shape of length 1. It keeps laws from cancelling by more than
-# some hundreds, which is what the equilateral template's own terms do.
-_RIDGE = 1e-8
+
+class Freedom(NamedTuple):
+    """What a fit may use. The real parts of a law add up to zero, so none passes −2 `lowest`."""
+
+    lowest: float  # of the real parts
+    ridge: float  # the cost of a weight, against the squared misfit of a shape of length 1
+
+
+# No factor grows faster at small k than the local template's k⁻¹, and laws cancel by some hundreds at most, as the
+# equilateral template's own terms do.
+GENTLE = Freedom(-1.0, 1e-8)
+# For a squeezed limit that grows and depends on the angle, (k₁ − k₂)/k₃, which only steeper laws that cancel can make.
+STEEP = Freedom(-2.0, 1e-10)
+
 # How much the misfit of S(1,1,1) counts while laws are chosen, and in the final weights, which make it exact.
 _LOOSE_PIN, _TIGHT_PIN = 0.1, 1e4
 # The list's real parts and frequencies. A survey spans about 4 in ln κ, which cannot tell closer frequencies apart.
-_REAL_PARTS = np.arange(-1, 2.01, 0.25)
+_REAL_PARTS = np.arange(-2, 4.01, 0.25)
 _WAVE_PARTS = np.arange(-1, 2.01, 0.5)
 _FREQUENCIES = (0.5, 1, 1.5, 2, *range(3, 17))
 # Tuning stops after so many steps, or when a step gains less than this share of the misfit.
@@ -79,13 +87,13 @@ class _Metric:
 
 def _listed_laws() -> Iterator[Law]:
     for a, b in product(_REAL_PARTS, repeat=2):
-        if a >= b >= -a - b >= _LOWEST:
+        if a >= b >= -a - b >= STEEP.lowest:
             yield Law(np.array([a, b, -a - b], complex), 1)
     for a, b, frequency in product(_WAVE_PARTS, _WAVE_PARTS, _FREQUENCIES):
         real = np.array([a, b, -a - b])
-        if real[2] >= _LOWEST and a >= b:
+        if real[2] >= GENTLE.lowest and a >= b:
             yield Law(real + 1j * frequency * np.array([1, -1, 0]), 2)
-        if b >= real[2] >= _LOWEST:
+        if b >= real[2] >= GENTLE.lowest:
             yield Law(real + 1j * frequency * np.array([1, -0.5, -0.5]), 3)
 
 
@@ -95,16 +103,23 @@ def _catalogue(survey: Survey) -> tuple[_Metric, list[Law], np.ndarray]:
     return metric, laws, metric.signals(np.array([law.exponents for law in laws]))
 
 
+class _Goal(NamedTuple):
+    metric: _Metric
+    direction: np.ndarray
+    equilateral: float
+    freedom: Freedom
+
+
 class _Solution:
     """The best weights of some laws. Rows are the data, the equilateral point, and then the cost of each weight."""
 
-    def __init__(self, metric: _Metric, laws: list[Law], target: np.ndarray, pin: float = _LOOSE_PIN) -> None:
+    def __init__(self, goal: _Goal, laws: list[Law], pin: float = _LOOSE_PIN) -> None:
         self.laws = laws
-        self.signals = metric.signals(np.array([law.exponents for law in laws]))
+        self.signals = goal.metric.signals(np.array([law.exponents for law in laws]))
         self.sizes = np.linalg.norm(self.signals, axis=(1, 2))
         columns = _pinned(self.signals, pin).reshape(2 * len(laws), -1).T / np.repeat(self.sizes, 2)
-        matrix = np.vstack([columns, math.sqrt(_RIDGE) * np.eye(2 * len(laws))])
-        wanted = np.concatenate([target[:-1], [pin * target[-1]], np.zeros(2 * len(laws))])
+        matrix = np.vstack([columns, math.sqrt(goal.freedom.ridge) * np.eye(2 * len(laws))])
+        wanted = np.concatenate([goal.direction, [pin * goal.equilateral], np.zeros(2 * len(laws))])
         self.basis, triangle = np.linalg.qr(matrix)
         self.parts = np.linalg.solve(triangle, self.basis.T @ wanted).reshape(-1, 2) / self.sizes[:, None]
         self.left = wanted - self.basis @ (self.basis.T @ wanted)
@@ -120,27 +135,27 @@ def _pinned(signals: np.ndarray, pin: float) -> np.ndarray:
     return np.concatenate([signals, np.broadcast_to([[pin], [0]], (len(signals), 2, 1))], axis=2)
 
 
-def _moved(laws: list[Law], step: np.ndarray) -> list[Law]:
+def _moved(laws: list[Law], step: np.ndarray, lowest: float) -> list[Law]:
     moved, start = [], 0
     for exponents, products in laws:
         exponents = exponents + step[start : start + products + 1] @ _MOVES[: products + 1]
-        room = np.maximum(exponents.real - _LOWEST, 0)
-        moved.append(Law(_LOWEST * (1 - 3 * room / room.sum()) + 1j * exponents.imag, products))
+        room = np.maximum(exponents.real - lowest, 0)
+        moved.append(Law(lowest * (1 - 3 * room / room.sum()) + 1j * exponents.imag, products))
         start += products + 1
     return moved
 
 
-def _tuned(metric: _Metric, solution: _Solution, target: np.ndarray, steps: int) -> _Solution:
+def _tuned(goal: _Goal, solution: _Solution, steps: int) -> _Solution:
     """Levenberg and Marquardt's method on the exponents, with the weights solved for at each step."""
     damping = 1.0  # in units of the misfit
     for _ in range(steps):
-        slopes = metric.slopes(solution.laws, solution.weights)
+        slopes = goal.metric.slopes(solution.laws, solution.weights)
         slopes = np.pad(slopes, ((0, len(solution.left) - len(slopes)), (0, 0)))
         slopes -= solution.basis @ (solution.basis.T @ slopes)
         curvature, gradient = slopes.T @ slopes, slopes.T @ solution.left
         while True:
             step = np.linalg.solve(curvature + damping * solution.misfit * np.eye(len(gradient)), gradient)
-            trial = _Solution(metric, _moved(solution.laws, step), target)
+            trial = _Solution(goal, _moved(solution.laws, step, goal.freedom.lowest))
             if trial.misfit < solution.misfit:
                 break
             if (damping := 8 * damping) > _MOST_DAMPING:
@@ -152,35 +167,38 @@ def _tuned(metric: _Metric, solution: _Solution, target: np.ndarray, steps: int)
     return solution
 
 
-def _gains(listed: np.ndarray, basis: np.ndarray, left: np.ndarray) -> np.ndarray:
+def _gains(listed: np.ndarray, basis: np.ndarray, left: np.ndarray, ridge: float) -> np.ndarray:
     """By how much each listed law would lower the misfit, with no exponent tuned."""
     count, _, size = listed.shape
     flat = listed.reshape(-1, size)
     shared = (flat @ basis[:size]).reshape(count, 2, -1)
     gram = np.einsum("lpd,lqd->lpq", listed, listed)
-    gram += _RIDGE * np.trace(gram.T)[:, None, None] * np.eye(2) - np.einsum("lpd,lqd->lpq", shared, shared)
+    gram += ridge * np.trace(gram.T)[:, None, None] * np.eye(2) - np.einsum("lpd,lqd->lpq", shared, shared)
     along = (flat @ left[:size]).reshape(count, 2, 1)
     return (along * np.linalg.solve(gram, along)).sum((1, 2))
 
 
-def sums_for(survey: Survey, direction: np.ndarray, equilateral: float, most_products: int) -> Iterator[Sum]:
+def sums_for(
+    survey: Survey, direction: np.ndarray, equilateral: float, freedom: Freedom, most_products: int
+) -> Iterator[Sum]:
     """Ever longer sums that fit a shape whose signal is `direction`, of length 1, and whose S(1,1,1) is given."""
     metric, laws, signals = _catalogue(survey)
     listed, costs = _pinned(signals, _LOOSE_PIN), np.array([law.products for law in laws])
-    target = np.append(direction, equilateral)
+    allowed = np.array([law.exponents.real.min() >= freedom.lowest for law in laws])
+    goal = _Goal(metric, direction, equilateral, freedom)
     chosen: list[Law] = []
-    basis, left = np.zeros((len(target), 0)), np.append(direction, _LOOSE_PIN * equilateral)
+    basis, left = np.zeros((survey.size + 1, 0)), np.append(direction, _LOOSE_PIN * equilateral)
     while room := most_products - sum(law.products for law in chosen):
-        gains, misfit = _gains(listed, basis, left), float(left @ left)
+        gains, misfit = _gains(listed, basis, left, freedom.ridge), float(left @ left)
         # The best law of each cost is tried, and the one that gains most for each of its products is kept.
         trials = []
         for cost in range(1, min(room, 3) + 1):
-            law = laws[int(np.where(costs == cost, gains, -1).argmax())]
-            trials.append(_tuned(metric, _Solution(metric, [*chosen, law], target), target, _TRIAL_STEPS))
+            law = laws[int(np.where(allowed & (costs == cost), gains, -1).argmax())]
+            trials.append(_tuned(goal, _Solution(goal, [*chosen, law]), _TRIAL_STEPS))
         best = min(trials, key=lambda trial: math.log(trial.misfit / misfit) / trial.laws[-1].products)
-        best = _tuned(metric, best, target, _STEPS)
+        best = _tuned(goal, best, _STEPS)
         chosen, basis, left = best.laws, best.basis, best.left
-        final = _Solution(metric, chosen, target, _TIGHT_PIN)
+        final = _Solution(goal, chosen, _TIGHT_PIN)
         each = np.einsum("lp,lpd->ld", final.parts, final.signals)
         length = float(np.linalg.norm(each.sum(0))) or math.inf
         cosine = float(each.sum(0) @ direction) / length

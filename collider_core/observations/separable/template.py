@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import permutations
+from itertools import chain, permutations
 from typing import Any
 
 import numpy as np
@@ -15,16 +15,18 @@ from collider_core.model.errors import AccuracyError
 from collider_core.model.theory import Theory
 from collider_core.model.triangles import momenta
 from collider_core.observations.margin import name_of
-from collider_core.observations.separable.powers import Law, Sum, sums_for
+from collider_core.observations.separable.powers import GENTLE, STEEP, Law, Sum, sums_for
 from collider_core.observations.shapes import Shape, checked_tilt, respond, theory_of, tilted
 from collider_core.observations.survey import Survey, as_survey
 
 __all__ = ["Separable", "separable"]
 
 COSINE = 0.999
-# Twice what the default cosine should ever take. The fit gives up there within some seconds.
+# Twice what the default cosine should ever take. The fit gives up there after about ten seconds.
 MAX_TERMS = 40
 _MOST_TERMS = 200
+# Gentle laws get this many terms for each nine of the cosine, before steep ones are tried.
+_GENTLE_TERMS = 3.3
 # The amplitude may be off by this share of the angle between shape and template: 0.45% at the default cosine.
 _AMPLITUDE_SHARE = 0.1
 
@@ -115,7 +117,9 @@ def separable(
         raise ValueError(f"cosine = {wanted!r} is not allowed: it must lie between 0 and 1")
     direction, strength, equilateral, _ = respond(survey, s).seen()
     known, reached = theory_of(s), []
-    for found in sums_for(survey, direction, equilateral / strength, limit):
+    sums = partial(sums_for, survey, direction, equilateral / strength)
+    patience = min(limit, math.ceil(-_GENTLE_TERMS * math.log10(1 - wanted)))
+    for found in chain(sums(GENTLE, patience), sums(STEEP, limit)):
         reached.append(found)
         if found.cosine >= wanted and abs(found.amplitude - 1) <= _AMPLITUDE_SHARE * math.sqrt(1 - wanted**2):
             quality = found.cosine, found.amplitude, found.cancellation
@@ -125,7 +129,7 @@ def separable(
     best = max(reached, key=lambda one: one.cosine)
     raise AccuracyError(
         f"the separable template does not reach a cosine of {wanted} at the right amplitude in {limit} terms: the best "
-        f"has {best.cosine:.8g}, at an amplitude of {best.amplitude:.4f}. Ask for a lower cosine, or allow more terms"
+        f"has {best.cosine:.15g}, at an amplitude of {best.amplitude:.4f}. Ask for a lower cosine, or allow more terms"
     )
 
 
