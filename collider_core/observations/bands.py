@@ -20,7 +20,7 @@ from collider_core.observations.shapes import Shape, Window, respond, respond_to
 
 __all__ = ["BandFit", "Bands"]
 
-# About an octave apart where the CMB has weight, which follows μ_eff up to about 4.
+# About an octave apart where the CMB has weight, which shows an oscillation up to μ_eff = π/ln 2.
 _KNOTS = np.array([0.001, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0])
 # Bins that span a narrow range still get this many bands.
 _FEWEST = 5

@@ -1,8 +1,8 @@
 """Running a scan, from its plan to its dataset."""
 
 import math
-import warnings
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
