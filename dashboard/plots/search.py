@@ -24,7 +24,7 @@ class Searched(NamedTuple):
 
 def _refined(found: Search, intervals: bool) -> Search:
     """A search keeps what it has computed off the grid. That takes seconds, so a worker asks for it first."""
-    asked = [found.cautions]
+    asked: list[object] = [found.cautions]
     if intervals:
         asked += [found.fnl_interval(), found.coupling_interval()]
     return found

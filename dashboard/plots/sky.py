@@ -25,7 +25,7 @@ def sky_plot(kappa: float) -> Plot:
     sides = np.roll(corners, -1) - corners
     centres = _HALF * ((2 * np.arange(_CELLS) + 1) / _CELLS - 1)
     points = centres + 1j * centres[:, None]
-    ripples = sum(np.cos(2 * np.pi / _WAVELENGTH * (side.conjugate() * points).real) for side in sides)
+    ripples = np.cos(2 * np.pi / _WAVELENGTH * (sides.conjugate() * points[..., None]).real).sum(axis=-1)
     arrows = [_arrow(_ARROW * corner, _ARROW * (corner + side)) for corner, side in zip(corners, sides, strict=True)]
     line = np.concatenate([np.append(arrow, np.nan) for arrow in arrows])
     temperature = Axis("temperature", "temperature", r"\text{temperature}", label="Temperature")

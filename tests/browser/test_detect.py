@@ -19,7 +19,7 @@ from collider_core import (
     tnl,
     trispectrum,
 )
-from dashboard.plots.parts.words import described, number
+from dashboard.plots.parts.words import SURVEY_WEIGHT, described, number
 from dashboard.plots.puzzle import Puzzle
 
 pytestmark = pytest.mark.browser
@@ -40,6 +40,8 @@ def test_the_forecast_follows_the_theory_and_the_survey(visit):
     mu_eff, errors = visitor.lines("coupling")["error for π̇³"]
     last = Theory(m2=1.25, mu_eff=mu_eff[-1])
     assert errors[-1] == pytest.approx(forecast(template(last, "pidot3"), "ground") / abs(fnl(last, "pidot3")))
+    assert SURVEY_WEIGHT in visitor.text(".ratios")
+    expect(visitor.page.locator(".more-below")).to_be_in_viewport()
     assert all(title.startswith("Forecast") for title in visitor.texts(".chart h2"))
     visitor.type("Frequency", 20)
     assert "resolves μeff only up to 15" in visitor.text(".lead")
@@ -58,8 +60,8 @@ def test_an_uploaded_measurement_is_searched_and_a_click_sets_the_theory(visit):
     assert "short.csv was not read" in visitor.text(".message")
     visitor.upload("<b>mine</b>.csv", text.encode())
     np.testing.assert_allclose(visitor.cells("search"), found.snr.T)
-    assert described(found.theory).replace("_", "") in visitor.text(".best")
-    assert "p ≤ 0.001" in visitor.text(".lead")
+    assert described(found.refined_theory).replace("_", "") in visitor.text(".best")
+    assert "none of 1,000 draws of noise did as well" in visitor.text(".lead")
     assert all("mock data" in visitor.text(part).lower() for part in (".lead", ".chart h2", ".best", ".own"))
     assert visitor.text(".file") == "<b>mine</b>.csv"
 

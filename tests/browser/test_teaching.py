@@ -31,7 +31,8 @@ def test_the_tour_is_a_stage_that_asks_before_it_shows(visit, options, least):
     visitor.click("Take the tour")
     for number, step in enumerate(steps, 1):
         for revealed in (False, True):
-            assert visitor.text(".story").startswith(f"Step {number} of {len(steps)}")
+            assert visitor.text(".story").startswith(step.title)
+            expect(page.get_by_role("combobox", name="Go to a step")).to_have_value(str(number))
             assert page.locator(".answer").count() == revealed
             assert page.locator(".lead, .caption, .readouts, .link:visible").count() == 0
             (plot,) = page.locator(".plot").all()
@@ -50,13 +51,17 @@ def test_the_tour_is_a_stage_that_asks_before_it_shows(visit, options, least):
 
 
 def test_the_tour_says_when_its_slider_has_left_the_text(visit):
-    visitor = visit("?step=2")
+    visitor = visit("?step=3")
     visitor.slide("Mass", 0.5)
     expect(visitor.page.locator(".link")).to_be_visible()
     visitor.click("Go back to it")
-    assert visitor.settings["m2"] == "3"
+    assert visitor.settings["m2"] == "3.5"
     visitor.page.keyboard.press("ArrowLeft")
-    assert (visitor.settings["step"], visitor.settings["revealed"]) == ("1", "1")
+    assert (visitor.settings["step"], visitor.settings["revealed"]) == ("2", "1")
+    visitor.page.get_by_role("combobox", name="Go to a step").select_option("8")
+    assert visitor.text(".story").startswith("Where to look")
+    visitor.click("π̇³")  # as its question asks
+    assert "π̇³" in visitor.text(".chart h2")
 
 
 def test_a_link_restores_the_state_and_reports_its_bad_values(visit):
@@ -151,7 +156,7 @@ def test_axe_finds_nothing(visit, theme):
     visitor.click("More (1 chosen)")
     visitor.click("Export")
     others = (
-        ["tab=scan&points=5", "tab=four", "step=2&revealed=1"] if theme == "dark" else ["tab=anatomy", "tab=detect"]
+        ["tab=scan&points=5", "tab=four", "step=7&revealed=1"] if theme == "dark" else ["tab=anatomy", "tab=detect"]
     )
     for query in ["", *others]:
         if query:

@@ -47,6 +47,7 @@ def test_no_other_module_uses_a_private_name_of_theirs():
     assert not methods & {name for name in dir(pn.viewable.Viewer) + dir(internals.Script) if name.startswith("_")} - {
         "_abc_impl",
         "_data_model",
+        "_data_model__initialized",
     }
 
 

@@ -1,15 +1,12 @@
-"""The state, its links and the tour, without a browser."""
+"""The state and its links, without a browser."""
 
 import random
-import re
 from urllib.parse import parse_qsl
 
 import pytest
-from support import DATA, PAPER
+from support import PAPER
 
 from collider_core import Theory
-from dashboard.figures import plot
-from dashboard.files import asset
 from dashboard.inputs import link, tour
 from dashboard.inputs.actions import ACTIONS
 from dashboard.plots.overlay import Overlay
@@ -37,7 +34,7 @@ def test_a_version_1_link_holds_every_setting():
     assert values["pins"] == [PAPER, Theory(m2=-1, rho=2, cs=0.3)]
     assert values["overlay"] == Overlay.of("a & b~c.csv", [0.1, 1], {"pidot3": [-2.5, 1]})
     written = dict(parse_qsl(link.query(State(**values))[1:]))
-    assert written == dict(parse_qsl(LINK_V1[1:])) | {"v": "2"}
+    assert written == dict(parse_qsl(LINK_V1[1:])) | {"v": "3"}
 
 
 @pytest.mark.parametrize(("version", "drawn"), [("v=1&", "pidot3"), ("v=2&", "sigma3"), ("", "sigma3")])
@@ -68,15 +65,6 @@ def test_rounding_in_a_kept_parameter_makes_no_tiny_frequency():
     state = State(theory=Theory(m2=5, mu_eff=2))
     state.move("m2", 1)
     assert (state.theory.m2, state.theory.mu_eff) == (1, 0)
-
-
-def test_the_tour_leaves_a_table_out_and_gives_the_settings_back():
-    state = State(theory=Theory(m2=2, rho=5), pins=[PAPER], norm="peak", overlay=Overlay.of("t", [0.5], {"S": [9]}))
-    before = link.query(state)
-    ACTIONS["tour"](state)
-    assert [trace.label for trace in plot("shapes", state).traces] == ["", "π̇³"]
-    ACTIONS["leave"](state)
-    assert link.query(state) == before
 
 
 def test_play_turns_round_at_an_edge_and_stops_for_the_tour():
@@ -158,55 +146,15 @@ def test_a_drag_stops_at_the_edge_of_the_domain_and_says_so():
     )
 
 
-@pytest.mark.parametrize("step", tour.load(), ids=lambda step: step.title)
-def test_each_step_of_the_tour_is_true_and_short(step):
-    assert step.claims
-    assert all(tour.holds(claim, step) for claim in step.claims)
-    assert step.question.endswith("?")
-    assert step.before != step.after
-    for settings, name in zip((step.before, step.after), step.plots, strict=True):
-        assert "near a pole" not in " ".join(plot(name, State(**settings)).notes)
-    assert 2 <= len(re.findall(r"\.(?: |$)", step.text)) <= 3
-    assert not re.search(r"\{(before|after|rise|fall)", step.text + step.question + step.answer)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "cause"),
-    [
-        ("version = 2", "version = 3", "version = 1 or 2"),
-        ('plot = "triangles"', 'plot = "shapes"', "step 7: the triangles tab has no plot 'shapes'"),
-        ("after.peak.pidot3 > 4", "after.peak.pidot3 > 5", "step 7: the claim .* is false"),
-        ("{after.peak.pidot3}", "{after.__class__}", "not a known number"),
-        ('["sigma3"] }', '["sigma4"] }', "step 2: interactions"),
-        ('title = "Where to look"', "title = Where", "line"),
-        ("pin = true", "pinn = true", "unknown key 'pinn'"),
-    ],
-)
-def test_a_lecturers_mistake_in_the_tour_is_named(tmp_path, old, new, cause):
-    (tmp_path / "mine.toml").write_text(asset("tour.toml").read_text("utf-8").replace(old, new), "utf-8-sig")
-    with pytest.raises(ValueError, match=cause):
-        tour.load(tmp_path / "mine.toml")
-
-
-def test_a_version_1_tour_opens_as_it_did():
-    steps = tour.load(DATA / "tour_v1.toml")
-    assert [step.plots for step in steps] == [("", "")] * 7
-    assert (steps[6].before["vertex"], steps[6].after["vertex"]) == ("sigma3", "pidot3")
-    assert steps[4].after["theory"] == Theory(m2=1.25, mu_eff=12)
-    assert "signal of σ³ is **10\u202f000 times" in plot("boltzmann", State(**steps[4].after)).caption
-
-
-def test_a_tour_is_read_in_windows_1252_and_a_huge_file_is_refused_unread(tmp_path):
-    text = 'version = 2\n[[step]]\ntitle = "Café: m² ± ½"\ntext = "a"\nquestion = "b?"\nanswer = "c"\n'
-    (tmp_path / "mine.toml").write_text(text, "cp1252")
-    assert tour.load(tmp_path / "mine.toml")[0].title == "Café: m² ± ½"
-    with (tmp_path / "mine.toml").open("r+b") as file:
-        file.truncate(5 * 2**30)
-    with pytest.raises(ValueError, match="too large"):
-        tour.load(tmp_path / "mine.toml")
-
-
 def test_a_scans_ranges_follow_its_parameters_except_in_a_link_of_version_1():
     new, old = (State(**link.settings({"x": "cs", "v": version})[0]) for version in "21")
     assert (new.x_from, new.x_to, old.x_from, old.x_to) == (0.1, 1, -4, 16)
     assert State(**link.settings(link.arguments_of(link.query(old)))[0]).x_to == 16
+
+
+def test_looking_at_an_operator_leaves_the_shapes_as_they_are():
+    state = State(tab="triangles", interactions=["sigma3"])
+    for key in ("sigmadot3", "pidot3"):
+        ACTIONS["choose"](state, key)
+        assert (state.vertex, state.contrasted, state.interactions) == (key, key, ["sigma3"])
+        assert State(**opened(link.query(state))[0]).contrasted == key

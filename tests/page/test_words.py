@@ -1,13 +1,14 @@
-"""Captions and the tour are true of the numbers."""
+"""Captions are true of the numbers."""
 
 import numpy as np
 import pytest
+from scipy.interpolate import RegularGridInterpolator
 from support import PAPER
 
 from collider_core import INTERACTIONS, Theory, collider_signal, fnl, forecast_theory, peak, shape, suppression
 from dashboard.components.glossary import GLOSSARY, TERM
 from dashboard.components.markup import prose, table
-from dashboard.figures import State, plot
+from dashboard.figures import State, plot, view
 from dashboard.plots.parts.words import number, with_error
 
 FAINT, LIGHT = Theory(m2=1.25, mu_eff=30), Theory(m2=0.5, rho=0.3)
@@ -23,20 +24,24 @@ FAINT, LIGHT = Theory(m2=1.25, mu_eff=30), Theory(m2=0.5, rho=0.3)
         ("shapes", {"theory": Theory(m2=1.25, mu_eff=0.2), "norm": "peak"}, "14 decades", "oscillates"),
         ("shapes", {"theory": LIGHT}, "too light", "oscillates"),
         ("shapes", {"theory": Theory(m2=6, mu_eff=3.6)}, "almost zero", "oscillates"),
-        ("shapes", {"theory": Theory(m2=1.25, mu_eff=0)}, "too light", "almost zero"),
-        ("triangles", {}, "4.39 times** its equilateral size; the stripes", "folded"),
+        ("shapes", {"theory": Theory(m2=1.25, mu_eff=0)}, "grows with its logarithm", "follows a power"),
+        ("shapes", {"theory": Theory(m2=1.25, rho=1)}, "grows with its logarithm", "follows a power"),
+        ("shapes", {"theory": Theory(m2=1.25, rho=0.999)}, "nearly the logarithm", "follows a power"),
+        ("collapsed", {"theory": Theory(m2=1.25, rho=1)}, "grows with its logarithm", "follows a power"),
+        ("triangles", {}, "4.39 times** its equilateral size; the log axis shows", "the stripes are"),
+        ("triangles", {"log": True}, "the stripes are", "the log axis"),
         ("triangles", {"theory": FAINT}, "largest on the equilateral", "stripes"),
         ("triangles", {"theory": FAINT, "log": True}, "largest on the equilateral", "stripes"),
-        ("triangles", {"vertex": "sigma3"}, "largest on the equilateral", "stripes"),
+        ("triangles", {"vertex": "sigma3"}, "largest on the equilateral", "the stripes are"),
         ("triangles", {"theory": LIGHT, "vertex": "sigma3"}, "keeps growing", "stripes"),
         (
             "boltzmann",
             {"theory": Theory(rho=0.5, mu_eff=3)},
-            "This theory is weakly mixed; at the same",
+            "this weakly mixed theory's signal",
             "in this strongly",
         ),
         ("boltzmann", {"focus": "sigma3"}, "**about as loud** in this strongly mixed theory as at", "times"),
-        ("boltzmann", {"theory": LIGHT}, "too light", "times"),
+        ("boltzmann", {"theory": LIGHT}, "does not oscillate", "times"),
         ("scan", {"points": 12}, "is a pole", "click"),
         ("scan", {"points": 12, "norm": "none"}, "click", "pole"),
     ],
@@ -54,6 +59,45 @@ def test_the_bracket_compares_like_with_like(theory):
     drawn = plot("boltzmann", State(theory=theory))
     assert f"**{number(strong / weak, 2)} times louder**" in drawn.caption
     assert drawn.traces[-1].y == pytest.approx([collider_signal(theory, "pidot3").amplitude])
+
+
+@pytest.mark.parametrize(
+    ("norm", "words"), [("equilateral", "With S(1,1,1) = 1"), ("peak", "With peak |S| = 1"), ("none", "Not normalised")]
+)
+def test_the_boltzmann_headline_names_its_normalisation_and_never_rests_on_a_pole(norm, words):
+    assert plot("boltzmann", norm=norm).caption.startswith(words)
+    strong, weak = (
+        collider_signal(Theory(mu_eff=2, **given), "sigma3", normalize=False).amplitude
+        for given in ({"m2": 1.25}, {"rho": 0.5})
+    )
+    caption = plot("boltzmann", f"?interactions=sigma3&m2=1.25&mu_eff=2&norm={norm}").caption
+    assert f"Not normalised, the signal of σ³ is **{number(strong / weak, 2)} times louder**" in caption
+
+
+@pytest.mark.parametrize(("keys", "end"), [(["pidot3"], 1), (["sigma3", "pidot3"], 0.2)])
+def test_pidot3_is_divided_by_five_only_beside_others(keys, end):
+    curve = plot("shapes", interactions=keys).traces[-1]
+    assert (curve.y[-1], "÷ 5" in curve.label) == (pytest.approx(end), end != 1)
+
+
+@pytest.mark.parametrize("quantity", ["amplitude", "fnl", "cos_local"])
+def test_a_scans_contours_carry_their_values_and_its_colour_bar_has_ticks_to_both_ends(quantity):
+    drawn = plot("scan", points=8, quantity=quantity)
+    shaded, values = drawn.map, [mark for mark in drawn.marks if mark.backed]
+    assert len(values) >= 3
+    shade_at = RegularGridInterpolator(
+        (shaded.y, shaded.x), np.nan_to_num(shaded.shades), bounds_error=False, fill_value=None
+    )
+    for mark in values:
+        assert shaded.ticks[min(shaded.ticks, key=lambda tick: abs(tick - shade_at((mark.y, mark.x))))] == mark.text
+    assert [min(shaded.ticks), max(shaded.ticks)] == pytest.approx(shaded.limits, abs=0.1 * np.ptp(shaded.limits))
+
+
+@pytest.mark.parametrize(("name", "held"), [("weak_mixing", {"rho": 0.5}), ("strong_mixing", {"m2": 1.25})])
+def test_the_released_plots_of_weak_and_strong_mixing_are_given(name, held):
+    (line,) = (trace for trace in plot(name, interactions=["pidot3"]).traces if trace.column == "pidot3")
+    assert line.y[-1] == pytest.approx(collider_signal(Theory(mu_eff=line.x[-1], **held), "pidot3").amplitude)
+    assert len(view(name)) >= 4
 
 
 def test_each_time_derivative_brings_a_power_of_the_frequency_except_in_pidot_sigma2():
