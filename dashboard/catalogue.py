@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from collider_core import Theory
-from dashboard.plots import anatomy, four, four_paths, puzzle, reach
+from dashboard.plots import anatomy, four, four_paths, measured, puzzle, reach
 from dashboard.plots.amplitude import amplitude_plot, mixing_plot
 from dashboard.plots.boltzmann import Contrast, gap_plot
 from dashboard.plots.exponents import EXPONENT_SPAN, exponent_plot, prefactor_plot
@@ -13,9 +13,10 @@ from dashboard.plots.overlay import residual_plot
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.paths import Path
 from dashboard.plots.parts.plane import Plane, fixed_parameters
+from dashboard.plots.parts.sources import planck_is_cached
 from dashboard.plots.parts.spec import Plot
 from dashboard.plots.scan import FORECASTS, plane_plot
-from dashboard.plots.search import upload_plot
+from dashboard.plots.search import source_plot
 from dashboard.plots.shapes import ShapeOptions, pointed_plot, shape_plot
 from dashboard.plots.sky import sky_plot
 from dashboard.plots.triangles import triangle_plot
@@ -53,8 +54,9 @@ def plane_of(s: State, searching: bool = False) -> Plane:
     fixed, ranges = fixed_parameters(s.x, s.y, s.theory, s.hold), ((s.x_from, s.x_to), (s.y_from, s.y_to))
     quantity, norm = ("snr", "equilateral") if searching else (s.quantity, s.norm)
     survey = s.survey if quantity in FORECASTS else "planck"
-    data = s.measurement if quantity == "snr" and not searching else None
-    return Plane(s.x, s.y, *ranges, fixed, quantity, s.choice(s.focus), norm, s.points, survey, data)
+    source = s.source if quantity == "snr" and not searching else None
+    margin = s.margin if searching else ()
+    return Plane(s.x, s.y, *ranges, fixed, quantity, s.choice(s.focus), norm, s.points, survey, source, margin)
 
 
 def puzzle_of(state: State) -> tuple[puzzle.Puzzle, tuple[puzzle.Guess, ...]]:
@@ -108,16 +110,33 @@ def _scan(state: State) -> list[Chart]:
     ]
 
 
+def _puzzle(state: State) -> list[Chart]:
+    hidden, guesses = puzzle_of(state)
+    plane = Chart("guesses", "Your guesses", puzzle.guesses_plot, (hidden, guesses), click="pick_guess")
+    if state.solved:
+        plane = Chart("search", "Likelihood", puzzle.answer_plot, (hidden, guesses), click="pick_guess")
+    return [
+        Chart("bands", "The mock data", puzzle.data_plot, (hidden, guesses[-1], state.solved)),
+        plane,
+        Chart("progress", "Your fits", puzzle.progress_plot, (hidden, guesses)),
+    ]
+
+
+def _fits(state: State) -> list[Chart]:
+    theory, choice, source = state.theory, state.choice(state.focus), state.source
+    along = theory, state.hold, choice, source, state.survey, state.margin, tuple(state.pins)
+    return [
+        Chart("bands", "The data", measured.source_bands_plot, (theory, choice, source, state.margin)),
+        Chart("limits", "Limits", measured.limits_plot, along, click="pick_frequency"),
+        Chart("search", "Search", source_plot, (plane_of(state, searching=True), source, theory), click="pick_cell"),
+    ]
+
+
 def _detect(state: State) -> list[Chart]:
     if state.detect == "puzzle":
-        hidden, guesses = puzzle_of(state)
-        first = Chart("guesses", "Your guesses", puzzle.guesses_plot, (hidden, guesses), click="pick_guess")
-        if state.solved:
-            first = Chart("search", "Likelihood", puzzle.answer_plot, (hidden, state.theory), click="pick_guess")
-        return [first, Chart("progress", "Your fits", puzzle.progress_plot, (hidden, guesses))]
-    if state.detect == "fit" and state.measurement:
-        args = plane_of(state, searching=True), state.measurement, state.theory
-        return [Chart("search", "Search", upload_plot, args, click="pick_cell")]
+        return _puzzle(state)
+    if (state.detect == "fit" and state.measurement) or (state.detect == "planck" and planck_is_cached()):
+        return _fits(state)
     along = state.theory, state.hold, state.choice(state.focus), state.survey, tuple(state.pins)
     return [
         Chart("reach", "Error on fNL", reach.fnl_plot, along, click="pick_frequency"),

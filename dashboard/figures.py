@@ -10,8 +10,8 @@ from dashboard.catalogue import TABS, off_the_tabs
 from dashboard.exports.picture import STYLE, Look, draw
 from dashboard.inputs import link
 from dashboard.plots.overlay import Overlay
+from dashboard.plots.parts.sources import Upload
 from dashboard.plots.parts.spec import Plot
-from dashboard.plots.upload import Upload
 from dashboard.state import State
 
 if TYPE_CHECKING:
@@ -19,10 +19,13 @@ if TYPE_CHECKING:
 
 __all__ = ["STYLE", "Look", "Overlay", "Plot", "State", "Upload", "draw", "plot", "view"]
 
+_DATA = 'detect="planck" after fetch_measurement("planck"), or detect="fit" with measurement='
 # Plots that only some settings bring to the page.
 _NEEDS = {
     "residuals": "overlay=",
-    "search": 'detect="fit" with measurement=, or detect="puzzle" with solved=True',
+    "bands": _DATA + ', or detect="puzzle"',
+    "limits": _DATA,
+    "search": _DATA + ', or detect="puzzle" with solved=True',
     "guesses": 'detect="puzzle"',
     "progress": 'detect="puzzle"',
 }

@@ -12,11 +12,11 @@ from dashboard.plots.overlay import Comparison, Overlay
 from dashboard.plots.parts.choices import BOOST_INVARIANT, CHOICES, Choice
 from dashboard.plots.parts.norms import NORMS
 from dashboard.plots.parts.plane import DEFAULT_RANGES
+from dashboard.plots.parts.sources import STANDARD_MARGIN, Planck, Source, Upload
 from dashboard.plots.parts.spec import PARAMETER_AXES
 from dashboard.plots.parts.words import in_symbols
 from dashboard.plots.scan import QUANTITY_AXES
 from dashboard.plots.shapes import ShapeOptions
-from dashboard.plots.upload import Upload
 
 __all__ = ["State"]
 
@@ -26,7 +26,7 @@ MAX_PINS = 4
 _MAX_GUESSES = 60
 LARGEST_INPUT = 1e6
 # Parameters that last only as long as the visit, and are in no link.
-FLEETING = ("message", "playing", "pointer", "checked", "guesses", "interrupted")
+FLEETING = ("message", "playing", "pointer", "checked", "guesses", "interrupted", "fetching")
 
 # Where the sliders end until a typed value or a preset takes them further: (start, end, step).
 RANGES = {"m2": (-10.0, 30.0, 0.05), "rho": (0.0, 10.0, 0.02), "mu_eff": (0.0, 10.0, 0.02), "cs": (0.05, 1.0, 0.01)}
@@ -49,6 +49,14 @@ def _choice(default: str, objects: Iterable[str], doc: str | None = None) -> Any
 
 def _range_end(default: float) -> Any:
     return param.Number(default, bounds=(-LARGEST_INPUT, LARGEST_INPUT))
+
+
+def _in_two_moves(*guesses: tuple[int, Theory, str]) -> bool:
+    """Whether m² alone was changed and then ρ alone, or the other way round. That is one guess."""
+    (puzzle, start, key), (_, halfway, _), (_, end, _) = guesses
+    alike = all((guess[0], guess[2]) == (puzzle, key) for guess in guesses)
+    corners = (end.m2, start.rho), (start.m2, end.rho)
+    return alike and start.m2 != end.m2 and start.rho != end.rho and (halfway.m2, halfway.rho) in corners
 
 
 class State(param.Parameterized):
@@ -92,9 +100,10 @@ class State(param.Parameterized):
     quantity = _choice("amplitude", QUANTITY_AXES)
     points = param.Integer(48, bounds=(2, int(LARGEST_INPUT)))
 
-    detect = _choice("forecast", ["forecast", "fit", "puzzle"], doc="What the Detect tab shows.")
+    detect = _choice("forecast", ["forecast", "planck", "fit", "puzzle"], doc="What the Detect tab shows.")
     survey = _choice("planck", SURVEYS)
     measurement = param.ClassSelector(class_=Upload, default=None, instantiate=False)
+    marginalize = param.Boolean(False, doc="Whether fits to data allow for equilateral and orthogonal shapes.")
     puzzle = param.Integer(1, bounds=(1, int(LARGEST_INPUT)), doc="Which mock data hide a particle.")
     solved = param.Boolean(False, doc="Whether the puzzle's answer is shown.")
 
@@ -116,12 +125,22 @@ class State(param.Parameterized):
 
     guesses = param.List([], doc="The latest (puzzle, theory, interaction) that were tried.")
     interrupted = param.Dict(None, doc="The settings that the tour took over from, and gives back.")
+    fetching = param.Integer(0, doc="Which click on the button is having Planck's file downloaded, or 0.")
+
+    @param.depends("detect", "tab", "step", watch=True)
+    def _forget_download(self) -> None:
+        """Coming back to the button must not start a download."""
+        self.fetching = 0
 
     @param.depends("theory", "focus", "detect", "tab", "puzzle", watch=True, on_init=True)
     def _note_guess(self) -> None:
         guess = self.puzzle, self.theory, self.focus
-        if (self.tab, self.detect) == ("detect", "puzzle") and [guess] != self.guesses[-1:]:
-            self.guesses = [*self.guesses[1 - _MAX_GUESSES :], guess]
+        if (self.tab, self.detect) != ("detect", "puzzle") or [guess] == self.guesses[-1:]:
+            return
+        kept = self.guesses[1 - _MAX_GUESSES :]
+        if len(kept) > 1 and _in_two_moves(kept[-2], kept[-1], guess):
+            kept.pop()
+        self.guesses = [*kept, guess]
 
     def move(self, name: str, value: float, stop_at_edge: bool = False) -> None:
         """Change one parameter of the theory, with the held one fixed.
@@ -214,6 +233,15 @@ class State(param.Parameterized):
         """The interaction on the Boltzmann tab. Where `focus` was left at π̇³, as in version 1, it is a chosen one."""
         unchosen = self.focus == "pidot3" and self.keys and self.focus not in self.keys and not self.picked
         return str(self.interactions[-1] if unchosen else self.focus)
+
+    @property
+    def source(self) -> Source | None:
+        """The data that are fitted."""
+        return Planck() if self.detect == "planck" else self.measurement
+
+    @property
+    def margin(self) -> tuple[str, ...]:
+        return STANDARD_MARGIN if self.marginalize else ()
 
     def choice(self, key: str) -> Choice:
         return Choice.of(key, self.couplings)

@@ -87,7 +87,9 @@ def _swatch(color: str, dash: Dash, weight: float, alpha: float, marker: str) ->
     width = 2.4 * weight
     dashes = " ".join(f"{length * width * 0.75:g}" for length in dash) or "none"
     sample = f'<path d="M0 6H30" stroke-width="{width:g}" stroke-dasharray="{dashes}"/>'
-    if marker:
+    if marker == "area":
+        sample = '<path d="M4 0H26V12H4Z" stroke="none"/>'
+    elif marker:
         sample = f'<circle cx="15" cy="6" r="4.2" stroke-width="1.5" fill-opacity="{int(marker != "circle")}"/>'
     look = f'style="color: {ink(color)}" opacity="{alpha:.2g}"'
     return Markup(f'<svg class="swatch" viewBox="0 0 30 12" aria-hidden="true" {look}>{sample}</svg>')

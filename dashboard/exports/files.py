@@ -4,13 +4,15 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
-from collider_core import __version__, format_scan
+from collider_core import Theory, __version__, format_scan, format_template, separable, template
 from dashboard.catalogue import TABS, off_the_tabs, plane_of
 from dashboard.exports.picture import WIDTHS, Look, picture
 from dashboard.exports.table import FORMATS, table
 from dashboard.handout.document import handout
 from dashboard.handout.grid import PAGE_LIMIT, Grid
 from dashboard.inputs import link
+from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.sources import sample_file
 from dashboard.plots.scan import scanned
 from dashboard.state import State
 from dashboard.work.later import need, need_spread
@@ -59,10 +61,24 @@ def _handout(state: State, options: dict[str, Any]) -> Export:
     return Export("handout.html", lambda: need_spread(handout, grid).encode())
 
 
+def _separable_text(theory: Theory, choice: Choice, survey: str) -> str:
+    return format_template(separable(template(theory, choice.spec), survey))
+
+
+def templated(state: State) -> Choice:
+    """The interaction whose separable template is exported: the tab's one, or else the last that was chosen."""
+    return TABS[state.tab].alone(state) or state.choice(state.interactions[-1] if state.interactions else state.focus)
+
+
 def export_of(state: State, options: dict[str, Any]) -> Export:
     """The export that the menu's `options` ask for. `state` must not change afterwards."""
     if options["format"] == "handout":
         return _handout(state, options)
+    if options["format"] == "sample":
+        return Export("sample.csv", lambda: sample_file().encode())
+    if options["format"] == "template":
+        asked = state.theory, templated(state), state.survey
+        return Export(f"template_{asked[1].key}.csv", lambda: need(_separable_text, *asked).encode())
     if options["format"] == "scan":
         return Export("scan_dataset.csv", lambda: format_scan(scanned(plane_of(state)).result).encode())
     charts = TABS[state.tab].charts(state) + off_the_tabs(state)

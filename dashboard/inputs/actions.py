@@ -3,6 +3,7 @@
 import base64
 import math
 import os
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -12,8 +13,8 @@ from dashboard.inputs import link, tour
 from dashboard.plots.amplitude import path_through
 from dashboard.plots.overlay import Overlay
 from dashboard.plots.parts.choices import CHOICES
+from dashboard.plots.parts.sources import Upload, sample_file
 from dashboard.plots.puzzle import HIDDEN_IN
-from dashboard.plots.upload import Upload
 from dashboard.state import PRESETS, RANGES, State
 from dashboard.work.later import need
 
@@ -132,6 +133,10 @@ def _upload_measurement(state: State, name: str, content: str | None) -> None:
         state.measurement = file if file.data else None
 
 
+def _try_sample(state: State) -> None:
+    state.measurement = Upload("sample.csv", base64.b64encode(sample_file().encode()).decode())
+
+
 def _detect(state: State, mode: str) -> None:
     """A puzzle starts from the interaction and the sound speed of its hidden particle."""
     if mode == "puzzle" and state.detect != "puzzle":
@@ -162,6 +167,8 @@ ACTIONS: dict[str, Callable[..., object]] = {
     "point": _point,
     "upload_table": _upload_table,
     "upload_measurement": _upload_measurement,
+    "try_sample": _try_sample,
+    "fetch_planck": lambda state: state.param.update(fetching=time.time_ns()),
     "detect": _detect,
     "pick_guess": _pick_guess,
     "next_puzzle": lambda state: _set(state, "puzzle", str(state.puzzle + 1)),

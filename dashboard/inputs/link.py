@@ -13,8 +13,8 @@ from collider_core import DOMAIN, INTERACTIONS, OPERATORS, Theory
 from dashboard.plots.overlay import Overlay
 from dashboard.plots.parts.choices import CHOICES
 from dashboard.plots.parts.plane import DEFAULT_RANGES
+from dashboard.plots.parts.sources import Upload
 from dashboard.plots.parts.spec import PARAMETER_AXES
-from dashboard.plots.upload import Upload
 from dashboard.state import FLEETING, LARGEST_INPUT, LINKED, MAX_PINS, State
 
 # Unless given, `vertex` and `focus` follow the last of `interactions`, and a scan's ranges follow its parameters.

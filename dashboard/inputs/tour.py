@@ -19,6 +19,7 @@ from collider_core import (
     Theory,
     collapsed_signal,
     collider_signal,
+    fit_theory,
     fnl,
     forecast_theory,
     peak,
@@ -28,6 +29,7 @@ from collider_core import (
 from dashboard.catalogue import TABS, Chart, off_the_tabs
 from dashboard.files import asset
 from dashboard.inputs import link
+from dashboard.plots.parts.sources import Planck, planck_is_cached
 from dashboard.plots.parts.words import number
 from dashboard.state import State
 
@@ -62,6 +64,9 @@ _OF_INTERACTION: dict[str, Callable[[Theory, str], float]] = {
     "sigma_fnl": lambda theory, key: forecast_theory(theory, key).sigma_fnl,
     "snr": lambda theory, key: forecast_theory(theory, key).snr,
     "missed": lambda theory, key: 100 * forecast_theory(theory, key).missed,
+    "planck_fnl": lambda theory, key: fit_theory(theory, key, Planck().data).fnl,
+    "planck_sigma": lambda theory, key: fit_theory(theory, key, Planck().data).sigma,
+    "planck_snr": lambda theory, key: abs(fit_theory(theory, key, Planck().data).snr),
     "collapsed_amplitude": lambda theory, key: collapsed_signal(theory, key).amplitude,
     "collapsed_frequency": lambda theory, key: collapsed_signal(theory, key).frequency,
 }
@@ -156,7 +161,7 @@ def _step(entry: dict[str, Any], version: int) -> Step:
     words = ("title", "text", "question", "answer")
     if missing := [name for name in words if not isinstance(entry.get(name), str)]:
         raise ValueError(f"it needs a {missing[0]} in quotes")
-    if unknown := set(entry) - {*words, "before", "after", "claims", "pin", "slider"}:
+    if unknown := set(entry) - {*words, "before", "after", "claims", "pin", "slider", "needs"}:
         raise ValueError(f"it has the unknown key {min(unknown)!r}")
     # An uploaded table is the visitor's own work, and no step throws it away.
     defaults = {name: value for name, value in link.defaults().items() if name not in (*KEPT, *_UPLOADED)}
@@ -181,19 +186,24 @@ def _step(entry: dict[str, Any], version: int) -> Step:
 
 
 @lru_cache(maxsize=4)
-def _parsed(text: str) -> tuple[Step, ...]:
+def _parsed(text: str, planck: bool) -> tuple[Step, ...]:
     document = tomllib.loads(text)
     entries = document.get("step")
     if document.get("version") not in VERSIONS:
         raise ValueError(f"it must begin with version = {' or '.join(map(str, VERSIONS))}")
     if not (isinstance(entries, list) and entries and all(isinstance(entry, dict) for entry in entries)):
         raise ValueError("it has no [[step]]")
-    steps = []
+    steps, needs = [], {"": True, "planck": planck, "no planck": not planck}
     for index, entry in enumerate(entries, 1):
         try:
-            steps.append(_step(entry, int(document["version"])))
+            if (needed := str(entry.get("needs", ""))) not in needs:
+                raise ValueError('its needs must be "planck" or "no planck"')
+            if needs[needed]:
+                steps.append(_step(entry, int(document["version"])))
         except (ValueError, AccuracyError, ZeroDivisionError) as error:
             raise ValueError(f"step {index}: {error}") from None
+    if not steps:
+        raise ValueError("each of its steps needs what is not there")
     return tuple(steps)
 
 
@@ -201,7 +211,7 @@ def load(path: Path | None = None) -> tuple[Step, ...]:
     """The steps in `path`, or in the file that COLLIDER_TOUR names, or the built-in ones."""
     path = path or Path(os.environ.get(ENVIRONMENT_VARIABLE) or asset("tour.toml"))
     try:
-        return _parsed(read_text(path, _MAX_BYTES))
+        return _parsed(read_text(path, _MAX_BYTES), planck_is_cached())
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise ValueError(f"The tour in {path.name} cannot be used: {cause}") from None

@@ -27,6 +27,7 @@ _PASSING = [
     "resume",
     "dismiss",
     "check",
+    "fetch_planck",
     "back",
 ]
 

@@ -5,11 +5,13 @@ from typing import Any
 
 from dashboard.components import widgets
 from dashboard.components.markup import paragraph
+from dashboard.exports.files import templated
 from dashboard.exports.table import FORMATS
 from dashboard.inputs import tour
 from dashboard.page.part import Part
 
 _WIDTHS = {"two": "Two columns (17.8 cm)", "one": "One column (8.6 cm)"}
+_TEMPLATE = "The shape as a short sum of products, for estimators that work on maps"
 _HANDOUT = paragraph("A handout is one file that needs no server. Its two sliders run LOW:HIGH:COUNT.", "small soft")
 _HANDOUT += paragraph("It takes half a minute, or some minutes without m² or with c_s < 1.", "small soft")
 
@@ -28,6 +30,9 @@ class ExportMenu(Part):
 
     def _plots(self) -> dict[str, str]:
         return {chart.label: chart.name for chart in tour.charts_on_show(self.state, tour.current(self.state))}
+
+    def _template(self) -> str:
+        return f"Separable template of {templated(self.state)}"
 
     def layout(self) -> list[Any]:
         self.session.actions["menu"] = lambda: setattr(self, "opened", True)
@@ -50,6 +55,7 @@ class ExportMenu(Part):
             self._option(widgets.select("Width", _WIDTHS, "option", "width", classes="wide")),
             self.control(widgets.switch(titled, "option", "title"), value=lambda: [titled] * int(options["title"])),
             widgets.box("formats", *(self.button(label, "export", suffix) for suffix, label in FORMATS.items())),
+            self.follow(self.button("Template", "export", "template", title=_TEMPLATE), label=self._template),
             widgets.button("Copy link", "copy", classes="copy ruled", data_remark="It holds every setting."),
             widgets.text(_HANDOUT, "ruled"),
             *ranges,

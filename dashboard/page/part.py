@@ -77,7 +77,9 @@ class Part(pn.viewable.Viewer):
     def words(self, rule: _Rule, classes: str = "", **attributes: Any) -> Any:
         return self.follow(widgets.text("", classes, **attributes), object=lambda: str(rule()))
 
-    def computed(self, name: str, draw: Callable[[Any], Markup], call: _Rule, classes: str = "") -> Any:
+    def computed(
+        self, name: str, draw: Callable[[Any], Markup], call: _Rule, classes: str = "", busy: str = "Computing…"
+    ) -> Any:
         """`draw` of what `call()`, a function and its arguments, gives. It fades as one while it is out of date."""
 
         def html() -> Markup:
@@ -85,7 +87,9 @@ class Part(pn.viewable.Viewer):
             previewed = outcome.pending and not outcome.stale  # a preview is a plot, and no use here
             if outcome.error:
                 return Markup('<p class="note" role="alert">{}</p>').format(outcome.error)
-            content = paragraph("Computing…", "soft") if outcome.value is None or previewed else draw(outcome.value)
+            if previewed or outcome.value is None or (outcome.pending and outcome.value == ""):
+                return paragraph(busy, "soft")
+            content = draw(outcome.value)
             return Markup('<div class="{}">{}</div>').format("block stale" if outcome.stale else "block", content)
 
         return self.words(html, classes or name)

@@ -8,10 +8,11 @@ from functools import lru_cache
 import numpy as np
 
 from collider_core import AccuracyError, Measurement, Theory, fit_theory, mock_measurement, template
+from dashboard.plots.measured import bands_plot
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.norms import require_quick
 from dashboard.plots.parts.plane import Plane, plane_frame
-from dashboard.plots.parts.spec import DASHED, INK, Axis, Plot, Trace, guide
+from dashboard.plots.parts.spec import DASHED, INK, MUTED, Axis, Plot, Trace, guide
 from dashboard.plots.parts.words import described, number
 from dashboard.plots.reach import SURVEY_NAMES
 from dashboard.plots.search import search_plot
@@ -23,6 +24,8 @@ _SIGNAL_TO_NOISE = 30.0
 # Δχ² of a 95% region in two parameters.
 _AS_GOOD = 5.99
 _PLANE = Plane("m2", "rho", (-1.0, 9.0), (1.0, 6.0), (("cs", 1.0),), "snr", HIDDEN_IN, "equilateral", 41)
+# Where the CMB has its weight, about three bands in a period of the fastest hidden oscillation.
+_KNOTS = (0.001, 0.01, 0.03, 0.06, 0.1, 0.15, 0.22, 0.32, 0.47, 0.68, 1.0)
 
 Guess = tuple[Theory, Choice]
 
@@ -88,7 +91,7 @@ def verdict(puzzle: Puzzle, guess: Guess, solved: bool) -> str:
         return f"The mock data hid {described(puzzle.theory)}; yours is off by {size}."
     if chi2 < _AS_GOOD:
         return f"With {size}, your theory fits the mock data as well as the hidden one, to within the noise."
-    return f"Mock data hide a particle, and you miss it by {size}: click the map, or move m² and ρ, to get below 6."
+    return f"Mock data hide a particle: move m² and ρ to lay your curve on them. You miss by {size}; get below 6."
 
 
 def _hints(guess: Guess) -> tuple[str, ...]:
@@ -96,8 +99,19 @@ def _hints(guess: Guess) -> tuple[str, ...]:
     return (f"The hidden particle interacts by {HIDDEN_IN}, with c_s = 1.",) * (choice != HIDDEN_IN or theory.cs != 1)
 
 
-def guesses_plot(puzzle: Puzzle, guesses: tuple[Guess, ...]) -> Plot:
-    """The plane, with a circle for each guess that grows with its fit. The last guess is the current theory."""
+def data_plot(puzzle: Puzzle, guess: Guess, solved: bool) -> Plot:
+    """The mock data's bands under the guess's best fit, and once it is solved, under the hidden theory's."""
+    plot = bands_plot(*guess, puzzle.data, knots=_KNOTS)
+    traces = plot.traces
+    if solved:
+        answer = bands_plot(puzzle.theory, HIDDEN_IN, puzzle.data, knots=_KNOTS).traces[1]
+        traces = (replace(answer, label="the hidden theory", color=MUTED, dash=DASHED, column="hidden"), *traces)
+    notes = (note for note in plot.notes if "degrees of freedom" not in note)  # a large χ² is the guess's fault
+    return replace(plot, traces=traces, notes=(*_hints(guess), *notes), settings=plot.settings | puzzle.settings)
+
+
+def _trail(puzzle: Puzzle, guesses: tuple[Guess, ...]) -> tuple[Trace, ...]:
+    """A circle for each guess, which grows with its fit. The last guess is the current theory."""
     circles = [
         Trace(
             f"Δχ² = {chi2:.1f}",
@@ -116,10 +130,12 @@ def guesses_plot(puzzle: Puzzle, guesses: tuple[Guess, ...]) -> Plot:
     trail = replace(
         guide("", m2, rho), label="your path; a larger circle fits better", legend=True, column="rho", more=fits
     )
+    return trail, *circles
+
+
+def guesses_plot(puzzle: Puzzle, guesses: tuple[Guess, ...]) -> Plot:
     plot = replace(plane_frame(_PLANE, "guesses", "", None), title=f"Mock data, puzzle {puzzle.number}: your guesses")
-    return replace(
-        plot, traces=(trail, *circles), notes=_hints(guesses[-1]), settings=puzzle.settings | {"cs": guesses[-1][0].cs}
-    )
+    return replace(plot, traces=_trail(puzzle, guesses), settings=puzzle.settings | {"cs": guesses[-1][0].cs})
 
 
 def progress_plot(puzzle: Puzzle, guesses: tuple[Guess, ...]) -> Plot:
@@ -150,9 +166,13 @@ def progress_plot(puzzle: Puzzle, guesses: tuple[Guess, ...]) -> Plot:
     )
 
 
-def answer_plot(puzzle: Puzzle, theory: Theory) -> Plot:
-    plot, hidden = search_plot(_PLANE, puzzle.data, theory, likelihood=True), puzzle.theory
+def answer_plot(puzzle: Puzzle, guesses: tuple[Guess, ...]) -> Plot:
+    plot, hidden = search_plot(_PLANE, puzzle.data, guesses[-1][0], likelihood=True), puzzle.theory
     answer = Trace("the hidden theory", np.array([hidden.m2]), np.array([hidden.rho]), weight=2.4, marker="circle")
+    path, *circles = _trail(puzzle, guesses)
+    trail = replace(path, label="your path"), *(circle for circle in circles if circle.marker == "circle")
     return replace(
-        plot, traces=(*plot.traces, answer), settings=plot.settings | puzzle.settings | {"hidden_theory": hidden}
+        plot,
+        traces=(*trail, *plot.traces, answer),
+        settings=plot.settings | puzzle.settings | {"hidden_theory": hidden},
     )

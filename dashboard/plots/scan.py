@@ -12,6 +12,7 @@ from collider_core import FOUR_POINT_QUANTITIES, QUANTITIES, SURVEY_QUANTITIES, 
 from dashboard.plots.parts.maps import angular, centred, contours, linear, logarithmic, zero_contour
 from dashboard.plots.parts.norms import NORMS
 from dashboard.plots.parts.plane import Plane, plane_frame, sharpened, with_theory
+from dashboard.plots.parts.sources import kind_of, provenance
 from dashboard.plots.parts.spec import DASHED, DOTTED, INK, RED, Axis, Map, Plot, Trace
 from dashboard.plots.parts.words import FLAT_WEIGHT, in_symbols
 
@@ -105,7 +106,8 @@ class Scanned(NamedTuple):
     plot: Plot
 
 
-def _scanned(plane: Plane, points: int, data: Measurement | None, **sharing: Any) -> Scanned:
+def _scanned(plane: Plane, points: int, data: Measurement | None, label: str, **sharing: Any) -> Scanned:
+    """`label` tells apart two measurements with the same numbers."""
     # f_NL or t_NL shows where the poles are. With the peak, f_NL also turns one normalisation into another.
     divisor, zero = ("tnl", "t_NL = 0") if plane.quantity in FOUR_POINT_QUANTITIES else ("fnl", "S(1,1,1) = 0")
     quantities = [plane.quantity, divisor, *["peak"] * (plane.norm == "peak" and plane.quantity == "amplitude")]
@@ -132,21 +134,25 @@ def _scanned(plane: Plane, points: int, data: Measurement | None, **sharing: Any
         meaning = meaning.replace("normalized ", "")
     source: dict[str, object] = {"survey": plane.survey} if plane.quantity in FORECASTS else {}
     if data:
-        source |= {"data": data.label, "mock": data.mock}
-    title = f"{'Mock data: ' * bool(data and data.mock)}{shaded.axis.text}{subject}"
+        source |= provenance(data)
+    title = f"{kind_of(data)}: {shaded.axis.text}{subject}" if data else f"{shaded.axis.text}{subject}"
     plot = plane_frame(plane, "scan", title, shaded)
     landmarks = (*_landmarks(plane), Trace(zero, *zeros, RED, weight=0.9)) if crossed else _landmarks(plane)
     lines, values = contours(shaded, landmarks)
     notes = [f"Blank cells: {'; '.join(blank)}."] if blank else []
     if plane.quantity.startswith("cos_"):
         notes.append(FLAT_WEIGHT)
+    subtitle = f"survey: {plane.survey}" if plane.quantity in FORECASTS else ""
+    if data and data.credit:
+        notes.append(data.credit)
+        subtitle = data.label
     plot = replace(
         plot,
         caption=caption,
         traces=(lines, *landmarks),
         marks=values,
         notes=tuple(notes),
-        subtitle=f"survey: {plane.survey}" * (plane.quantity in FORECASTS),
+        subtitle=subtitle,
         settings=plot.settings
         | {shaded.axis.column: meaning, "power": result.attrs["power"], **source}
         | (NORMS[plane.norm].settings if plane.quantity in _NORMALISED else {}),
@@ -155,9 +161,10 @@ def _scanned(plane: Plane, points: int, data: Measurement | None, **sharing: Any
 
 
 def scanned(plane: Plane) -> Scanned:
-    if plane.quantity == "snr" and not plane.upload:
-        raise ValueError("A fit needs data: upload a measurement on the Detect tab.")
-    return sharpened(_scanned, plane, plane.upload and plane.upload.data, reason="Scanning…")
+    if plane.quantity == "snr" and not plane.source:
+        raise ValueError("A fit needs data: choose Planck's on the Detect tab, or upload a measurement there.")
+    data = plane.source.data if plane.source else None
+    return sharpened(_scanned, plane, data, data.label if data else "", reason="Scanning…")
 
 
 def plane_plot(plane: Plane, theory: Theory) -> Plot:

@@ -5,14 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from collider_core import Fit, Measurement, Search, Theory, fit_theory, search
-from dashboard.plots.parts.choices import Choice
+from collider_core import Measurement, Search, Theory, search
 from dashboard.plots.parts.maps import linear, logarithmic, zero_contour
 from dashboard.plots.parts.plane import Plane, plane_frame, sharpened, with_theory
+from dashboard.plots.parts.sources import Source, kind_of, provenance
 from dashboard.plots.parts.spec import DASHED, RED, Axis, Plot, Trace
-from dashboard.plots.parts.words import described, in_symbols, number
-from dashboard.plots.upload import Upload
-from dashboard.work.later import need
+from dashboard.plots.parts.words import described, in_symbols, listed, number
 
 _LEAST_CHI2 = 1.0
 
@@ -40,8 +38,9 @@ def _caption(found: Search, plane: Plane, source: str) -> str:
     return f"{start}; **none** of {len(found.noise_peaks):,} draws of noise did as well."
 
 
-def _searched(plane: Plane, points: int, data: Measurement, likelihood: bool, **sharing: Any) -> Searched:
-    found = search(data, plane.choice.spec, **plane.parameters(points), **sharing)
+def _searched(plane: Plane, points: int, data: Measurement, label: str, likelihood: bool, **sharing: Any) -> Searched:
+    """`label` tells apart two measurements with the same numbers."""
+    found = search(data, plane.choice.spec, marginalize=plane.margin, **plane.parameters(points), **sharing)
     final = points == plane.points
     if final:
         executor = sharing.get("executor")
@@ -75,21 +74,27 @@ def _searched(plane: Plane, points: int, data: Measurement, likelihood: bool, **
     ]
     across, up = (np.array([getattr(theory, name)]) for name in (plane.x, plane.y))
     best = Trace("best fit", across, up, RED, weight=1.4, marker="dot")
-    source = "mock data" if data.mock else "the measurement"
-    plot = plane_frame(
-        plane, "search", f"{'Mock data: ' * data.mock}{shaded.axis.text} for {plane.choice.formula}", shaded
-    )
+    source = kind_of(data) if data.credit else kind_of(data).lower()
+    subtitle = f"best fit: {described(theory)}"
+    notes = list(found.cautions) if final else []
+    if plane.margin:
+        notes.append(f"Each fit is marginalised over {listed(plane.margin)}.")
+        subtitle += ", marginalised"
+    if data.credit:
+        notes.append(data.credit)
+        subtitle += f"\n{label}"
+    plot = plane_frame(plane, "search", f"{kind_of(data)}: {shaded.axis.text} for {plane.choice.formula}", shaded)
     plot = replace(
         plot,
         caption=_caption(found, plane, source) if final else f"A coarse first look at {source}.",
         traces=(*regions, best),
         map=replace(shaded, reasons=np.asarray(reasons)),
-        notes=found.cautions if final else (),
-        subtitle=f"best fit: {described(theory)}",
+        notes=tuple(notes),
+        subtitle=subtitle,
         settings=plot.settings
+        | provenance(data)
         | {
-            "data": data.label,
-            "mock": data.mock,
+            "marginalized": " ".join(plane.margin) or "none",
             "best_theory": theory,
             "best_cell": found.theory,
             "global_p": found.chance,
@@ -99,24 +104,16 @@ def _searched(plane: Plane, points: int, data: Measurement, likelihood: bool, **
 
 
 def searched(plane: Plane, data: Measurement, likelihood: bool = False) -> Searched:
-    return sharpened(_searched, plane, data, likelihood, reason="Searching…")
+    return sharpened(_searched, plane, data, data.label, likelihood, reason="Searching…")
 
 
 def search_plot(plane: Plane, data: Measurement, theory: Theory, likelihood: bool = False) -> Plot:
     return with_theory(lambda: searched(plane, data, likelihood).plot, theory)
 
 
-def upload_plot(plane: Plane, file: Upload, theory: Theory) -> Plot:
-    return search_plot(plane, file.data, theory)
+def source_plot(plane: Plane, source: Source, theory: Theory) -> Plot:
+    return search_plot(plane, source.data, theory)
 
 
-def upload_search(plane: Plane, file: Upload) -> Search:
-    return searched(plane, file.data).result
-
-
-def upload_fit(theory: Theory, choice: Choice, file: Upload) -> Fit:
-    return need(_fit, theory, choice, file.data)
-
-
-def _fit(theory: Theory, choice: Choice, data: Measurement) -> Fit:
-    return fit_theory(theory, choice.spec, data)
+def source_search(plane: Plane, source: Source) -> Search:
+    return searched(plane, source.data).result

@@ -24,15 +24,15 @@ from dashboard.views import VIEWS
 
 
 class _Handle(Part):
-    """The slider of the parameter that is swept."""
+    """The slider of the parameter that is swept, or the two that the puzzle names."""
 
     classes = "handle column"
 
     def variant(self) -> Hashable:
-        return self.state.sweep
+        return ("m2", "rho") if (self.state.tab, self.state.detect) == ("detect", "puzzle") else (self.state.sweep,)
 
     def layout(self) -> list[Any]:
-        return [self.theory_slider(self.state.sweep)]
+        return [self.theory_slider(name) for name in self._variant]
 
 
 class _OpenTab(Part):

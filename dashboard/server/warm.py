@@ -39,7 +39,7 @@ def warm_up() -> None:
     pool.submit(os.getpid)
     for name in ("asyncio", "bokeh.server.protocol_handler", "tornado.application"):
         logging.getLogger(name).addFilter(_worth_logging)
-    for name in ("xarray", "dashboard.server.app", "dashboard.components.maps"):
+    for name in ("xarray", "pooch", "dashboard.server.app", "dashboard.components.maps"):
         importlib.import_module(name)
     # The workers start on the opening page's slower plot, which every visitor then shares.
     results = Results(Jobs(lambda: None, lambda: True))

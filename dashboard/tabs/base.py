@@ -15,7 +15,7 @@ from dashboard.plots.parts.words import number
 from dashboard.state import MAX_PINS, State
 
 DECADES = {n: number(10.0**-n) for n in range(1, 13)}
-_SURVEYS = {"planck": "Planck", "ground": "Ground-based", "cosmic_variance": "Cosmic-variance limit"}
+SURVEY_LABELS = {"planck": "Planck", "ground": "Ground-based", "cosmic_variance": "Cosmic-variance limit"}
 
 
 class TabView(View):
@@ -75,7 +75,7 @@ class TabView(View):
         )
 
     def survey_control(self, **rules: Any) -> Any:
-        return self.select("survey", "Survey", _SURVEYS, **rules)
+        return self.select("survey", "Survey", SURVEY_LABELS, **rules)
 
     def weak_path_slider(self) -> Any:
         low, high = State.param.weak_rho.bounds

@@ -1,81 +1,43 @@
-"""The Detect tab: a survey's forecast, a fit to an uploaded measurement, and a puzzle made of mock data."""
+"""The Detect tab: a survey's forecast, fits to Planck's measurement or an uploaded one, and a puzzle of mock data."""
 
-import math
 from collections.abc import Hashable
 from typing import Any
 
 from markupsafe import Markup
 
-from collider_core import SURVEYS, Fit, Search, Theory
+from collider_core import Theory, measurement_source
 from dashboard.catalogue import plane_of, puzzle_of
 from dashboard.components import widgets
-from dashboard.components.markup import heading, paragraph, prose, table
+from dashboard.components.markup import heading, paragraph
 from dashboard.components.widgets import box, text
 from dashboard.inputs import link
-from dashboard.plots import puzzle, reach
+from dashboard.plots import measured, puzzle, reach
 from dashboard.plots.parts.choices import Choice
-from dashboard.plots.parts.words import SURVEY_WEIGHT, described, number, with_error
-from dashboard.plots.search import upload_fit, upload_search
-from dashboard.tabs.base import TabView
+from dashboard.plots.parts.sources import download_planck
+from dashboard.plots.search import source_search
+from dashboard.tabs.base import SURVEY_LABELS, TabView
+from dashboard.tabs.results import best_fit, forecast_numbers, this_fit
+from dashboard.work.later import need
 
-_MODES = {"forecast": "Forecast", "fit": "Fit a measurement", "puzzle": "Find the particle"}
-_INVITATION = Markup(
-    "<h2>Planck's measured shape</h2><p>O. Philcox measured it in 171 bins (arXiv:2603.17004). Get the file "
-    "<code>data/planck_binned_shape.bin</code> from <code>github.com/lucaspinolCNRS/exact-collider</code>, and upload "
-    "it here. This page downloads nothing.</p><h2>Any other measurement</h2><p>A text table with the columns x, y, d "
-    "and sigma, or a covariance. If that comes from simulations, give their number in a line such as "
-    "<code># simulations: 400</code>. See docs/measurements.md.</p>"
+_MODES = {"forecast": "Forecast", "planck": "Planck's data", "fit": "Fit a measurement", "puzzle": "Find the particle"}
+_LAYOUT = Markup(
+    "<h2>Your own measurement</h2><p>A text table with the columns x, y, d and sigma, or a covariance. If that comes "
+    "from simulations, give their number in a line such as <code># simulations: 400</code>. The layout of "
+    "<code>planck_binned_shape.bin</code> is read too. See docs/measurements.md.</p><p>The sample is mock data.</p>"
 )
 
 
-def _table(rows: dict[str, str]) -> Markup:
-    return table((prose(name), prose(value)) for name, value in rows.items())
+def _planck_source() -> Markup:
+    source = measurement_source("planck")
+    html = Markup(
+        "<p>{}</p><p>The file is not ours, so it does not come with this page. The button downloads its 238 kB once, "
+        "to the machine that serves the page, from <code>{}</code></p>"
+    )
+    return heading("Planck's measurement of the shape") + html.format(source.credit, source.url)
 
 
-def _remark(words: str, classes: str = "small soft") -> Markup:
-    """The core's sentences, whose σ and A are not our symbols."""
-    return Markup('<p class="{}">{}</p>').format(classes, words)
-
-
-def _forecast_numbers(found: reach.Reach) -> Markup:
-    html = heading(f"The forecast for this theory, with {reach.SURVEY_NAMES[found.survey]}")
-    if found.chosen and found.guaranteed:
-        sign, cosines = math.copysign(1, found.chosen.fnl), found.chosen.cosines.items()
-        html += _table(
-            {
-                f"Error on f_NL, for {found.choice}": number(found.chosen.sigma_fnl),
-                f"Error on {reach.coupling_name(found.choice)}": number(found.chosen.sigma_coupling),
-                "Its smallest detectable value (S/N = 3)": number(found.chosen.detectable_coupling),
-                "Missed by the standard searches": f"{found.chosen.missed:.0%}",
-                **{f"Cosine of S/S(1,1,1) with {name}": number(round(sign * value, 2)) for name, value in cosines},
-                "f_NL that symmetry guarantees": number(found.guaranteed.fnl),
-                "Its S/N": number(found.guaranteed.snr, 2),
-            }
-        )
-    instrument = SURVEYS[found.survey].instrument
-    return html + _remark(f"{SURVEY_WEIGHT} The forecast assumes {instrument}. {reach.OPTIMISTIC}")
-
-
-def _fit_rows(fit: Fit) -> dict[str, str]:
-    rows = {"|S/N|": f"{abs(fit.snr):.1f}", "χ² / degrees of freedom": f"{number(fit.chi2, 4)} / {fit.dof}"}
-    rows["f_NL at fixed theory"] = with_error(fit.fnl, fit.sigma)
-    if fit.coupling is not None and fit.sigma_coupling is not None:
-        rows["Coupling at fixed theory"] = with_error(fit.coupling, fit.sigma_coupling)
-    return rows
-
-
-def _best(found: Search) -> Markup:
-    rows = _fit_rows(found.refined)
-    for name, (low, high) in (("f_NL", found.fnl_interval()), ("Coupling", found.coupling_interval())):
-        rows[f"{name} at 68%, for any theory"] = f"{number(low)} to {number(high)}"
-    remark = f"For this plane and interaction alone, {found.chance}."
-    title = heading("Best fit, to mock data" if found.mock else "Best fit")
-    return title + paragraph(described(found.refined_theory)) + _table(rows) + _remark(remark)
-
-
-def _own(fit: Fit) -> Markup:
-    title = heading("This theory, in mock data" if fit.mock else "This theory")
-    return title + _table(_fit_rows(fit)) + (_remark(" ".join(fit.cautions), "note") if fit.cautions else "")
+def _downloaded(request: int) -> str:
+    return need(download_planck, request) if request else ""
 
 
 class DetectView(TabView):
@@ -84,17 +46,19 @@ class DetectView(TabView):
     key = "detect"
 
     def variant(self) -> Hashable:
-        return self.state.detect, tuple(self.charts), self.state.detect == "fit" and self.state.measurement
+        detect = self.state.detect
+        return detect, tuple(self.charts), detect == "fit" and self.state.measurement
 
     def layout(self) -> list[Any]:
         modes = self.control(widgets.segments("Mode", _MODES, "detect"), value=lambda: self.state.detect)
-        return {"forecast": self._forecast, "fit": self._measurement, "puzzle": self._puzzle}[self.state.detect](modes)
+        layouts = {"forecast": self._forecast, "planck": self._planck, "fit": self._upload, "puzzle": self._puzzle}
+        return layouts[self.state.detect](modes)
 
     def _asked(self) -> tuple[Theory, Choice, str]:
         return self.state.theory, self.state.choice(self.state.focus), self.state.survey
 
     def _forecast(self, modes: Any) -> list[Any]:
-        numbers = self.computed("forecast", _forecast_numbers, lambda: (reach.reach, *self._asked()), "ratios beside")
+        numbers = self.computed("forecast", forecast_numbers, lambda: (reach.reach, *self._asked()), "ratios beside")
         return [
             self.computed("forecast lead", paragraph, lambda: (reach.headline, *self._asked()), "lead"),
             box("options", modes, self.survey_control(), self.pin_buttons()),
@@ -103,22 +67,51 @@ class DetectView(TabView):
             box("pair below", self.chart("missed", captioned=True), numbers),
         ]
 
-    def _measurement(self, modes: Any) -> list[Any]:
-        state, file = self.state, self.state.measurement
+    def _planck(self, modes: Any) -> list[Any]:
+        if "bands" in self.charts:
+            return self._measurement(modes)
+        download = self.button("Download Planck's measurement", "fetch_planck", classes="primary")
+        news = self.computed("download", paragraph, lambda: (_downloaded, self.state.fetching), busy="Downloading…")
+        return [
+            text(paragraph("Ask the real sky: one download lets every theory be fitted to Planck's data."), "lead"),
+            box("options", modes),
+            box("invitation column", text(_planck_source(), "spaced"), box("row", download), news),
+        ]
+
+    def _upload(self, modes: Any) -> list[Any]:
+        file = self.state.measurement
         upload = self.upload("Upload a measurement", "upload_measurement", "A binned shape and its covariance")
-        if not file:
-            lead = text(paragraph("Upload a measured shape, to fit a whole plane of theories to it."), "lead")
-            return [lead, box("options", modes, upload), text(_INVITATION, "invitation")]
-        size = "" if link.fits("measurement", file) else " (too long to travel in a link)"
+        if file:
+            size = "" if link.fits("measurement", file) else " (too long to travel in a link)"
+            name = text(Markup('<p class="small soft file">{}</p>').format(file.name + size))
+            return self._measurement(
+                modes, box("row push", name, upload, self.button("Remove", "set", "measurement", ""))
+            )
+        samples = self.button("Try a sample", "try_sample"), self.button("Save the sample", "export", "sample")
+        return [
+            text(paragraph("Upload a measured shape, to see it and to fit a whole plane of theories to it."), "lead"),
+            box("options", modes),
+            box("invitation column", text(_LAYOUT, "spaced"), box("row", upload, *samples)),
+        ]
+
+    def _measurement(self, modes: Any, file: Any = None) -> list[Any]:
+        state = self.state
         side = box(
             "beside column",
-            self.computed("best", _best, lambda: (upload_search, plane_of(state, searching=True), file)),
-            self.computed("own", _own, lambda: (upload_fit, state.theory, state.choice(state.focus), file)),
-            text(Markup('<p class="small soft file">{}</p>').format(file.name + size)),
-            box("row", upload, self.button("Remove", "set", "measurement", "")),
+            self.computed("best", best_fit, lambda: (source_search, plane_of(state, searching=True), state.source)),
+            self.computed("own", this_fit, lambda: (measured.own_fit, *self.charts["bands"].args)),
         )
-        options = box("options", modes, *self.plane_controls())
-        return [self.lead("search"), options, box("pair with-side", self.chart("search"), side)]
+        margin = self.switch("marginalize", "Marginalise over equilateral and orthogonal")
+        return [
+            self.lead("bands"),
+            box("options", modes, file or self.pin_buttons()),
+            box("pair shorter", self.chart("bands"), self.chart("limits")),
+            box("options", margin, self.select("survey", "Forecast for", SURVEY_LABELS)),
+            self.more_below("a search over a plane of theories, and the chance that noise does as well"),
+            self.lead("search"),
+            box("options", *self.plane_controls()),
+            box("pair with-table", self.chart("search"), side),
+        ]
 
     def _score(self) -> tuple[Any, ...]:
         hidden, guesses = puzzle_of(self.state)
@@ -130,5 +123,7 @@ class DetectView(TabView):
         return [
             self.computed("puzzle lead", paragraph, self._score, "lead"),
             box("options", modes, self.number("puzzle", "Puzzle"), self.survey_control(), buttons),
-            box("pair wide-left", *map(self.chart, self.charts)),
+            box("pair noted", self.chart("bands"), self.chart("search" if self.state.solved else "guesses")),
+            self.more_below("how well each guess fits"),
+            box("pair below", self.chart("progress")),
         ]

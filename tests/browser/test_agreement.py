@@ -108,6 +108,10 @@ class Monkey:
             self.visitor.settle()
 
     def parameter(self):
+        while self.state.step == 1:  # the picture of the sky has no theory to move
+            self.page.locator(".turns .primary button").click()
+            self.expect("turn", 1)
+            self.visitor.settle()
         return self.state.sweep if self.state.step else self.rng.choice(list(SLIDERS))
 
     def arrow(self):

@@ -9,9 +9,9 @@ import numpy as np
 
 from collider_core import Theory
 from dashboard.plots.parts.choices import Choice
+from dashboard.plots.parts.sources import Planck, Source
 from dashboard.plots.parts.spec import INK, PARAMETER_AXES, Limits, Map, Plot, Trace, edges
 from dashboard.plots.parts.words import number
-from dashboard.plots.upload import Upload
 from dashboard.work.later import Pending, need_spread
 
 # A visitor's scan shares the server with the rest of the class.
@@ -37,7 +37,8 @@ class Plane:
     norm: str
     points: int
     survey: str = "planck"
-    upload: Upload | None = None
+    source: Source | None = None  # of a scan's fits
+    margin: tuple[str, ...] = ()  # of a search's
 
     def parameters(self, points: int) -> dict[str, Any]:
         """The keywords of `scan` and `search` for this plane, with `points` on each axis."""
@@ -51,7 +52,7 @@ class Plane:
         return Theory(**{self.x: x, self.y: y}, **dict(self.fixed))
 
     def command(self) -> str:
-        """The command that computes this plane. A fit without an `upload` of its own is a search."""
+        """The command that computes this plane. A fit without a `source` of its own is a search."""
         axes = [
             (name, f"{low:.10g}:{high:.10g}:{self.points}")
             for name, (low, high) in ((self.x, self.x_range), (self.y, self.y_range))
@@ -59,8 +60,12 @@ class Plane:
         flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in (*axes, *self.fixed))
         spec = self.choice.spec
         interaction = spec if isinstance(spec, str) else ",".join(f"{key}={value:.10g}" for key, value in spec.items())
-        flags += f" -i {interaction}" + " --data FILE" * (self.quantity == "snr")
-        if self.quantity == "snr" and not self.upload:
+        flags += f" -i {interaction}"
+        if self.quantity == "snr":
+            flags += " --data planck" if self.source == Planck() else " --data FILE"
+        if self.margin:
+            flags += f" --marginalize {','.join(self.margin)}"
+        if self.quantity == "snr" and not self.source:
             return f"collider fit {flags} -o search.csv"
         flags += f" --survey {self.survey}" * (self.survey != "planck")
         return f"collider scan {flags} -q {self.quantity} -o scan.nc"
