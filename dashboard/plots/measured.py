@@ -1,7 +1,7 @@
 """A measurement and the current theory: the data as bands with the best fit through them, and limits on a coupling."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from dashboard.plots.amplitude import path_through
 from dashboard.plots.parts.attempt import why_zero
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.norms import near_pole, require_quick
-from dashboard.plots.parts.paths import Path
+from dashboard.plots.parts.paths import Path, followed
 from dashboard.plots.parts.pins import Dots
 from dashboard.plots.parts.sources import Source, kind_of, provenance
 from dashboard.plots.parts.spec import DASHED, KAPPA, MU, MUTED, Axis, Plot, Trace, guide, limits
@@ -139,9 +139,15 @@ def source_bands_plot(theory: Theory, choice: Choice, source: Source, margin: Ma
 
 
 def _limits(path: Path, choice: Choice, source: Source, survey: str, margin: Margin) -> Limits:
-    held = {path.fixed: path.value, "cs": path.cs}
-    mu_eff = path.frequencies(_LIMIT_POINTS)
-    return coupling_limits(source.data, choice.spec, mu_eff=mu_eff, survey=survey, marginalize=margin, **held)
+    """A limit has narrow peaks, where the shape is one that the data hardly see, so points are added there."""
+    data, held = source.data, {path.fixed: path.value, "cs": path.cs}
+
+    @cache
+    def limit(mu_eff: float) -> list[float]:
+        return [_limit_of(_fitted(path.at(mu_eff), choice, data, data.label, margin, None))]
+
+    mu_eff = followed(limit, path.frequencies(_LIMIT_POINTS))
+    return coupling_limits(data, choice.spec, mu_eff=mu_eff, survey=survey, marginalize=margin, **held)
 
 
 def _limit_of(result: Fitted) -> float:

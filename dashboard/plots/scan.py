@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from collider_core import FOUR_POINT_QUANTITIES, QUANTITIES, SURVEY_QUANTITIES, TEMPLATES, Measurement, Theory, scan
+from collider_core import (
+    FOUR_POINT_QUANTITIES,
+    QUANTITIES,
+    SURVEY_QUANTITIES,
+    TEMPLATES,
+    Measurement,
+    Theory,
+    fit_theory,
+    scan,
+)
 from dashboard.plots.parts.maps import angular, centred, contours, linear, logarithmic, zero_contour
 from dashboard.plots.parts.norms import NORMS
 from dashboard.plots.parts.plane import Plane, plane_frame, sharpened, with_theory
@@ -143,6 +152,9 @@ def _scanned(plane: Plane, points: int, data: Measurement | None, label: str, **
     if plane.quantity.startswith("cos_"):
         notes.append(FLAT_WEIGHT)
     subtitle = f"survey: {plane.survey}" if plane.quantity in FORECASTS else ""
+    if data and np.isfinite(shaded.values).any():
+        row, column = np.unravel_index(np.nanargmax(shaded.values), shaded.values.shape)
+        notes += fit_theory(plane.at(shaded.x.item(column), shaded.y.item(row)), plane.choice.spec, data).cautions
     if data and data.credit:
         notes.append(data.credit)
         subtitle = data.label

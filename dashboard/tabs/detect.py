@@ -50,7 +50,9 @@ class DetectView(TabView):
         return detect, tuple(self.charts), detect == "fit" and self.state.measurement
 
     def layout(self) -> list[Any]:
-        modes = self.control(widgets.segments("Mode", _MODES, "detect"), value=lambda: self.state.detect)
+        modes = self.control(
+            widgets.segments("Mode", _MODES, "detect", classes="modes"), value=lambda: self.state.detect
+        )
         layouts = {"forecast": self._forecast, "planck": self._planck, "fit": self._upload, "puzzle": self._puzzle}
         return layouts[self.state.detect](modes)
 
@@ -107,7 +109,7 @@ class DetectView(TabView):
             box("options", modes, file or self.pin_buttons()),
             box("pair shorter", self.chart("bands"), self.chart("limits")),
             box("options", margin, self.select("survey", "Forecast for", SURVEY_LABELS)),
-            self.more_below("a search over a plane of theories, and the chance that noise does as well"),
+            self.more_below("a search over a plane of theories, with its p-value"),
             self.lead("search"),
             box("options", *self.plane_controls()),
             box("pair with-table", self.chart("search"), side),

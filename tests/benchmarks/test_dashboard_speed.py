@@ -1,19 +1,22 @@
 """The dashboard in Chromium, alone and beside a class. Everything stays on loopback, and is bounded."""
 
 import asyncio
+import os
 import random
 import statistics
 import subprocess
 import threading
 import time
 
+import binned
 import numpy as np
 import psutil
 import pytest
 import serving
 from student import Student, in_thread
 
-from collider_core import Theory, shape
+from collider_core import Theory, fit_theory, load_measurement, shape
+from dashboard.plots.parts.words import with_error
 
 pytestmark = [pytest.mark.benchmark, pytest.mark.browser]
 
@@ -64,6 +67,18 @@ def test_detects_readouts_follow_a_slider(report, visit, query, what):
     times = repaints(visitor, "Mixing", 20, 400, "")
     assert visitor.box("Mixing").input_value() == "5.16"
     report(f"Slider to the Detect tab's {what}, median", median(times), "150 ms")
+
+
+def test_plancks_answer_follows_a_slider(report, browser, tmp_path):
+    """The file is made up, with as many bins."""
+    (tmp_path / "planck_binned_shape.bin").write_bytes(binned.like_planck())
+    with serving.serve(tmp_path, env=os.environ | {"COLLIDER_CACHE": str(tmp_path)}) as server:
+        visitor = serving.Visitor(browser.new_context(), server.url + "?tab=detect&detect=planck&points=8")
+        times = repaints(visitor, "Frequency", 20, 400, "bands")
+        found = fit_theory(Theory(m2=1.25, mu_eff=5), "pidot3", load_measurement(binned.like_planck()))
+        assert visitor.text(".lead b") == with_error(found.fnl, found.sigma)
+        visitor.page.close()
+    report("Slider to Planck's answer, median", median(times), "150 ms")
 
 
 def test_four_points_follow_a_slider(report, visit):

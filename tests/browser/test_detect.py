@@ -1,7 +1,12 @@
 """The Detect and Four points tabs, in Chromium."""
 
+import os
+
+import binned
 import numpy as np
 import pytest
+import serving
+from mirror import mirror
 from playwright.sync_api import expect
 from support import PAPER
 
@@ -19,7 +24,7 @@ from collider_core import (
     tnl,
     trispectrum,
 )
-from dashboard.plots.parts.words import SURVEY_WEIGHT, described, number
+from dashboard.plots.parts.words import SURVEY_WEIGHT, described, number, with_error
 from dashboard.plots.puzzle import Puzzle
 
 pytestmark = pytest.mark.browser
@@ -61,10 +66,11 @@ def test_an_uploaded_measurement_is_searched_and_a_click_sets_the_theory(visit):
     visitor.upload("<b>mine</b>.csv", text.encode())
     np.testing.assert_allclose(visitor.cells("search"), found.snr.T)
     assert described(found.refined_theory).replace("_", "") in visitor.text(".best")
-    assert "none of 1,000 draws of noise did as well" in visitor.text(".lead")
+    assert "none of 1,000 draws of noise did as well" in visitor.texts(".lead")[1]
     assert all("mock data" in visitor.text(part).lower() for part in (".lead", ".chart h2", ".best", ".own"))
     assert visitor.text(".file") == "<b>mine</b>.csv"
 
+    visitor.page.locator("[data-key=search]").scroll_into_view_if_needed()
     visitor.page.mouse.click(*visitor.screen("search", 3, 2.5))
     theory = Theory(m2=float(visitor.settings["m2"]), rho=float(visitor.settings["rho"]))
     assert (theory.m2, theory.rho) == pytest.approx((3, 2.5), abs=0.02)
@@ -75,10 +81,37 @@ def test_an_uploaded_measurement_is_searched_and_a_click_sets_the_theory(visit):
     np.testing.assert_allclose(visitor.cells("search"), found.snr.T)
 
 
+def test_planck_is_downloaded_only_on_a_click_and_then_follows_the_sliders(browser, tmp_path):
+    cache = tmp_path / "cache"
+    with mirror(b"<html>Sign in</html>") as source:
+        env = os.environ | {"COLLIDER_CACHE": str(cache), "COLLIDER_PLANCK_URL": source.url}
+        with serving.serve(tmp_path, env=env) as server:
+            visitor = serving.Visitor(browser.new_context(), server.url + "?tab=detect&detect=planck&points=2")
+            assert all(words in visitor.text(".invitation") for words in (source.url, "Philcox", "Pinol"))
+            assert source.requests == 0
+            visitor.click("Download Planck's measurement")
+            assert f"put it at {cache}" in visitor.text(".download")
+            assert not list(cache.glob("*"))
+
+            source.contents = binned.like_planck()
+            visitor.click("Download Planck's measurement")
+            visitor.type("Frequency", 4)
+            found = fit_theory(Theory(m2=1.25, mu_eff=4), "pidot3", load_measurement(source.contents))
+            assert visitor.text(".lead").startswith("Planck's real data (Philcox; Pinol)")
+            assert visitor.text(".lead b") == with_error(found.fnl, found.sigma)
+            assert visitor.lines("limits")["95% limit from the data, this theory"][1] == pytest.approx(
+                found.coupling_limit()
+            )
+            assert (source.requests, visitor.errors, visitor.outside) == (2, [], [])
+            visitor.page.close()
+
+
 def test_a_link_gives_everyone_the_same_puzzle_and_hides_its_answer(visit):
     hidden, query = Puzzle(7, "planck").theory, "?tab=detect&detect=puzzle&puzzle=7"
     assert hidden == Theory(m2=2.3, rho=2.46)  # links to it are in circulation
-    visitor = visit(query)
+    visitor = visit(query, viewport={"width": 390, "height": 844})
+    for words in ("Mass", "Mixing"):
+        expect(visitor.slider(words)).to_be_in_viewport()
     start = visitor.text(".lead")
     assert start.startswith("Mock data hide a particle")
     assert visit(query).text(".lead") == start
@@ -88,13 +121,15 @@ def test_a_link_gives_everyone_the_same_puzzle_and_hides_its_answer(visit):
     visitor.type("Mixing", hidden.rho)
     assert "as well as the hidden one" in visitor.text(".lead")
     misfits = visitor.lines("progress")["yours"][1]
-    assert len(misfits) == 3
+    assert len(misfits) == 2
     assert misfits[0] > 6 > misfits[-1]
 
     visitor.click("Reveal")
     assert described(hidden).replace("_", "") in visitor.text(".lead")
     lines = visitor.lines("search")
     assert np.hypot(*np.subtract(lines["best fit"], lines["the hidden theory"])) < 0.6
+    assert len(lines["your path"][0]) == 2
+    assert "the hidden theory" in visitor.lines("bands")
     assert np.nanmin(visitor.cells("search")) == 0
     visitor.click("Next puzzle")
     assert (visitor.settings["puzzle"], "solved" in visitor.settings) == ("8", False)

@@ -17,7 +17,7 @@ def test_the_command_serves_compressed_from_anywhere_with_a_lecturers_own_tour(b
     text = subprocess.check_output([serving.COMMAND, "--print-tour"]).decode()
     (tmp_path / "mine.toml").write_text(text.replace("A shape and its", "My <b>own</b>"), "utf-8")
     with serving.serve(tmp_path, "--tour", "mine.toml", command=[serving.COMMAND], cwd=tmp_path) as server:
-        visitor = serving.Visitor(browser.new_context(), server.url + "?step=1")
+        visitor = serving.Visitor(browser.new_context(), server.url + "?step=2")
         assert visitor.text(".story h2") == "My <b>own</b> squeezed limit"
         visitor.click("Show me")
         assert "π̇³, asymptote" in visitor.lines("shapes")
@@ -102,7 +102,9 @@ def test_a_handout_opens_from_disk_and_shows_the_cores_curves(browser, tmp_path)
     assert page.get_by_role("main").evaluate("(element) => element.scrollWidth <= element.clientWidth")
 
     visitor.click("Take the tour")
-    assert visitor.text(".story").startswith("Step 1 of 6")
+    page.get_by_role("combobox", name="Go to a step").select_option(index=2)
+    assert visitor.text(".story").startswith("Heavy particles are rare")
+    page.get_by_role("combobox", name="Go to a step").select_option(index=0)
     expect(page.locator(".answer")).to_have_count(0)
     visitor.click("Show me")
     kappa, y = visitor.lines("shapes")["π̇³"]

@@ -32,7 +32,9 @@ def test_the_tour_is_a_stage_that_asks_before_it_shows(visit, options, least):
     for number, step in enumerate(steps, 1):
         for revealed in (False, True):
             assert visitor.text(".story").startswith(step.title)
-            expect(page.get_by_role("combobox", name="Go to a step")).to_have_value(str(number))
+            expect(page.get_by_role("combobox", name="Go to a step")).to_have_value(
+                re.compile(f"^Step {number} of {len(steps)}")
+            )
             assert page.locator(".answer").count() == revealed
             assert page.locator(".lead, .caption, .readouts, .link:visible").count() == 0
             (plot,) = page.locator(".plot").all()
@@ -58,7 +60,7 @@ def test_the_tour_says_when_its_slider_has_left_the_text(visit):
     assert visitor.settings["m2"] == "3.5"
     visitor.page.keyboard.press("ArrowLeft")
     assert (visitor.settings["step"], visitor.settings["revealed"]) == ("2", "1")
-    visitor.page.get_by_role("combobox", name="Go to a step").select_option("8")
+    visitor.page.get_by_role("combobox", name="Go to a step").select_option(index=7)
     assert visitor.text(".story").startswith("Where to look")
     visitor.click("π̇³")  # as its question asks
     assert "π̇³" in visitor.text(".chart h2")

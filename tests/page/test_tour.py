@@ -38,10 +38,10 @@ def test_the_tour_leaves_a_table_out_and_gives_the_settings_back():
 
 @pytest.mark.parametrize("step", tour.load(), ids=lambda step: step.title)
 def test_each_step_of_the_tour_is_true_and_short(step):
-    assert step.claims or step.plots[0] in ("sky", "bands")
+    assert step.claims or step.title.endswith("sky")
     assert all(tour.holds(claim, step) for claim in step.claims)
     assert step.question.endswith("?")
-    assert step.before != step.after
+    assert (step.before, step.plots[0]) != (step.after, step.plots[1])
     for settings, name in zip((step.before, step.after), step.plots, strict=True):
         assert "near a pole" not in " ".join(plot(name, State(**settings)).notes)
     assert 2 <= len(re.findall(r"\.(?: |$)", step.text)) <= 3
