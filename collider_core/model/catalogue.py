@@ -1,10 +1,11 @@
 """Every cubic and quartic operator with at most one derivative on each field, and the six that have names."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import combinations_with_replacement
 from types import MappingProxyType
 
-from collider_core.model.vertices import LEGS, Interaction, key_of, unit_factor
+from collider_core.model.vertices import FIELD_NAMES, LEGS, Interaction, key_of, unit_factor, words_for
 
 _NAMED = (
     Interaction(
@@ -35,22 +36,33 @@ _NAMED = (
     ),
 )  # fmt: skip
 
-# Each word of a key in Unicode and in LaTeX.
-_SYMBOLS = {
-    "pidot": ("π̇", r"\dot\pi"),
-    "gradpi": ("(∂π)", r"(\partial\pi)"),
-    "gradsigma": ("(∂σ)", r"(\partial\sigma)"),
-    "sigmadot": ("σ̇", r"\dot\sigma"),
+# Each field in Unicode and in LaTeX.
+_LETTERS = {
+    "pi": ("π", r"\pi"),
     "sigma": ("σ", r"\sigma"),
+    "chi": ("χ", r"\chi"),
+    "phi": ("φ", r"\phi"),
+    "psi": ("ψ", r"\psi"),
 }
+# What each derivative makes of them.
+_DERIVATIVES = {"": ("{}", "{}"), "time": ("{}\N{COMBINING DOT ABOVE}", r"\dot{}"), "space": ("(∂{})", r"(\partial{})")}
 _SUPERSCRIPTS = ("", "", "²", "³", "⁴")
+
+
+def _symbols(word: str) -> tuple[str, str]:
+    """A word of a key in Unicode and in LaTeX."""
+    leg = LEGS[word]
+    (letter, latex), (form, latex_form) = _LETTERS[leg.field], _DERIVATIVES[leg.derivative]
+    return form.format(letter), latex_form.format(latex)
 
 
 def _operator(legs: tuple[str, ...]) -> Interaction:
     """The term c × (the product of `legs`), with its labels."""
-    powers = {word: legs.count(word) for word in LEGS if word in legs}
-    label = "".join(_SYMBOLS[word][0] + _SUPERSCRIPTS[n] for word, n in powers.items())
-    latex = "".join(_SYMBOLS[word][1] + (f"^{n}" if n > 1 else "") for word, n in powers.items())
+    # The gradients stand side by side, after any π̇.
+    words = sorted((word for word in LEGS if word in legs), key=lambda word: (word != "pidot", not LEGS[word].gradient))
+    powers = {word: legs.count(word) for word in words}
+    label = "".join(_symbols(word)[0] + _SUPERSCRIPTS[n] for word, n in powers.items())
+    latex = "".join(_symbols(word)[1] + (f"^{n}" if n > 1 else "") for word, n in powers.items())
     label, latex = label.replace(")(", "·"), latex.replace(")(", r"\cdot")  # two unlike gradients
     term_label, term_latex = f"c{label}", rf"c\,{latex}"
     if gradients := sum(LEGS[word].gradient for word in legs):
@@ -61,10 +73,11 @@ def _operator(legs: tuple[str, ...]) -> Interaction:
     return Interaction(key_of(legs), label, latex, term_label, term_latex, coupling, legs, unit_factor(legs))
 
 
-def _operators(order: int) -> Iterator[Interaction]:
-    """Those of `order` fields with no gradients, then those with one pair."""
-    gradients = [word for word, leg in LEGS.items() if leg.gradient]
-    others = [word for word in LEGS if word not in gradients]
+def _operators(order: int, fields: int = 1) -> Iterator[Interaction]:
+    """Those with `order` legs among π and `fields` fields: without gradients, and then with one pair."""
+    words = words_for(fields)
+    gradients = [word for word, leg in words.items() if leg.gradient]
+    others = [word for word in words if word not in gradients]
     for count in (0, 2):
         for pair in combinations_with_replacement(gradients, count):
             for rest in combinations_with_replacement(others, order - count):
@@ -78,3 +91,17 @@ OPERATORS: Mapping[str, Interaction] = MappingProxyType(
 QUARTIC_OPERATORS: Mapping[str, Interaction] = MappingProxyType(
     {entry.key: entry for entry in (*_operators(4), _operator(("gradpi",) * 4))}
 )
+
+
+@cache
+def cubic_operators(fields: int) -> Mapping[str, Interaction]:
+    """The cubic operators among π and the first `fields` fields. Those of fewer fields come first."""
+    if fields == 1:
+        return OPERATORS
+    fewer = cubic_operators(fields - 1)
+    return MappingProxyType({**fewer, **{entry.key: entry for entry in _operators(3, fields) if entry.key not in fewer}})
+
+
+def cubic_operator(key: str) -> Interaction:
+    """The cubic operator `key`, whichever fields it holds."""
+    return OPERATORS.get(key) or cubic_operators(len(FIELD_NAMES))[key]

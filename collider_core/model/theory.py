@@ -42,12 +42,12 @@ _SINGLE_ROUNDING = 1e-6
 _AGREEMENT = 1e-9
 
 # Properties of a theory that take a method to compute. The methods import this module, so they are handed in.
-_derived: dict[str, Callable[["Theory"], float]] = {}
+derived: dict[str, Callable[[Any], float]] = {}
 
 
-def provide(name: str, compute: Callable[["Theory"], float]) -> None:
-    """Say how the property `name` of a Theory is computed."""
-    _derived[name] = compute
+def provide(name: str, compute: Callable[[Any], float]) -> None:
+    """Say how the property `name` of a Theory or a Spectrum is computed."""
+    derived[name] = compute
 
 
 _ITSELF = property(lambda self: self)
@@ -140,7 +140,7 @@ class Theory:
     @property
     def amplification(self) -> float:
         """R: the power spectrum over its value at ρ = 0."""
-        return _derived["amplification"](self)
+        return derived["amplification"](self)
 
     def _identity(self) -> tuple[float, float, float, str]:
         # Two spellings of one theory differ in the last digits of ν², which must not tell them apart.

@@ -9,11 +9,14 @@ from itertools import permutations
 from types import MappingProxyType
 from typing import Literal, NamedTuple
 
+# The fields beside π, in their order in a Spectrum. A Theory has the first.
+FIELD_NAMES = ("sigma", "chi", "phi", "psi")
+
 
 class Leg(NamedTuple):
     """One field of an operator, and the derivative on it."""
 
-    field: Literal["pi", "sigma"]
+    field: str  # "pi", or one of FIELD_NAMES
     derivative: Literal["", "time", "space"]
 
     @property
@@ -22,20 +25,22 @@ class Leg(NamedTuple):
 
     @property
     def mode(self) -> str:
-        """The function of time that it brings: "pi", "sigma", "pidot" or "sigmadot". A gradient adds only momenta."""
+        """The function of time that it brings, such as "pi" or "sigmadot". A gradient adds only momenta."""
         return f"{self.field}dot" if self.derivative == "time" else self.field
 
 
-# The words of a key, in the order in which a key joins them. π has a shift symmetry, so it is never bare.
-LEGS: Mapping[str, Leg] = MappingProxyType(
-    {
-        "pidot": Leg("pi", "time"),
-        "gradpi": Leg("pi", "space"),
-        "gradsigma": Leg("sigma", "space"),
-        "sigmadot": Leg("sigma", "time"),
-        "sigma": Leg("sigma", ""),
-    }
-)
+def words_for(count: int) -> dict[str, Leg]:
+    """The words of a key for π and `count` fields, in the order in which a key joins them.
+
+    π has a shift symmetry, so it is never bare.
+    """
+    words = {"pidot": Leg("pi", "time"), "gradpi": Leg("pi", "space")}
+    for name in FIELD_NAMES[:count]:
+        words |= {f"grad{name}": Leg(name, "space"), f"{name}dot": Leg(name, "time"), name: Leg(name, "")}
+    return words
+
+
+LEGS: Mapping[str, Leg] = MappingProxyType(words_for(len(FIELD_NAMES)))
 # `Interaction.legs` may write the gradient of π as "pi", as the six named interactions do.
 LEG_NAMES: Mapping[str, Leg] = MappingProxyType({**LEGS, "pi": LEGS["gradpi"]})
 
@@ -51,7 +56,8 @@ class Assignment(NamedTuple):
 class Interaction:
     """One term of the Lagrangian, L/a³ ⊃ −coupling × `coefficient` × (the product of `legs`).
 
-    A leg is "pidot", "gradpi" (or "pi"), "gradsigma", "sigmadot" or "sigma"; gradients are contracted in pairs.
+    A leg is "pidot", "gradpi" (or "pi"), "gradsigma", "sigmadot" or "sigma", or the like for the further fields
+    of a Spectrum; gradients are contracted in pairs.
     A cubic vertex is `factor` × (the product of the legs, summed over the three cyclic orders of the momenta and
     averaged with its mirror image), where a pair of gradients brings (k₁² + k₂² − k₃²) η².
 
@@ -75,8 +81,13 @@ class Interaction:
 
     @property
     def rho_power(self) -> int:
-        """The shape goes as ρ to this power at weak mixing: one for each leg of σ."""
-        return _structure(tuple(self.legs)).sigmas
+        """The shape goes as ρ to this power at weak mixing: one for each leg that is not π."""
+        return len(self.field_indices)
+
+    @property
+    def field_indices(self) -> tuple[int, ...]:
+        """For each leg that is not π, the place of its field in a Spectrum."""
+        return _structure(tuple(self.legs)).indices
 
     @property
     def has_gradients(self) -> bool:
@@ -100,14 +111,15 @@ def _assignments(fields: tuple[Leg, ...], coefficient: float) -> tuple[Assignmen
 
 class _Structure(NamedTuple):
     fields: tuple[Leg, ...]
-    sigmas: int
+    indices: tuple[int, ...]
     gradients: int
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _structure(legs: tuple[str, ...]) -> _Structure:
     fields = tuple(LEG_NAMES[name] for name in legs)
-    return _Structure(fields, sum(leg.field == "sigma" for leg in fields), sum(leg.gradient for leg in fields))
+    indices = tuple(FIELD_NAMES.index(leg.field) for leg in fields if leg.field != "pi")
+    return _Structure(fields, indices, sum(leg.gradient for leg in fields))
 
 
 def unit_factor(legs: tuple[str, ...]) -> float:

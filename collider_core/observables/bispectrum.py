@@ -15,6 +15,7 @@ from collider_core.model.checks import whole_number
 from collider_core.model.operators import Spec
 from collider_core.model.precision import isolated
 from collider_core.model.request import ACCURACY, POWER, checked_power
+from collider_core.model.spectrum import AnyTheory, refuse_spectrum
 from collider_core.model.theory import Theory, provide
 from collider_core.model.triangles import triangles
 from collider_core.observables.batches import Progress, check_count, series_parts
@@ -38,21 +39,21 @@ _Values = TypeVar("_Values")
 
 # fmt: off
 @overload
-def shape(theory: Theory, interaction: Spec, k1: float, k2: float, k3: float, *,
+def shape(theory: AnyTheory, interaction: Spec, k1: float, k2: float, k3: float, *,
           normalize: bool = ..., power: float = ..., method: str = ..., digits: None = ...,
           progress: Progress | None = ...) -> float: ...
 @overload
-def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
+def shape(theory: AnyTheory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
           normalize: bool = ..., power: float = ..., method: str = ..., digits: None = ...,
           progress: Progress | None = ...) -> Floats: ...
 @overload
-def shape(theory: Theory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
+def shape(theory: AnyTheory, interaction: Spec, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, *,
           normalize: bool = ..., power: float = ..., method: str = ..., digits: int,
           progress: Progress | None = ...) -> Precise: ...
 # fmt: on
 @isolated
 def shape(
-    theory: Theory,
+    theory: AnyTheory,
     interaction: Spec,
     k1: ArrayLike,
     k2: ArrayLike,
@@ -67,13 +68,13 @@ def shape(
     """S(k₁,k₂,k₃)/S(1,1,1), or with `normalize=False` S·Δζ per unit coupling.
 
     Args:
-        theory: the quadratic theory.
-        interaction: a key of OPERATORS, an Interaction, "symmetry", or a mapping from those to couplings in units
-            of H.
+        theory: the quadratic theory, a Theory or a Spectrum.
+        interaction: a key of OPERATORS or of a Spectrum's `operators`, an Interaction, "symmetry", or a mapping from
+            those to couplings in units of H.
         k1, k2, k3: the momenta. They broadcast, and may come in any order and at any scale.
         normalize: whether to divide by S(1,1,1).
         power: the measured Δζ². It serves only "symmetry", which is `symmetry_couplings(theory, power)`.
-        method: "auto", "lattice" or "series".
+        method: "auto", "lattice" or "series". A Spectrum has no series, and so no `digits`.
         digits: how many digits to compute, by the series; None for double precision. One call takes up to 100,000
             triangles at 100 digits, and more at fewer.
         progress: called with how many triangles are done and how many there are: first, last, and as the series goes.
@@ -92,7 +93,7 @@ def shape(
     >>> round(shape(Theory(m2=1.25, mu_eff=3), "pidot3", 1, 1, 0.3), 6)
     4.375009
     """
-    check_method(method, digits)
+    check_method(theory, method, digits)
     asked = request_for(theory, interaction, normalize, power, digits)
     sides, layout = triangles(k1, k2, k3)
     count = len(sides.k1)
@@ -121,15 +122,15 @@ def shape(
 
 # fmt: off
 @overload
-def fnl(theory: Theory, interaction: Spec, power: float = ..., *,
+def fnl(theory: AnyTheory, interaction: Spec, power: float = ..., *,
         method: str = ..., digits: None = ...) -> float: ...
 @overload
-def fnl(theory: Theory, interaction: Spec, power: float = ..., *,
+def fnl(theory: AnyTheory, interaction: Spec, power: float = ..., *,
         method: str = ..., digits: int) -> Real: ...
 # fmt: on
 @isolated
 def fnl(
-    theory: Theory,
+    theory: AnyTheory,
     interaction: Spec,
     power: float = POWER,
     *,
@@ -151,7 +152,7 @@ def fnl(
     74.3753
     """
     power = checked_power(power)
-    check_method(method, digits)
+    check_method(theory, method, digits)
     asked = request_for(theory, interaction, False, power, digits)
     warn_if_too_large(theory, asked.couplings, interaction, asked.normalize)
 
@@ -212,7 +213,8 @@ def split_shape(
     Returns:
         The `background` and the `oscillation`, each like a result of `shape`.
     """
-    check_method("series", digits)
+    refuse_spectrum(theory, "split_shape, which needs the paper's series,")
+    check_method(theory, "series", digits)
     asked = request_for(theory, interaction, normalize, power, digits)
     sides, layout = triangles(k1, k2, k3)
     check_count(len(sides.k1), digits)
@@ -229,8 +231,9 @@ def split_shape(
 
 
 @isolated
-def _amplification(theory: Theory) -> float:
-    return lattice.amplification(theory) if theory.rho else 1.0
+def _amplification(theory: AnyTheory) -> float:
+    mixed = theory.rho if isinstance(theory, Theory) else any(field.rho for field in theory.fields)
+    return lattice.amplification(theory) if mixed else 1.0
 
 
 provide("amplification", _amplification)

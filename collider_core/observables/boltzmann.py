@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from collider_core.model.checks import one_of
 from collider_core.model.operators import Spec
+from collider_core.model.spectrum import refuse_spectrum
 from collider_core.model.theory import Theory
 from collider_core.observables.signal import collider_signal
 
@@ -49,6 +50,7 @@ def suppression(theory: Theory, interaction: Spec, fixed: str = "m2") -> Suppres
     Returns:
         The normalised amplitude there, and its exponent, good to about 1e-5.
     """
+    refuse_spectrum(theory, "suppression", "compare the collider_signals of two spectra")
     one_of("fixed", fixed, ("m2", "rho"))
     amplitude = collider_signal(theory, interaction).amplitude
     if not amplitude:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeGuard
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from collider_core.methods.series import evaluate as series
 from collider_core.model.operators import INTERACTIONS, Spec, selection
 from collider_core.model.precision import isolated
 from collider_core.model.request import Request
+from collider_core.model.spectrum import AnyTheory, Spectrum, field_count
 from collider_core.model.theory import Theory
 from collider_core.model.triangles import Triangles
 from collider_core.observables.symmetry import request_for
@@ -43,30 +45,35 @@ class Comparison:
 
 
 @isolated
-def compare_methods(theory: Theory, interactions: Spec | Iterable[Spec] = INTERACTIONS) -> Comparison:
+def compare_methods(theory: AnyTheory, interactions: Spec | Iterable[Spec] = INTERACTIONS) -> Comparison:
     """Compute R, sixteen triangles and the signal twice, for each of `interactions`.
 
-    At `cs` = 1 the lattice is compared with the series, elsewhere with a lattice of another step and angle.
+    For a Theory at `cs` = 1 the lattice is compared with the series, otherwise with a lattice of another step and angle.
     Differences are relative: to the local envelope for shapes, and to A for the complex amplitude A e^{iφ}.
 
     Args:
-        theory: the quadratic theory.
+        theory: a Theory or a Spectrum.
         interactions: one interaction as for `shape`, several, or a table such as OPERATORS.
 
     Returns:
         The largest difference, where it is, and the lattice's own estimate of it.
     """
     # Dropping the powers of ρ, as normalising does, keeps a tiny ρ from underflowing.
-    requests = [request_for(theory, one, True)._replace(normalize=False) for one in selection(interactions)]
+    chosen = selection(interactions, fields=field_count(theory))
+    requests = [request_for(theory, one, True)._replace(normalize=False) for one in chosen]
     requests = [part for asked in requests for part in _comparable(asked)]
-    other = amplification(theory) if theory.cs == 1 else lattice.amplification(theory, variant=1)
+    other = amplification(theory) if _has_series(theory) else lattice.amplification(theory, variant=1)
     found = [(abs(lattice.amplification(theory) / other - 1), "R")]
     found += [entry for asked in requests for entry in _differences(asked)]
     difference, where = max(found, key=lambda entry: math.inf if math.isnan(entry[0]) else entry[0])
     solved = [lattice.Lattice(asked, _TRIANGLES.smallest) for asked in requests]
-    estimate = max(max(one.error, one.signal()[1]) for one in solved)
-    methods = "lattice", "series" if theory.cs == 1 else "finer lattice"
+    estimate = max(max([one.error, *(error for _, error in one.signals().values())]) for one in solved)
+    methods = "lattice", "series" if _has_series(theory) else "finer lattice"
     return Comparison(float(difference), where, methods, estimate)
+
+
+def _has_series(theory: AnyTheory) -> TypeGuard[Theory]:
+    return isinstance(theory, Theory) and theory.cs == 1
 
 
 def _comparable(asked: Request) -> list[Request]:
@@ -80,17 +87,21 @@ def _differences(asked: Request) -> list[tuple[float, str]]:
     theory, name = asked.theory, " + ".join(asked.couplings)
     solved = lattice.Lattice(asked, _TRIANGLES.smallest)
     first = solved.shape(_TRIANGLES)
-    if theory.cs == 1:
+    if _has_series(theory):
         second = series.parts(asked, _TRIANGLES, None)[0].astype(float)
     else:
         second = lattice.Lattice(asked, _TRIANGLES.smallest, variant=1).shape(_TRIANGLES)
     # The neighbour lies towards the middle of the range of κ, so that it is in the domain too.
-    step = series.neighbour(theory) ** np.where(_TRIANGLES.k3 > 1e-6, 1, -1)
+    heaviest = Theory(m2=max(theory.eigenvalues[-1], 1), rho=0) if isinstance(theory, Spectrum) else theory
+    step = series.neighbour(heaviest) ** np.where(_TRIANGLES.k3 > 1e-6, 1, -1)
     beside = solved.shape(_TRIANGLES._replace(k3=_TRIANGLES.k3 * step))
     relative = np.abs(first - second) / np.abs([second, beside]).max(0, initial=np.finfo(float).tiny)
     found = [(error, f"{name} at (1, {k2:.10g}, {k3:g})") for error, (k2, k3) in zip(relative, _SIDES, strict=True)]
-    if theory.mu_eff:
-        signal = lattice.Lattice(asked).signal()[0]
-        other = complex(series.signal(asked, None)) if theory.cs == 1 else lattice.Lattice(asked, variant=1).signal()[0]
-        found.append((abs(signal - other) / (max(abs(signal), abs(other)) or 1), f"the signal of {name}"))
+    for frequency, (signal, _) in lattice.Lattice(asked).signals().items():
+        if _has_series(theory):
+            other = complex(series.signal(asked, None))
+        else:
+            other = lattice.Lattice(asked, variant=1).signals()[frequency][0]
+        which = f" at the frequency {frequency:.6g}" if isinstance(theory, Spectrum) else ""
+        found.append((abs(signal - other) / (max(abs(signal), abs(other)) or 1), f"the signal of {name}{which}"))
     return found

@@ -15,6 +15,7 @@ from collider_core.model.errors import AccuracyError, NormalizationError
 from collider_core.model.operators import OPERATORS, SYMMETRY, Spec, couplings_of
 from collider_core.model.quadrilaterals import Quadrilaterals, quadrilaterals, with_neighbours
 from collider_core.model.request import checked_power
+from collider_core.model.spectrum import refuse_spectrum
 from collider_core.model.theory import Theory, require_theory
 from collider_core.observables.perturbativity import warn_if_too_large
 from collider_core.observables.symmetry import expand_symmetry, symmetry_contact_couplings
@@ -134,6 +135,7 @@ def _vertices(couplings: _Couplings, rho: float) -> Vertices:
 
 def four_point(theory: Theory, interaction: Spec, normalize: bool, power: float) -> FourPoint:
     """The checked request. "symmetry" becomes the cubic and quartic couplings that boosts fix at `power`."""
+    refuse_spectrum(theory, "the four-point function")
     theory, given, power = require_theory(theory), couplings_of(interaction, quartic=True), checked_power(power)
     normalize = flag("normalize", normalize)
     couplings = expand_symmetry(theory, given, power)

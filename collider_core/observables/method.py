@@ -6,7 +6,7 @@ from typing import TypeVar
 from collider_core.model.checks import one_of, whole_number
 from collider_core.model.errors import AccuracyError
 from collider_core.model.request import ACCURACY
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import AnyTheory, Spectrum, refuse_spectrum
 
 METHODS = ("auto", "lattice", "series")
 # More digits than this take the series minutes.
@@ -15,8 +15,10 @@ MAX_DIGITS = 100
 _T = TypeVar("_T")
 
 
-def check_method(method: str, digits: int | None) -> None:
+def check_method(theory: AnyTheory, method: str, digits: int | None) -> None:
     one_of("method", method, METHODS)
+    if method == "series" or digits is not None:
+        refuse_spectrum(theory, "the paper's series", "leave out method='series' and digits")
     if digits is not None:
         whole_number("digits", digits, 1, MAX_DIGITS)
         if method == "lattice":
@@ -24,7 +26,7 @@ def check_method(method: str, digits: int | None) -> None:
 
 
 def choose(
-    theory: Theory,
+    theory: AnyTheory,
     method: str,
     digits: int | None,
     lattice: Callable[[], tuple[_T, float]],
@@ -39,10 +41,16 @@ def choose(
     result, error = lattice()
     if error <= ACCURACY:
         return result
+    if isinstance(theory, Spectrum):
+        raise inaccurate(theory, error, ACCURACY, "and the series holds only for a Theory")
     if method == "auto" and theory.cs == 1:
         return series()
     remedy = "use method='auto'" if theory.cs == 1 else "and the series holds only at cs = 1"
-    raise AccuracyError(
-        f"cancellations leave the lattice an estimated error of {error:.0e} at {theory}, above {ACCURACY:g}; "
+    raise inaccurate(theory, error, ACCURACY, remedy)
+
+
+def inaccurate(theory: AnyTheory, error: float, allowed: float, remedy: str) -> AccuracyError:
+    return AccuracyError(
+        f"cancellations leave the lattice an estimated error of {error:.0e} at {theory}, above {allowed:g}; "
         f"{remedy}. If S(1,1,1) is nearly zero, normalize=False avoids dividing by it"
     )

@@ -12,10 +12,10 @@ from functools import lru_cache
 import numpy as np
 
 from collider_core.methods.lattice.evaluate import Lattice
-from collider_core.model.operators import OPERATORS, Spec
+from collider_core.model.operators import QUARTIC_OPERATORS, Spec
 from collider_core.model.precision import isolated
 from collider_core.model.request import KAPPA_MIN, POWER, Request
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import AnyTheory, frequency_scale
 from collider_core.model.triangles import Triangles
 from collider_core.observables.symmetry import request_for
 
@@ -52,17 +52,18 @@ class Perturbativity:
 
 
 @isolated
-def perturbativity(theory: Theory, interaction: Spec, power: float = POWER) -> Perturbativity:
+def perturbativity(theory: AnyTheory, interaction: Spec, power: float = POWER) -> Perturbativity:
     """The largest |S|·Δζ over all triangles with k_min/k_max ≥ 1e-3, to a few percent.
 
     Args:
-        theory: the quadratic theory.
+        theory: a Theory or a Spectrum.
         interaction: as for `shape`. A bare key has the coupling 1.
         power: the measured Δζ². Only "symmetry" depends on it.
 
     Returns:
         That value, where it is, and whether it is `perturbative`. Couplings divided by it are at the limit.
 
+    >>> from collider_core import Theory
     >>> perturbativity(Theory(m2=1.25, mu_eff=3), {"sigma3": 100}).perturbative
     False
     """
@@ -72,7 +73,7 @@ def perturbativity(theory: Theory, interaction: Spec, power: float = POWER) -> P
 def _largest(asked: Request) -> Perturbativity:
     theory = asked.theory
     # The folded corner k₂ = k₃ = 1/2 is a node, since a peak there is a kink.
-    step = math.log(2) / (_STEPS + math.ceil(math.sqrt(abs(theory.m2) + theory.rho**2)))
+    step = math.log(2) / (_STEPS + math.ceil(frequency_scale(theory)))
     k3 = np.append(np.exp(-np.arange(0, -math.log(KAPPA_MIN), step)), KAPPA_MIN)[:, None]
     k2 = 1 - np.linspace(0, 1, _STEPS + 1) * np.minimum(k3, 1 - k3)
     sides = Triangles(*(k.ravel() for k in np.broadcast_arrays(1.0, k2, k3)))
@@ -82,19 +83,19 @@ def _largest(asked: Request) -> Perturbativity:
 
 
 @lru_cache(maxsize=256)
-def _too_large(theory: Theory, couplings: tuple[tuple[str, float], ...]) -> bool:
+def _too_large(theory: AnyTheory, couplings: tuple[tuple[str, float], ...]) -> bool:
     asked = Request(theory, {key: float(value) for key, value in couplings}, 0, False)
     return _SCALENE_MARGIN * Lattice(asked, KAPPA_MIN).isosceles_bound() >= 1 and not _largest(asked).perturbative
 
 
-def warn_if_too_large(theory: Theory, couplings: Mapping[str, float], interaction: Spec, normalize: bool) -> None:
+def warn_if_too_large(theory: AnyTheory, couplings: Mapping[str, float], interaction: Spec, normalize: bool) -> None:
     """Warn of a result that scales with `couplings`, which the user gave as `interaction`, if they are too large.
 
     A key, couplings of ±1 and any normalised result are templates, whose size means nothing: they cost no check.
     """
     if normalize or not isinstance(interaction, Mapping) or all(abs(c) in (0, 1) for c in interaction.values()):
         return
-    cubic = {key: value for key, value in couplings.items() if key in OPERATORS}
+    cubic = {key: value for key, value in couplings.items() if key not in QUARTIC_OPERATORS}
     if cubic and _too_large(theory, tuple(cubic.items())):
         # The text names no number, so that a loop over theories shows it once.
         warn(

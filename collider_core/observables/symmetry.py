@@ -11,7 +11,9 @@ from collider_core.methods.linear.closed import closed_forms, require_unit_sound
 from collider_core.model.operators import SYMMETRY, Spec, couplings_of
 from collider_core.model.precision import fraction
 from collider_core.model.request import POWER, Request, checked_power, request
+from collider_core.model.spectrum import AnyTheory, Spectrum, field_count
 from collider_core.model.theory import Theory, require_theory
+from collider_core.model.vertices import FIELD_NAMES
 
 __all__ = ["symmetry_couplings"]
 
@@ -19,23 +21,43 @@ __all__ = ["symmetry_couplings"]
 _GUARD_BITS = 128
 
 
-def symmetry_couplings(theory: Theory, power: float = POWER) -> dict[str, float]:
+def symmetry_couplings(theory: AnyTheory, power: float = POWER) -> dict[str, float]:
     """The cubic couplings that boosts fix. The interaction "symmetry" stands for them.
 
         gradpi2_sigma = −pidot2_sigma = ρu,   pidot_gradpi2 = −pidot3 = (1 − c_s²)u/2,   u = 2πΔζ c_s^{3/2}/√R
+
+    Each further field of a Spectrum adds the like, such as gradpi2_chi = −pidot2_chi = ρu/2: its keys lack the paper's
+    factor ½. Every field that mixes must have c = 1.
 
     Args:
         theory: gives ρ, c_s and R.
         power: the measured Δζ².
 
     Returns:
-        The four couplings by key, in units of H. The first two are zero at ρ = 0, and the others at c_s = 1.
+        The couplings by key, in units of H. Of the four above, two are zero at ρ = 0, and the others at c_s = 1.
 
     >>> round(symmetry_couplings(Theory(m2=1.25, rho=0, cs=0.5))["pidot_gradpi2"], 8)
     3.817e-05
     """
-    u = _unit(theory, power)
+    if isinstance(theory, Spectrum):
+        return _spectrum_couplings(theory, power)
+    u = _unit(require_theory(theory), power)
     return _cubic(theory.rho * u, _slowness(theory) * u / 2)
+
+
+def _spectrum_couplings(spectrum: Spectrum, power: float) -> dict[str, float]:
+    named = list(zip(FIELD_NAMES, spectrum.fields, strict=False))
+    for name, field in named:
+        if field.rho and field.c != 1:
+            raise ValueError(
+                f"interaction = 'symmetry' needs c = 1 for every field that mixes, but {name} has c = {field.c!r}: "
+                "a slower field brings further couplings, which are not included. Give the couplings yourself"
+            )
+    u = _unit(spectrum, power)
+    couplings = _cubic(spectrum.fields[0].rho * u, _slowness(spectrum) * u / 2)
+    for name, field in named[1:]:
+        couplings |= {f"gradpi2_{name}": field.rho * u / 2, f"pidot2_{name}": 0 - field.rho * u / 2}
+    return couplings
 
 
 def symmetry_contact_couplings(theory: Theory, power: float = POWER) -> dict[str, float]:
@@ -44,11 +66,11 @@ def symmetry_contact_couplings(theory: Theory, power: float = POWER) -> dict[str
     return {"pidot4": 0.0 - size, "pidot2_gradpi2": 2 * size, "gradpi4": 0.0 - size}
 
 
-def _unit(theory: Theory, power: float) -> float:
-    return 2 * math.pi * math.sqrt(checked_power(power) * require_theory(theory).cs ** 3 / theory.amplification)
+def _unit(theory: AnyTheory, power: float) -> float:
+    return 2 * math.pi * math.sqrt(checked_power(power) * theory.cs**3 / theory.amplification)
 
 
-def _slowness(theory: Theory) -> float:
+def _slowness(theory: AnyTheory) -> float:
     """1 − c_s², with all its digits near c_s = 1."""
     return (1 - theory.cs) * (1 + theory.cs)
 
@@ -73,7 +95,7 @@ def _substituted(couplings: Mapping[str, Any], fixed: Mapping[str, Any]) -> dict
     return {key: value for key, value in total.items() if value} or total
 
 
-def expand_symmetry(theory: Theory, couplings: Mapping[str, float], power: float = POWER) -> dict[str, float]:
+def expand_symmetry(theory: AnyTheory, couplings: Mapping[str, float], power: float = POWER) -> dict[str, float]:
     """The result of `couplings_of`, with "symmetry" replaced by the cubic couplings of `theory` at `power`.
 
     They are doubles. For `digits`, give "symmetry" and `power` to the observable itself.
@@ -82,14 +104,14 @@ def expand_symmetry(theory: Theory, couplings: Mapping[str, float], power: float
 
 
 def request_for(
-    theory: Theory, interaction: Spec, normalize: bool, power: float = POWER, digits: int | None = None
+    theory: AnyTheory, interaction: Spec, normalize: bool, power: float = POWER, digits: int | None = None
 ) -> Request:
     """The checked request for any `interaction`, "symmetry" included. `digits` must have been checked."""
-    theory, couplings, power = require_theory(theory), couplings_of(interaction), checked_power(power)
+    couplings, power = couplings_of(interaction, fields=field_count(theory)), checked_power(power)
     if SYMMETRY in couplings:
         if digits is None:
             couplings = expand_symmetry(theory, couplings, power)
         else:
             exact = {key: fraction(value) for key, value in couplings.items()}
-            couplings = _substituted(exact, _exact_couplings(theory, power, digits))
+            couplings = _substituted(exact, _exact_couplings(require_theory(theory), power, digits))
     return request(theory, couplings, normalize)

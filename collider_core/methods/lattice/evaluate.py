@@ -12,9 +12,10 @@ from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid, grid
 from collider_core.methods.lattice.interpolate import along_line, on_plane
 from collider_core.methods.lattice.legs import solve
 from collider_core.methods.lattice.vertex import isosceles, scalene
-from collider_core.model.operators import INTERACTIONS, OPERATORS
+from collider_core.methods.lattice.weights import weights_of
+from collider_core.model.operators import INTERACTIONS
 from collider_core.model.request import Request
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import AnyTheory
 from collider_core.model.triangles import Triangles
 
 # Tables reach down to the first of these −ln κ that serves the call, so a result never depends on
@@ -39,8 +40,9 @@ _TINY = float(np.finfo(float).tiny)
 _TOGETHER = tuple(INTERACTIONS)
 
 
-def amplification(theory: Theory, variant: int = 0) -> float:
-    return 2 * theory.cs**3 * solve(grid_for(theory, variant)).g0
+def amplification(theory: AnyTheory, variant: int = 0) -> float:
+    grid = grid_for(theory, variant)
+    return 2 * grid.system.cs**3 * solve(grid).g0
 
 
 class _Line(NamedTuple):
@@ -49,8 +51,8 @@ class _Line(NamedTuple):
     values: np.ndarray
     envelopes: np.ndarray  # the first is about κ = 1
     errors: np.ndarray
-    signal: complex
-    signal_error: float
+    signal: np.ndarray  # for each frequency, without the factor c
+    signal_error: np.ndarray
     worst: float  # the largest error anywhere, relative to the local envelope
     grid: Grid  # where the values were integrated
 
@@ -63,15 +65,21 @@ def _worst(errors: np.ndarray, envelopes: np.ndarray) -> np.ndarray:
     return (errors / np.maximum(envelopes, _TINY)).max(-1)
 
 
-def _signal_error(line: _Line) -> float:
-    return line.signal_error / max(abs(line.signal), _TINY)
+def _signals(line: _Line, grid: Grid, scale: float) -> dict[float, tuple[complex, float]]:
+    """`scale` × Z and its relative error, by frequency. Modes of one frequency are added."""
+    totals: dict[float, tuple[complex, float]] = {}
+    parts = solve(grid).oscillations.tolist(), line.signal.tolist(), line.signal_error.tolist()
+    for frequency, c, signal, error in zip(grid.system.frequencies, *parts, strict=True):
+        total, total_error = totals.get(frequency, (0j, 0.0))
+        totals[frequency] = total + c * signal, total_error + abs(c) * error
+    return {frequency: (scale * total, error / max(abs(total), _TINY)) for frequency, (total, error) in totals.items()}
 
 
 @lru_cache(maxsize=256)
 def _lines(grid: Grid, blocks: int, keys: tuple[str, ...]) -> dict[str, _Line]:
     values, magnitudes, signal, signal_magnitudes = isosceles(grid, blocks, keys)
     envelopes, errors = _envelopes(values), _TERM_ERROR * magnitudes
-    numbers = signal.tolist(), (_TERM_ERROR * signal_magnitudes).tolist(), _worst(errors, envelopes).tolist()
+    numbers = signal, _TERM_ERROR * signal_magnitudes, _worst(errors, envelopes).tolist()
     return dict(zip(keys, map(_Line, values, envelopes, errors, *numbers, repeat(grid)), strict=True))
 
 
@@ -96,9 +104,10 @@ def _added(terms: list[tuple[float, _Line]]) -> tuple[_Line, bool]:
     sizes = np.sum([abs(weight) * line.envelopes for weight, line in terms], 0)
     envelopes, grid = _envelopes(total), terms[0][1].grid
     if sizes.any() and (envelopes <= _CANCELLED * errors).all():
-        return _Line(np.zeros_like(total), 0 * sizes, errors, 0j, 0.0, float(_worst(errors, sizes)), grid), True
-    signal = sum(weight * line.signal for weight, line in terms)
-    signal_error = sum(abs(weight) * line.signal_error for weight, line in terms)
+        silent = np.zeros(len(grid.system.frequencies))
+        return _Line(np.zeros_like(total), 0 * sizes, errors, silent, silent, float(_worst(errors, sizes)), grid), True
+    signal = np.sum([weight * line.signal for weight, line in terms], 0)
+    signal_error = np.sum([abs(weight) * line.signal_error for weight, line in terms], 0)
     return _Line(total, envelopes, errors, signal, signal_error, float(_worst(errors, envelopes)), grid), False
 
 
@@ -110,13 +119,11 @@ class Lattice:
     """
 
     def __init__(self, request: Request, smallest: float = 1.0, variant: int = 0) -> None:
-        theory, couplings, rho_power, _ = request
+        theory = request.theory
         self._theory, self._variant, self._grid = theory, variant, grid_for(theory, variant)
         depth = _DEPTHS[bisect_left(_DEPTHS, -math.log(smallest))]
         self._blocks = (depth > 1) + int(depth / self._grid.step) // STENCIL
-        weights = {
-            key: value * theory.rho ** (OPERATORS[key].rho_power - rho_power) for key, value in couplings.items()
-        }
+        weights = weights_of(request)
         self._weights = {key: weight for key, weight in weights.items() if weight}
         kept = self._weights or weights
         self._terms = [(weight, _best_line(self._grid, self._blocks, key)) for key, weight in kept.items()]
@@ -157,15 +164,18 @@ class Lattice:
             total[squeezed] = on_plane(even, *at) + factor * on_plane(odd, *at)
         return total
 
-    def signal(self) -> tuple[complex, float]:
-        """Z in S → Re(Z κ^{1/2+iμ}), and its relative error."""
-        signal, error = self._scale * self._line.signal, _signal_error(self._line)
-        if error > _DOUBTFUL:
+    def signals(self) -> dict[float, tuple[complex, float]]:
+        """Z in S → Σ Re(Z κ^{1/2+iμ}) and its relative error, by the frequency μ of each mode that mixes."""
+        found = _signals(self._line, self._grid, self._scale)
+        if doubtful := [frequency for frequency, (_, error) in found.items() if error > _DOUBTFUL]:
             grid = grid_for(self._theory, self._variant, shallow=True)
             line, _ = _added([(weight, _line(grid, 0, key)) for key, weight in self._weights.items()])
-            if line.signal and _signal_error(line) < error:
-                signal, error = line.signal, _signal_error(line)
-        return signal / self._norm, error + self._norm_error
+            shallow = _signals(line, grid, 1.0)
+            for frequency in doubtful:
+                signal, error = shallow[frequency]
+                if signal and error < found[frequency][1]:
+                    found[frequency] = signal, error
+        return {frequency: (z / self._norm, error + self._norm_error) for frequency, (z, error) in found.items()}
 
     def isosceles_bound(self) -> float:
         """The sum over the terms of each one's largest |S·Δζ| in its isosceles table, before normalising."""

@@ -4,7 +4,9 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from collider_core.model.theory import Theory
+from collider_core.methods.lattice.system import System, system_of
+from collider_core.model.errors import AccuracyError
+from collider_core.model.spectrum import AnyTheory
 
 # Points in the stencil that interpolates in ln k. It reaches HALF_STENCIL steps past any momentum in use.
 STENCIL = 16
@@ -26,15 +28,16 @@ _STEEPER = 3
 _STEEP_RAY_DECAY = 26.0
 # The part of the vertex integral that may be left below its first node.
 _LATE_REMAINDER = 1e-13
+# In a Theory, an oscillation faster than this is too faint to matter to the interpolation of any shape.
+_FAINT_OSCILLATION = 20.0
+# Tables grow as the square of the frequency. No Theory passes 62, but a slow field of negative m² may.
+_HIGHEST_FREQUENCY = 150.0
 
 
 class Grid(NamedTuple):
     """A theory and its lattice. Node n is at |x| = pivot·eⁿʰ, on the real axis and on the ray arg x = −angle."""
 
-    rho2: float
-    m_eff2: float
-    nu2: float
-    cs: float
+    system: System
     angle: float
     arc_steps: int  # steps of size h that join the real axis to the ray
     pivot: float  # the boundary conditions are matched here, and the vertex passes from real axis to ray
@@ -48,7 +51,7 @@ class Grid(NamedTuple):
 
     @property
     def late_power(self) -> float:
-        return _late_power(self.m_eff2, self.nu2)
+        return _late_power(self.system)
 
     @property
     def window_nodes(self) -> int:
@@ -56,25 +59,31 @@ class Grid(NamedTuple):
         return 3 * self.arc_steps + 1
 
 
-def grid_for(theory: Theory, variant: int = 0, shallow: bool = False) -> Grid:
+def grid_for(theory: AnyTheory, variant: int = 0, shallow: bool = False) -> Grid:
     """The lattice for `theory`. Variant 1 differs in angle, step and extent, as an independent check.
 
     A `shallow` lattice has half the angle and step, and so loses half the digits to the growth of x^{iω} on the ray.
     """
-    return _grid(theory.m2, theory.rho, theory.m_eff2, theory.nu_eff, theory.cs, variant, shallow)
+    return _grid(system_of(theory), variant, shallow)
 
 
 @lru_cache(maxsize=256)
-def _grid(m2: float, rho: float, m_eff2: float, nu: complex, cs: float, variant: int, shallow: bool) -> Grid:
-    nu2 = (nu * nu).real
-    # At m² < 0 the real part of a leg outgrows its imaginary part by the factor R, inside x = |m|. Only on
+def _grid(system: System, variant: int, shallow: bool) -> Grid:
+    # At m² < 0 the real part of a leg outgrows its imaginary part by the factor R, inside x = |m|/c. Only on
     # the real axis can the two be kept apart, so the pivot lies beyond the instability. Past that it moves
     # towards the horizon of the slow mode, but not so far that the lattice misses the fast one.
-    unstable, scale = math.sqrt(max(-m2, 0.0)), math.sqrt(abs(m2) + rho**2)
-    pivot = min(_momentum(1.0, m2, rho, cs), max(unstable + 4.0, scale / 1.4))
+    unstable = max(math.sqrt(max(-m2, 0.0)) / speed for m2, speed in zip(system.m2, system.speeds, strict=True))
+    heaviest = max(map(abs, system.m2))
+    scale = math.sqrt(heaviest + system.rho2)
+    pivot = min(_momentum(1.0, system), max(unstable + 4.0, scale / 1.4))
     # Interpolation must also follow the collider oscillation, while that can still dominate a squeezed shape.
-    oscillation = min(1.2 * math.sqrt(max(-nu2, 0.0)), 20.0)
-    frequency = max(scale, 1.4 * pivot, oscillation)
+    oscillation = 1.2 * max(system.frequencies, default=0.0)
+    frequency = max(scale, 1.4 * pivot, min(oscillation, _FAINT_OSCILLATION) if system.is_theory else oscillation)
+    if frequency > _HIGHEST_FREQUENCY:
+        raise AccuracyError(
+            f"a field of negative m2 is unstable out to k/aH = |m|/c = {unstable:.3g} times the fastest speed's horizon, "
+            f"but the lattice can follow it only to {_HIGHEST_FREQUENCY / 1.4 - 4:.0f}: raise its m2 or its speed"
+        )
     angle = min(_MAX_ANGLE, _ANGLE_TIMES_FREQUENCY / frequency) / (2 if shallow else 1)
     arc_steps, decay, remainder = ARC_STEPS, _RAY_DECAY, _LATE_REMAINDER
     if variant:
@@ -92,16 +101,18 @@ def _grid(m2: float, rho: float, m_eff2: float, nu: complex, cs: float, variant:
 
     # Below this scale the late-time series converge with little cancellation. A heavy field uses them as far
     # out as it can, since they are free of the fast oscillation that rounding errors excite.
+    m_eff2, nu2 = system.m_eff2, system.nu2
     reach = 2 * m_eff2**0.25 if nu2 < -(HEAVY**2) else 1.0
-    late = min(pivot, reach, math.sqrt(m_eff2 + 2.0) / (1.0 + cs * math.sqrt(abs(m2))))
+    late = min(pivot, reach, math.sqrt(m_eff2 + 2.0) / (1.0 + system.cs * math.sqrt(heaviest)))
     # The leading late-time power is summed exactly. The next is η³ or η^{7/2−ν}, and is magnified if the
-    # leading one is slow.
+    # leading one is slow. The signal of a heavy mode beside a light one ends as η^{3−ν}.
     if abs(nu2) < 1:
         remainder /= 1e3  # near ν = 0 each leg also brings a logarithm
-    leading = _late_power(m_eff2, nu2)
-    first = node(min(late, 1.0) * remainder ** (1 / min(3.0, 2 + leading / 2)) * leading / 3)
-    last = node(_momentum(decay / math.sin(angle), m2, rho, cs))
-    return Grid(rho**2, m_eff2, nu2, cs, angle, arc_steps, pivot, first, node(late) - 1, last)
+    leading = _late_power(system)
+    following = min(3.0, (1.5 if system.frequencies else 2) + leading / 2)
+    first = node(min(late, 1.0) * remainder ** (1 / following) * leading / 3)
+    last = node(_momentum(decay / math.sin(angle), system))
+    return Grid(system, angle, arc_steps, pivot, first, node(late) - 1, last)
 
 
 def steeper(grid: Grid) -> Grid:
@@ -119,15 +130,20 @@ def steeper(grid: Grid) -> Grid:
 
 def ray_end(grid: Grid, angle: float, decay: float) -> float:
     """The |x| at which a leg has decayed by e^−`decay` along a ray at `angle`."""
-    return _momentum(decay / math.sin(angle), grid.m_eff2 - grid.rho2, math.sqrt(grid.rho2), grid.cs)
+    return _momentum(decay / math.sin(angle), grid.system)
 
 
-def _late_power(m_eff2: float, nu2: float) -> float:
-    """3 − 2 Re ν_eff: the power of η with which a vertex without gradients ends."""
-    return 3.0 if nu2 <= 0 else 2 * m_eff2 / (1.5 + math.sqrt(nu2))
+def _late_power(system: System) -> float:
+    """3 − 2 Re ν_eff for the lightest mode: the power of η with which a vertex without gradients ends."""
+    return 3.0 if system.nu2 <= 0 else 2 * system.m_eff2 / (1.5 + math.sqrt(system.nu2))
 
 
-def _momentum(omega: float, m2: float, rho: float, cs: float) -> float:
-    """The x at which the slow branch of (ω² − cs²x²)(ω² − x² − m²) = ρ²ω² has frequency `omega`."""
-    sound, massive = omega**2 / cs**2, omega**2 - m2
-    return math.sqrt((sound + massive) / 2 + math.hypot((sound - massive) / 2, rho * omega / cs))
+def _momentum(omega: float, system: System) -> float:
+    """The x at which the slow branch of (ω² − cs²x²)(ω² − c²x² − m²) = ρ²ω² has frequency `omega`.
+
+    For several fields it is an upper bound, from their lowest m², their lowest speed and all their mixing.
+    """
+    cs, c = system.cs, min(system.speeds)
+    sound, massive = omega**2 / cs**2, (omega**2 - min(system.m2)) / c**2
+    mixed = math.sqrt(system.rho2) * omega / (cs * c)
+    return math.sqrt((sound + massive) / 2 + math.hypot((sound - massive) / 2, mixed))

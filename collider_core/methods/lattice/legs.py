@@ -1,29 +1,34 @@
 """The leg g_X(x) = k³ Σₐ πₐ(0) Xₐ*(x) on the lattice: the solution that decays below the real axis and whose
 imaginary part, on that axis, is the commutator.
 
-The steps are derived under "The legs" in docs/methods.md. Y = (π, σ/ρ, P, Q/ρ), as in `transfer`.
+The steps are derived under "The legs" in docs/methods.md. Y = (π, u, P, q), as in `system`.
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
 
-from collider_core.methods.lattice.frobenius import exact_oscillation, frobenius
+from collider_core.methods.lattice.frobenius import exact_oscillation
 from collider_core.methods.lattice.grid import HALF_STENCIL, HEAVY, Grid
+from collider_core.methods.lattice.system import System
 from collider_core.methods.lattice.transfer import Transfer
 from collider_core.model.errors import AccuracyError
 
-# The modes that a vertex can hold, in the order of the legs' first axis. σ and σ̇ are divided by ρ.
+# The modes that a vertex of one field can hold, in the order of the legs' first axis. σ and σ̇ are divided by ρ.
 FIELDS = ("pi", "sigma", "pidot", "sigmadot")
 
 # The exponents of the two late-time series that do not depend on the mass.
 _FROZEN, _COMMUTATOR = 0.0, 3.0
 # Enough terms of the late-time series for rounding error at `Grid.series_end`.
 _SERIES_TERMS = 20
-# c is read off the leg only while its term is at least this fraction of σ.
+# c is read off the leg only while its term is at least this fraction of u. A Spectrum promises a digit less of it.
 _READABLE = 1e-2
+_READABLE_AMONG_SEVERAL = 1e-3
+# The error of a c that is read off grows against the background as κ^{−1/2}. Down to this −ln κ that stays harmless,
+# and shapes of several fields are spared the long arithmetic.
+_SHALLOW = 12.0
 # Powers of x are kept above e to this, and so their products clear of subnormal numbers, which are slow.
 _LOG_FLOOR = -200.0
 
@@ -31,104 +36,136 @@ _DEGREE = 2.0 * np.arange(_SERIES_TERMS)
 
 
 class Legs:
-    """One theory's leg.
-
-    `g0` is π at x = 0. For a heavy field σ/ρ → c x^`exponent` + conjugate, and `oscillation` is c; for a light
-    one it is None.
-    """
+    """One theory's leg. `g0` is π at x = 0."""
 
     def __init__(self, grid: Grid) -> None:
-        self.grid, self._transfer = grid, Transfer(grid)
-        # From Y to FIELDS: π̇ = P − ρσ and σ̇ = Q.
-        self._project = np.array([[1, 0, 0, 0], [0, 1, -grid.rho2, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
+        self.grid, self.transfer = grid, Transfer(grid)
+        system = grid.system
         # The leg is kept from the node `series_end`, at x = `_x`, to `outer` nodes past the pivot.
         self._x = grid.pivot * math.exp(grid.series_end * grid.step)
         inner, outer = -grid.series_end, grid.window_nodes + HALF_STENCIL
-        march = self._transfer.march
+        march = self.transfer.march
+        # If every mode oscillates, the late-time series have no poles, and the leg can be written as their sum.
+        self._has_series = system.nu2 < 0 and not system.resonant
+        self._series = _late_series(system, self._x, self._has_series)
 
         # The commutator grows outwards and the real part inwards, so each is marched the stable way.
-        self._commutator = self._series(_COMMUTATOR)
+        self._commutator = self._series[0].real
         imaginary = march(self._commutator.sum(0), grid.series_end, 1, inner + outer)
         at_pivot, far = self._decaying_solution(imaginary[inner])
         real = np.concatenate([march(at_pivot, 0, -1, inner)[:0:-1], march(at_pivot, 0, 1, outer)])
         self._real = real + 1j * imaginary
         self._ray = np.concatenate([march(far[0], -1j * grid.arc_steps, -1, inner)[:0:-1], far])
-
         self.g0 = self._frozen_value(real[0], imaginary[0])
-        self.exponent = complex(1.5, math.sqrt(max(-grid.nu2, 0.0)))
-        self.oscillation: complex | None = None
-        if grid.nu2 < 0:
-            self._read_late_time(real[0])
-
-    def _series(self, exponent: complex) -> np.ndarray:
-        """A late-time series' terms at the node `series_end`, shape (terms, 4)."""
-        grid = self.grid
-        terms = frobenius(exponent, grid.rho2, grid.m_eff2, grid.cs**2, self._x**2, _SERIES_TERMS)
-        return np.array(terms) * self._x**exponent
 
     def _decaying_solution(self, imaginary: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The decaying Y whose imaginary part at the pivot is given: its real part there, and Y along the ray.
 
-        Decay ties the momenta to the fields, (P, Q) = M (π, σ). The imaginary part of that gives Re(π, σ).
+        Decay ties the momenta to the fields, (P, q) = M (π, u). The imaginary part of that gives Re(π, u).
         """
-        at_pivot, on_ray = self._transfer.decaying()
-        response, fields, momenta = at_pivot[2:], imaginary[:2], imaginary[2:]
+        at_pivot, on_ray = self.transfer.decaying()
+        half = self.grid.system.p
+        response, fields, momenta = at_pivot[half:], imaginary[:half], imaginary[half:]
         whole = _solved(response.imag, momenta - response.real @ fields) + 1j * fields
-        return (at_pivot @ whole).real, (on_ray.reshape(-1, 2) @ whole).reshape(-1, 4)
+        return (at_pivot @ whole).real, (on_ray.reshape(-1, half) @ whole).reshape(-1, 2 * half)
 
     def _frozen_value(self, real: np.ndarray, commutator: np.ndarray) -> float:
         """g₀, from the conserved Wronskian of the leg's two parts at the node `series_end`."""
-        (pi, sigma, p, q), (c_pi, c_sigma, c_p, c_q) = real.tolist(), commutator.tolist()
-        return 2 * (pi * c_p - p * c_pi + self.grid.rho2 * (sigma * c_q - q * c_sigma)) / self._x**3
+        system = self.grid.system
+        crossed = real[: system.p] * commutator[system.p :] - real[system.p :] * commutator[: system.p]
+        return 2 * float(crossed[0] + system.solved.norms @ crossed[1:]) / self._x**3
 
-    def _read_late_time(self, value: np.ndarray) -> None:
-        """Write the leg's real part as g₀·frozen + b·commutator + 2 Re(c·wave)."""
-        frozen, wave = self._series(_FROZEN), self._series(self.exponent)
-        basis = np.array([frozen, self._commutator, 2 * wave.real, -2 * wave.imag]).sum(1)
-        _, b, real, imaginary = _solved(basis.T, value)
-        c = complex(real, imaginary)
-        if abs(c) * self._x**1.5 < _READABLE * abs(value[1]):
-            c = exact_oscillation(self.grid)
-        self.oscillation = c
-        self._late = self.g0 * frozen, (b + 1j) * self._commutator, c * wave, (c * wave).conj()
+    @cached_property
+    def _read_off(self) -> tuple[float, np.ndarray]:
+        """b and each c, where the leg's real part is g₀·frozen + b·commutator + Σ 2 Re(c·wave)."""
+        sums = self._series.sum(1)
+        waves = 2 * sums[2:].conj().T.copy().view(float)  # the coefficients of Re c and Im c, side by side
+        solution = _solved(np.concatenate([sums[:2].real.T, waves], axis=1), self._real[0].real)
+        return solution[0], solution[2:].view(complex)
 
+    @cached_property
     def oscillations(self) -> np.ndarray:
-        """The coefficient of x^`exponent` in each of FIELDS, or zeros. At late times π̇ → −ρσ, and a dot is −θ."""
-        s, rho2 = self.exponent, self.grid.rho2
-        return (self.oscillation or 0) * np.array([rho2 / s, 1, -rho2, -s])
+        """The c of each mode that oscillates, where u → c x^{3/2+iμ} + conjugate."""
+        system = self.grid.system
+        if self._has_series:
+            read, readable = self._read_off[1], _READABLE if system.count == 1 else _READABLE_AMONG_SEVERAL
+            if min(map(abs, read.tolist())) * self._x**1.5 >= readable * max(map(abs, self._real[0, system.u].real)):
+                return read
+        return exact_oscillation(self.grid) if system.frequencies else np.zeros(0, complex)
 
-    def sample(self, first: int, fields: int = len(FIELDS)) -> tuple[np.ndarray, np.ndarray]:
-        """The first `fields` of FIELDS from node `first` up, on the real axis and on the ray; shape (field, node)."""
-        project = self._project[:, :fields]
-        log_x = np.arange(first - self.grid.series_end, 0) * self.grid.step
-        late_times = self._marched if self.grid.nu2 > -(HEAVY**2) else self._summed
-        real, ray = late_times(log_x, project)
-        past_end = np.zeros((HALF_STENCIL, fields))  # for the momenta above k₁ in a stencil
+    def sample(self, first: int, modes: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The first `modes` of `System.projection` from node `first` up, on the real axis and on the ray.
+
+        Each has the shape (mode, node).
+        """
+        grid = self.grid
+        project = grid.system.projection[:, :modes]
+        if self._has_series and grid.system.nu2 <= -(HEAVY**2):
+            real, ray = self._summed(first, project)
+        else:
+            start, count = grid.series_end - 1j * grid.arc_steps, grid.series_end - first
+            real = self.late_real_axis(first) @ project
+            ray = self.transfer.march(self._ray[0], start, -1, count)[:0:-1] @ project
+        past_end = np.zeros((HALF_STENCIL, project.shape[1]))  # for the momenta above k₁ in a stencil
         return (
             np.concatenate([real, self._real @ project]).T.copy(),
             np.concatenate([ray, self._ray @ project, past_end]).T.copy(),
         )
 
-    def _marched(self, log_x: np.ndarray, project: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The leg below `series_end` on both contours, marched inwards; `log_x` is counted from that node."""
-        grid, march = self.grid, self._transfer.march
-        real = march(self._real[0].real, grid.series_end, -1, len(log_x))[:0:-1]
-        commutator = np.exp(_COMMUTATOR * log_x)[:, None] * (_even_powers(log_x) @ self._commutator)
-        ray = march(self._ray[0], grid.series_end - 1j * grid.arc_steps, -1, len(log_x))[:0:-1]
-        return (real + 1j * commutator) @ project, ray @ project
+    def _log_x(self, first: int) -> np.ndarray:
+        """ln x from the node `first` to just below `series_end`, counted from that node."""
+        return np.arange(first - self.grid.series_end, 0) * self.grid.step
 
-    def _summed(self, log_x: np.ndarray, project: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The same from the four late-time series. On the ray a term xᵖ gains the phase e^{−ip·angle}."""
-        s, fields = self.exponent, project.shape[1]
-        terms = np.array(self._late) @ project
-        phases = np.exp(-1j * self.grid.angle * np.add.outer([_FROZEN, _COMMUTATOR, s, s.conjugate()], _DEGREE))
+    def late_real_axis(self, first: int) -> np.ndarray:
+        """Y on the real axis from the node `first` to just below `series_end`, marched inwards."""
+        log_x = self._log_x(first)
+        real = self.transfer.march(self._real[0].real, self.grid.series_end, -1, len(log_x))[:0:-1]
+        commutator = np.exp(_COMMUTATOR * log_x)[:, None] * (_even_powers(log_x) @ self._commutator)
+        return real + 1j * commutator
+
+    def _summed(self, first: int, project: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The leg below `series_end` from the late-time series. On the ray a term xᵖ gains the phase e^{−ip·angle}."""
+        grid, log_x, modes = self.grid, self._log_x(first), project.shape[1]
+        b, c = self._read_off
+        if grid.system.count == 1 or (grid.first - first) * grid.step > _SHALLOW:
+            c = self.oscillations
+        s, waves = grid.system.exponents, c[:, None, None] * self._series[2:]
+        terms = np.concatenate([[self.g0 * self._series[1], (b + 1j) * self._commutator], waves, waves.conj()]) @ project
+        exponents = np.concatenate([[_FROZEN, _COMMUTATOR], s, s.conj()])
+        phases = np.exp(-1j * grid.angle * np.add.outer(exponents, _DEGREE))
         on_both = np.concatenate([terms, terms * phases[..., None]], axis=2)
-        frozen, commutator, up, down = (_even_powers(log_x) @ on_both.view(float)).view(complex)
-        cube, wave = np.exp(_COMMUTATOR * log_x)[:, None], np.exp(s * log_x)[:, None]
-        total = frozen + cube * commutator + (wave * up + wave.conj() * down)
-        real, ray = total[:, :fields], total[:, fields:]
-        real.imag = cube * commutator[:, :fields].imag  # with none of the waves' rounding error
+        frozen, commutator, *parts = (_even_powers(log_x) @ on_both.view(float)).view(complex)
+        cube = np.exp(_COMMUTATOR * log_x)[:, None]
+        total = frozen + cube * commutator
+        for exponent, up, down in zip(s, parts[: len(s)], parts[len(s) :], strict=True):
+            wave = np.exp(exponent * log_x)[:, None]
+            total += wave * up + wave.conj() * down
+        real, ray = total[:, :modes], total[:, modes:]
+        real.imag = cube * commutator[:, :modes].imag  # with none of the waves' rounding error
         return real, ray
+
+
+def _late_series(system: System, x: float, every: bool) -> np.ndarray:
+    """The terms Yₙ x^{s+2n} of the commutator and, if `every`, of the frozen mode and each wave; (series, term, Y).
+
+    They obey (s + 2n − A₀)Yₙ = A₂Yₙ₋₁.
+    """
+    u, p, q, solved = system.u, system.p, system.q, system.solved
+    exponents = np.array([_COMMUTATOR, _FROZEN, *system.exponents] if every else [_COMMUTATOR])
+    terms = np.zeros((_SERIES_TERMS, len(exponents), system.size, 1), exponents.dtype)
+    leading = terms[0, :, :, 0]
+    leading[0, p], leading[0, u] = 0.5, _solved(solved.masses, solved.sources / 2)
+    leading[0, 0] = (solved.drives @ leading[0, u] - 0.5) / _COMMUTATOR
+    if every:
+        leading[1, 0] = 1
+        leading[2:, 0], leading[2:, u] = system.waves[:, 0], np.eye(system.count)
+    leading[:, q] = -exponents[:, None] * leading[:, u]
+    leading *= x ** exponents[:, None]
+    shifted = np.multiply.outer(np.add.outer(_DEGREE[1:], exponents), np.eye(system.size)) - system.a0
+    steps = np.linalg.solve(shifted, np.broadcast_to(x**2 * system.a2[:, :p], (*shifted.shape[:-1], p)))
+    for n, step in enumerate(steps):
+        np.matmul(step, terms[n, :, :p], out=terms[n + 1])
+    return terms[..., 0].transpose(1, 0, 2)
 
 
 def _solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -146,5 +183,5 @@ def _even_powers(log_x: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=256)
 def solve(grid: Grid) -> Legs:
-    """The legs on `grid`, shared by every call. They are never changed once built, so threads may share them."""
+    """The legs on `grid`, shared by every call. Their values never change, so threads may share them."""
     return Legs(grid)

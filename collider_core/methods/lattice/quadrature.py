@@ -6,7 +6,7 @@ on both. A momentum e⁻ʲʰ shifts its leg by j nodes, so all triangles are one
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -15,12 +15,15 @@ from scipy.special import erfc
 
 from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid
 from collider_core.methods.lattice.legs import solve
+from collider_core.methods.lattice.tail import Tail
 from collider_core.model.triangles import TRIANGLE_SLACK
 
 # Rows are multiplied in blocks of this many, which keeps the shifted copies of a leg in cache.
 _BLOCK = 64
 # Along the isosceles line, the shifts below this are made on the hard legs. It divides STENCIL.
 _FINE = 8
+# Where k₂ = k₁ lies among the momenta of a table.
+_ISOSCELES = slice(HALF_STENCIL - 1, HALF_STENCIL)
 # With gradients the integrand ends as η², or faster: the commutator's η³, their η², and η⁻³.
 _GRADIENT_LATE_POWER = 2.0
 # glibc gives freed memory back to the system unless it has once freed a block of half that size. Freeing this one,
@@ -30,7 +33,7 @@ np.empty(_WORK_BYTES, np.uint8)
 
 
 class Integrand(NamedTuple):
-    """The legs on k₁, k₂ and k₃, as indices into FIELDS, and whether a pair of gradients brings η²."""
+    """The legs on k₁, k₂ and k₃, as indices into the modes of `System.projection`, and whether gradients bring η²."""
 
     first: int
     second: int
@@ -48,7 +51,7 @@ def _window(arc_steps: int, nodes: int) -> tuple[np.ndarray, np.ndarray]:
 class Quadrature:
     """The legs and the integration weights, with the real axis and the ray laid end to end.
 
-    It serves momenta down to `shifts` nodes below k₁, and the first `fields` of FIELDS.
+    It serves momenta down to `shifts` nodes below k₁, and the first `fields` of the modes.
     """
 
     def __init__(self, grid: Grid, shifts: int, fields: int) -> None:
@@ -59,6 +62,8 @@ class Quadrature:
         self._spans = (shifts, self._real_nodes), (shifts - edge - grid.first, grid.last + edge + 1)
         nodes = np.concatenate([np.arange(grid.first, edge + 1), np.arange(-edge, grid.last + 1) - 1j * grid.arc_steps])
         self._log_eta = math.log(grid.pivot) + grid.step * nodes
+        several_powers = grid.system.count > 1 and grid.system.nu2 >= 0
+        self._tail = Tail(solve(grid), shifts) if several_powers else None
         self._weights = self._trapezoid_weights()
 
     def _trapezoid_weights(self) -> tuple[np.ndarray, np.ndarray]:
@@ -69,10 +74,18 @@ class Quadrature:
         with_gradients[split - len(on_real) : split] *= on_real
         with_gradients[split : split + len(on_ray)] *= on_ray
         weights = with_gradients * np.exp(-2 * self._log_eta), with_gradients
-        # The first node also stands for all below it, which are a geometric series.
-        for weight, power in zip(weights, (grid.late_power, _GRADIENT_LATE_POWER), strict=True):
-            weight[0] /= -math.expm1(-power * grid.step)
+        # The first node also stands for all below it, which are a geometric series unless the tail sums them.
+        with_gradients[0] /= -math.expm1(-_GRADIENT_LATE_POWER * grid.step)
+        if self._tail is None:
+            weights[0][0] /= -math.expm1(-grid.late_power * grid.step)
         return weights
+
+    def _tails(self, integrands: Sequence[Integrand], columns: slice, rows: slice) -> Iterator[tuple[int, np.ndarray]]:
+        """The index of each integrand that has a tail, and its `Tail.terms`."""
+        if self._tail is not None:
+            for n, one in enumerate(integrands):
+                if not one.gradients:
+                    yield n, self._tail.terms((one.first, one.second, one.soft), columns, rows)
 
     def _shifted(self, fields: Sequence[int], start: int, count: int, stride: int = 1, lead: int = 0) -> np.ndarray:
         """The legs `fields` at k = e⁻ʲʰ for j = start, start + stride, …; shape (field, j, node).
@@ -100,7 +113,7 @@ class Quadrature:
     def integrals(self, integrands: Sequence[Integrand], hard: np.ndarray, rows: int) -> np.ndarray:
         """Im Σ hard × soft leg, for k₃ from HALF_STENCIL − 1 nodes above k₁ down; shape (integrand, k₂, k₃).
 
-        Entries that no triangle's stencil reaches are left zero.
+        k₂ starts there too. Entries that no triangle's stencil reaches are not integrated.
         """
         swapped = _swapped(hard)
         result = np.zeros((*hard.shape[:2], rows))
@@ -114,25 +127,35 @@ class Quadrature:
                 right = self._shifted([soft], start + 1 - HALF_STENCIL, count)[0].view(float)
                 block = (left[: columns * len(group)] @ right.T).reshape(columns, len(group), count)
                 result[group, :columns, start : start + count] = block.transpose(1, 0, 2)
+        for n, terms in self._tails(integrands, slice(hard.shape[1]), slice(rows)):
+            result[n] += terms.sum(0)
         return result
 
     def isosceles_integrals(self, integrands: Sequence[Integrand], hard: np.ndarray, rows: int) -> np.ndarray:
-        """`integrals` for one k₂, from a third as many shifted copies; shape (integrand, k₃).
+        """`integrals` for k₂ = k₁, from a third as many shifted copies; shape (integrand, k₃).
 
         With j = J + r and r < _FINE, Σₙ hard[n] soft[n − j] = Σₙ hard[n + r] soft[n − J].
         """
         gap, split = np.zeros((len(hard), _FINE - 1)), self._real_nodes
         padded = _swapped(np.concatenate([gap, hard[:, 0, :split], gap, hard[:, 0, split:], gap], axis=1))
-        soft = self._shifted(range(len(self._legs[0])), 1 - HALF_STENCIL, rows // _FINE, _FINE, _FINE - 1).view(float)
+        fields = sorted({one.soft for one in integrands})
+        soft = self._shifted(fields, 1 - HALF_STENCIL, rows // _FINE, _FINE, _FINE - 1).view(float)
         fine = np.stack([padded[:, 2 * r : 2 * r + soft.shape[2]] for r in range(_FINE)], axis=1)  # two floats a node
-        return np.array([soft[one.soft] @ fine[n].T for n, one in enumerate(integrands)]).reshape(len(hard), rows)
+        products = [soft[fields.index(one.soft)] @ fine[n].T for n, one in enumerate(integrands)]
+        result = np.array(products).reshape(len(hard), rows)
+        for n, terms in self._tails(integrands, _ISOSCELES, slice(rows)):
+            result[n] += terms.sum(0)[0]
+        return result
 
     def magnitudes(self, integrands: Sequence[Integrand], hard: np.ndarray, count: int) -> np.ndarray:
         """Σ |terms| of the isosceles integrals at every STENCIL-th k₃ from k₁ down; shape (integrand, k₃)."""
         fields = sorted({one.soft for one in integrands})
         soft = np.abs(self._shifted(fields, 0, count, STENCIL).view(float))
         with_every_soft_leg = soft @ np.abs(_swapped(hard[:, 0])).T
-        return with_every_soft_leg[[fields.index(one.soft) for one in integrands], :, range(len(integrands))]
+        result = with_every_soft_leg[[fields.index(one.soft) for one in integrands], :, range(len(integrands))]
+        for n, terms in self._tails(integrands, _ISOSCELES, slice(HALF_STENCIL - 1, count * STENCIL, STENCIL)):
+            result[n] += np.abs(terms).sum(0)[0]
+        return result
 
     def mellin(self, hard: np.ndarray, exponent: complex) -> tuple[np.ndarray, np.ndarray]:
         """∫ η^`exponent` Im(hard legs), and Σ |terms|, for `hard` of shape (integrand, node).

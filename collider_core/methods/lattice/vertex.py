@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid
-from collider_core.methods.lattice.legs import FIELDS, solve
+from collider_core.methods.lattice.legs import solve
 from collider_core.methods.lattice.quadrature import Integrand, Quadrature, columns_for
-from collider_core.model.operators import OPERATORS
+from collider_core.methods.lattice.system import mode_index
+from collider_core.model.catalogue import cubic_operator
 
 
 class _Term(NamedTuple):
@@ -31,10 +32,11 @@ class _Term(NamedTuple):
 
 
 @cache
-def _terms(key: str) -> tuple[_Term, ...]:
+def _terms(key: str, count: int) -> tuple[_Term, ...]:
+    """The assignments of the operator `key`, in a system of `count` fields."""
     terms = []
-    for legs, weight in OPERATORS[key].assignments:
-        first, second, soft = (FIELDS.index(leg.mode) for leg in legs)
+    for legs, weight in cubic_operator(key).assignments:
+        first, second, soft = (mode_index(leg, count) for leg in legs)
         integrand = Integrand(first, second, soft, any(leg.gradient for leg in legs))
         if not integrand.gradients:
             terms.append(_Term(integrand, weight, 0.0, 0.0))
@@ -51,9 +53,10 @@ def prefactor(grid: Grid) -> float:
 
 
 def _quadrature(grid: Grid, shifts: int, integrands: Sequence[Integrand]) -> Quadrature:
-    """One that samples σ̇, the last of FIELDS, only if it is needed."""
-    last = len(FIELDS) - 1
-    return _kept_quadrature(grid, shifts, last + any(last in (one.first, one.second, one.soft) for one in integrands))
+    """One that samples the σ̇ₐ, which follow π̇ among the modes, only if one is needed."""
+    system = grid.system
+    dotted = any(max(one.first, one.second, one.soft) > system.p for one in integrands)
+    return _kept_quadrature(grid, shifts, system.size if dotted else system.p + 1)
 
 
 # Operators are usually asked for one after another, at one theory.
@@ -69,14 +72,14 @@ class Isosceles(NamedTuple):
 
     values: np.ndarray  # at ln κ = −(j + 1 − HALF_STENCIL)h
     magnitudes: np.ndarray  # Σ |terms| at ln κ = −j·STENCIL·h, the scale of the rounding error
-    signal: np.ndarray  # Z in S·Δζ → Re(Z κ^{1/2+iμ}); zeros for a light field
+    signal: np.ndarray  # Z/c for each frequency, where S·Δζ → Σ Re(Z κ^{1/2+iμ}) and c is from `Legs.oscillations`
     signal_magnitudes: np.ndarray
 
 
 def isosceles(grid: Grid, blocks: int, keys: tuple[str, ...]) -> Isosceles:
     """The operators `keys`, for κ down to `blocks`·STENCIL nodes below 1."""
     rows = (blocks + 1) * STENCIL
-    integrands, combinations = _isosceles_combinations(keys)
+    integrands, combinations = _isosceles_combinations(keys, grid.system.count)
     quadrature = _quadrature(grid, rows, integrands)
     hard = quadrature.hard(integrands, 0, 1)
     integrals = quadrature.isosceles_integrals(integrands, hard, rows)
@@ -95,16 +98,16 @@ def isosceles(grid: Grid, blocks: int, keys: tuple[str, ...]) -> Isosceles:
 
 
 @cache
-def _isosceles_combinations(keys: tuple[str, ...]) -> tuple[list[Integrand], np.ndarray]:
+def _isosceles_combinations(keys: tuple[str, ...], count: int) -> tuple[list[Integrand], np.ndarray]:
     """The distinct integrals at k₂ = 1, and their coefficients of κ⁰ and κ²; shape (2, operator, integrand)."""
 
     def unmirrored(one: Integrand) -> Integrand:
         return one._replace(first=min(one.first, one.second), second=max(one.first, one.second))
 
-    integrands = list(dict.fromkeys(unmirrored(term.integrand) for key in keys for term in _terms(key)))
+    integrands = list(dict.fromkeys(unmirrored(term.integrand) for key in keys for term in _terms(key, count)))
     combinations = np.zeros((2, len(keys), len(integrands)))
     for row, key in enumerate(keys):
-        for term in _terms(key):
+        for term in _terms(key, count):
             combinations[:, row, integrands.index(unmirrored(term.integrand))] += term.hard, term.soft
     return integrands, combinations
 
@@ -112,13 +115,15 @@ def _isosceles_combinations(keys: tuple[str, ...]) -> tuple[list[Integrand], np.
 def _signals(
     quadrature: Quadrature, integrands: Sequence[Integrand], hard: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """2c ∫ η^{3/2+iμ} Im(hard legs) for each integrand, c being its soft leg's oscillation; and Σ |terms|."""
-    legs = solve(quadrature.grid)
-    if legs.oscillation is None:
-        return np.zeros(len(integrands), complex), np.zeros(len(integrands))
-    transform, magnitude = quadrature.mellin(hard, legs.exponent)
-    soft = 2 * legs.oscillations()[[one.soft for one in integrands]]
-    return soft * transform, np.abs(soft) * magnitude
+    """2 ∫ η^{3/2+iμ} Im(hard legs) times the soft leg's wave, and Σ |terms|; shape (integrand, frequency)."""
+    system = quadrature.grid.system
+    soft = 2 * system.waves.T[[one.soft for one in integrands]]
+    sizes = np.abs(soft)
+    for n, exponent in enumerate(system.exponents.tolist()):
+        transform, magnitude = quadrature.mellin(hard, exponent)
+        soft[:, n] *= transform
+        sizes[:, n] *= magnitude
+    return soft, sizes
 
 
 @lru_cache(maxsize=24)
@@ -129,11 +134,11 @@ def scalene(grid: Grid, blocks: int, key: str) -> np.ndarray:
     k₂ = 1. Interpolating these apart keeps squeezed triangles accurate.
     """
     rows, columns = (blocks + 1) * STENCIL, columns_for(grid, 1.0)
-    integrands, *coefficients = zip(*_terms(key), strict=True)
+    integrands, *coefficients = zip(*_terms(key, grid.system.count), strict=True)
     quadrature = _quadrature(grid, max(rows, columns), integrands)
     integrals = quadrature.integrals(integrands, quadrature.hard(integrands, 1 - HALF_STENCIL, columns), rows)
     hard, soft, odd = np.tensordot(coefficients, integrals, 1) * prefactor(grid)
-    if not OPERATORS[key].has_gradients:
+    if not cubic_operator(key).has_gradients:
         return hard[None].copy()
     k2, k3 = _momenta(grid, columns)[:, None], _momenta(grid, rows)
     even = (1 + k2**2) / 2 * hard + k3**2 * soft

@@ -9,6 +9,7 @@ import numpy as np
 
 from collider_core.model.errors import AccuracyError
 from collider_core.model.precision import context, isolated
+from collider_core.model.spectrum import refuse_spectrum
 from collider_core.model.theory import Theory, require_theory
 
 CHANNELS = (1, -1)
@@ -21,6 +22,7 @@ _RUNGS = (112, 160, 256, 512, 1024)
 
 
 def require_unit_sound_speed(theory: Theory) -> None:
+    refuse_spectrum(theory, "the paper's analytic solution")
     if require_theory(theory).cs != 1:
         raise ValueError(
             f"cs = {theory.cs!r} is not allowed here: the paper's analytic solution holds at cs = 1 only "

@@ -35,7 +35,7 @@ def neighbour(theory: Theory) -> float:
     return math.exp(-0.7 / (1 + math.sqrt(theory.m_eff2)))
 
 
-def _doubles_may_serve(request: Request, triangles: Triangles) -> bool:
+def _doubles_may_serve(request: Request[Theory], triangles: Triangles) -> bool:
     """False where a cancellation is known to be severe. Runs in double precision could then share an error."""
     theory = request.theory
     gradients = any(OPERATORS[key].has_gradients for key in request.couplings)
@@ -44,7 +44,7 @@ def _doubles_may_serve(request: Request, triangles: Triangles) -> bool:
     return smallest > _SEVERE and not (gradients and squeezed_scalene.any())
 
 
-def _rungs(request: Request, triangles: Triangles, digits: int | None) -> Iterator[tuple[Expansion, float]]:
+def _rungs(request: Request[Theory], triangles: Triangles, digits: int | None) -> Iterator[tuple[Expansion, float]]:
     """Expansions of rising precision, each with the tolerance for its difference from the one before."""
     theory = request.theory
     require_unit_sound_speed(theory)
@@ -81,7 +81,7 @@ def _landmarks(theory: Theory) -> Triangles:
     return Triangles(np.ones(2), np.ones(2), np.array([1, neighbour(theory)]))
 
 
-def _floor(request: Request, series: Expansion, compute: Callable[[dict[str, float]], Any]) -> Any:
+def _floor(request: Request[Theory], series: Expansion, compute: Callable[[dict[str, float]], Any]) -> Any:
     """The size below which a sum is zero, given how to `compute` one of its terms. Doubles never resolve it."""
     if len(request.couplings) == 1 or not series.arithmetic.long:
         return 0.0
@@ -89,18 +89,18 @@ def _floor(request: Request, series: Expansion, compute: Callable[[dict[str, flo
     return _CANCELLED * np.abs(terms).astype(float).sum(0)
 
 
-def _shape_floor(request: Request, series: Expansion, triangles: Triangles) -> Any:
+def _shape_floor(request: Request[Theory], series: Expansion, triangles: Triangles) -> Any:
     return _floor(request, series, lambda term: series.parts(term, request.rho_power, triangles).sum(0))
 
 
-def _norm_agrees(request: Request, series: Expansion, landmarks: np.ndarray, excess: float) -> bool:
+def _norm_agrees(request: Request[Theory], series: Expansion, landmarks: np.ndarray, excess: float) -> bool:
     """Whether S(1,1,1) is settled, given it and its neighbour, and its last change over the tolerance."""
     if excess <= max(abs(landmarks[0]), ACCURACY * abs(landmarks[1])):
         return True
     return bool(excess <= np.max(_shape_floor(request, series, _landmarks(request.theory))))
 
 
-def _divide(request: Request, series: Expansion, values: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
+def _divide(request: Request[Theory], series: Expansion, values: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
     if not request.normalize:
         return values
     envelope = float(np.abs(landmarks).max())
@@ -112,7 +112,7 @@ def _divide(request: Request, series: Expansion, values: np.ndarray, landmarks: 
 
 
 def parts(
-    request: Request, triangles: Triangles, digits: int | None, split: bool = False, orders: int | None = None
+    request: Request[Theory], triangles: Triangles, digits: int | None, split: bool = False, orders: int | None = None
 ) -> np.ndarray:
     """The shape, shape (1, triangles), or if `split` its background and oscillation, shape (2, triangles)."""
     theory, couplings, rho_power, normalize = request
@@ -144,7 +144,7 @@ def parts(
         return _divide(request, series, values[:, :-2], values[:, -2:].sum(0))
 
 
-def equilateral(request: Request) -> float:
+def equilateral(request: Request[Theory]) -> float:
     """S(1,1,1) before normalising, to the accuracy that dividing by it needs."""
     theory, couplings, rho_power, _ = request
 
@@ -157,7 +157,7 @@ def equilateral(request: Request) -> float:
     return float(_converged(_rungs(request, _landmarks(theory), None), compute, agree)[1][0])
 
 
-def signal(request: Request, digits: int | None) -> Any:
+def signal(request: Request[Theory], digits: int | None) -> Any:
     """Z in S → Re(Z κ^{1/2+iμ})."""
     theory, couplings, rho_power, normalize = request
 

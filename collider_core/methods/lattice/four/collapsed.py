@@ -16,8 +16,9 @@ from collider_core.methods.lattice.four.couplings import Cubic, Source
 from collider_core.methods.lattice.four.evaluate import PREFACTOR
 from collider_core.methods.lattice.four.exchange import Channel
 from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices, mellin_lattices
-from collider_core.methods.lattice.frobenius import frobenius
+from collider_core.methods.lattice.frobenius import summed
 from collider_core.methods.lattice.grid import Grid
+from collider_core.methods.lattice.system import field_basis
 
 # Diagonals, one for each lattice, at which the channel is its limit: the rest falls as √s, and s³ is still a float.
 _VANISHING = (1e-44, 1e-40)
@@ -47,12 +48,12 @@ def _settled(pairs: Iterator[Lattices], compute: Callable[[Grid, int], Any], siz
 def constant_on(grid: Grid, cubic: Cubic, s: float = _VANISHING[0]) -> float:
     """The channel on one lattice at the vanishing diagonal `s`, less its oscillation."""
     channel = PREFACTOR * Channel(Legs(grid, s), cubic, (1.0,) * 4, s, s)(np.array([s + 0j])).item()
-    return channel - (oscillation_on(grid, cubic) * s ** (2j * math.sqrt(-grid.nu2))).real
+    return channel - (oscillation_on(grid, cubic) * s ** (2j * math.sqrt(-grid.system.nu2))).real
 
 
 def oscillation_on(grid: Grid, cubic: Cubic) -> complex:
     """Z on one lattice."""
-    legs, exponent = Legs(grid), complex(1.5, math.sqrt(-grid.nu2))
+    legs, exponent = Legs(grid), complex(1.5, math.sqrt(-grid.system.nu2))
     contour, leg = legs.contour, legs.on_nodes(1.0)
     source = (
         Source(cubic, 1.0, 1.0, 1.0, anchor=0.0, residual=0.0, sloped=False)(leg, leg, contour.eta2)[0]
@@ -75,19 +76,21 @@ def _line_coefficient(grid: Grid) -> complex:
 
     There the two decaying solutions have π = σ = 0. They are frozen + a·commutator + b·up and down + the like.
     """
-    mu, rho = math.sqrt(-grid.nu2), math.sqrt(grid.rho2)
+    mu, rho = math.sqrt(-grid.system.nu2), math.sqrt(grid.system.rho2)
     # Past the turning points, both modes decay by about as much as on the lattice's ray, and by more when c is small.
     t = 1.5 * math.hypot(mu, rho) + 2 * mu + grid.pivot * math.exp(grid.last * grid.step) * math.sin(grid.angle)
     # The series grow like eᵗ, R is up to e^{πρ}, and at small μ the two waves are nearly one.
     bits = int((t + 2 * math.pi * (mu + rho) - 2 * math.log(min(mu, 1.0))) / math.log(2)) + _GUARD_BITS
     with gmpy2.context(precision=bits):
-        frequency, time, mixing = gmpy2.mpfr(mu), gmpy2.mpfr(t), gmpy2.sqrt(gmpy2.mpfr(grid.rho2))
+        frequency, time, mixing = gmpy2.mpfr(mu), gmpy2.mpfr(t), gmpy2.sqrt(gmpy2.mpfr(grid.system.rho2))
         z = gmpy2.mpc(1.5, frequency)
-        theory = gmpy2.mpfr(grid.rho2), 2.25 + frequency**2, gmpy2.mpfr(grid.cs) ** 2
+        rho2, cs2 = gmpy2.mpfr(grid.system.rho2), gmpy2.mpfr(grid.system.cs) ** 2
+        modes = field_basis([2.25 + frequency**2 - rho2], [rho2], [gmpy2.mpfr(1)])
 
         def fields(exponent: Any, of_pi: Any, of_sigma: Any) -> np.ndarray:
-            series = frobenius(exponent, *theory, -(time**2), int(0.9 * t + bits / 3))
-            return np.array([of_pi * sum(term[0] for term in series), of_sigma * sum(term[1] for term in series)])
+            mode = 0 if exponent is z else None
+            pi, sigma = summed(modes, cs2, exponent, mode, -(time**2), int(0.9 * t + bits / 3))
+            return np.array([of_pi * pi, of_sigma * sigma])
 
         # The series hold σ/ρ. The waves are rescaled to σ = 1; their π is then of order ρ.
         frozen, commutator = fields(0, 1, mixing), fields(3, 1, mixing) * (1j * time**3)

@@ -102,11 +102,11 @@ class Contour:
         Rounding grows by e^{μ·angle} across the whole arc, either way, so each half is reached from its own end.
         """
         grid, states = self.grid, ends.T.copy()
-        states[2] += grid.rho2 * states[1]
+        states[2] += grid.system.rho2 * states[1]
         powers = even_powers(math.log(k * grid.pivot * grid.step) + grid.step * node)
         both = (product(powers, self._to_arc).reshape(-1, 4) @ states).reshape(4, -1, 2)
         values = np.where(self._nearer_ray, both[..., 1], both[..., 0])
-        values[2] -= grid.rho2 * values[1]
+        values[2] -= grid.system.rho2 * values[1]
         return values.reshape(4, *self.arc.shape)
 
 

@@ -75,9 +75,9 @@ class Channel:
     def _late_response(self, source: np.ndarray) -> np.ndarray:
         """Im χ at the first node for each term of the `source`, whose imaginary part ends as η^{3+Δ}."""
         grid = self._contour.grid
-        rho, power, (d_pi, d_sigma, d_p, d_q) = math.sqrt(grid.rho2), 3 + grid.late_power / 2, source.T
+        rho, power, (d_pi, d_sigma, d_p, d_q) = math.sqrt(grid.system.rho2), 3 + grid.late_power / 2, source.T
         p = d_pi / 2  # only a gradient drives P, and its imaginary part ends as η⁵
-        sigma = (rho * p - d_sigma - (power - 3) * d_q) / (power * (power - 3) + grid.m_eff2)
+        sigma = (rho * p - d_sigma - (power - 3) * d_q) / (power * (power - 3) + grid.system.m_eff2)
         return np.array([(rho * sigma - p - d_p) / power, sigma, p, -power * sigma - d_q]).T
 
     def __call__(self, diagonals: np.ndarray) -> np.ndarray:

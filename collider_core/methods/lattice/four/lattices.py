@@ -70,14 +70,14 @@ def mellin_lattices(base: Grid) -> Iterator[Lattices]:
 
 def is_stable(grid: Grid) -> bool:
     """Whether the contour may leave the real axis at late times."""
-    return grid.m_eff2 - grid.rho2 >= _STABLE_M2
+    return grid.system.m_eff2 - grid.system.rho2 >= _STABLE_M2
 
 
 @lru_cache(maxsize=256)
 def lattice(base: Grid, design: Design) -> Grid:
     """The bispectrum's lattice `base`, changed by `design`."""
     step, pivot = design.step * base.step, design.pivot * base.pivot
-    steepest = min(design.angle, _ANGLE_TIMES_PIVOT / pivot, _ANGLE_TIMES_MASS / math.sqrt(base.m_eff2))
+    steepest = min(design.angle, _ANGLE_TIMES_PIVOT / pivot, _ANGLE_TIMES_MASS / math.sqrt(base.system.m_eff2))
     arc_steps = max(round(steepest / step), _FEWEST_ARC_STEPS)
     angle = arc_steps * step
 

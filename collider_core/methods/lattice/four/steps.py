@@ -81,7 +81,7 @@ class Steps:
         self.grid = grid
         self._taylor = step_derivatives(grid, _X2_ORDERS, _STEP_ORDERS, grid.step) * _INVERSE_FACTORIAL[:, None]
         # The line needs σ itself, which propagates even at ρ = 0. What σ/ρ adds to π holds the factor ρ².
-        rho = math.sqrt(grid.rho2)
+        rho = math.sqrt(grid.system.rho2)
         self._undivide = np.array([[1, 1 / rho if rho else 0] * 2, [rho, 1] * 2] * 2)
 
     def for_legs(self, directions: np.ndarray) -> np.ndarray:
