@@ -29,6 +29,8 @@ _INTERPOLATION_ERROR = 3e-10
 _DOUBTFUL = 3e-9
 # Beyond the six, integrands grow as up to η⁵. The ray's end then costs folded triangles several times the estimate.
 _DOUBTFUL_BEYOND_THE_SIX = 5e-11
+# The error over the difference of two lattices, which may be small by chance.
+_SAFETY = 3.0
 # Below this κ the gradients' two parts are interpolated apart.
 _SQUEEZED = 0.05
 # A sum that stays within this many times its rounding error along the whole table vanishes identically, as a
@@ -97,6 +99,25 @@ def _best_line(grid: Grid, blocks: int, key: str) -> _Line:
     return line
 
 
+def _trusted_line(theory: AnyTheory, variant: int, blocks: int, key: str) -> _Line:
+    """`_best_line`. For several fields whose waves may be lost in rounding, it is from their exact late times."""
+    grid = grid_for(theory, variant)
+    line = _best_line(grid, blocks, key)
+    if grid.system.count == 1 or (line.worst <= _DOUBTFUL and not grid.system.resonant):
+        return line
+    line = _best_line(grid._replace(exact=True), blocks, key)
+    if solve(line.grid).is_summed:
+        return line
+    # Marching still leaves some noise, which only a second lattice can measure.
+    other = grid_for(theory, 1 - variant)._replace(exact=True)
+    rows = np.arange(len(line.values) + 1 - HALF_STENCIL) * grid.step / other.step
+    check = _best_line(other, int(rows[-1]) // STENCIL + 1, key)
+    above_one = np.zeros(HALF_STENCIL - 1)
+    difference = np.concatenate([above_one, along_line(check.values, rows) - line.values[HALF_STENCIL - 1 :]])
+    errors = np.maximum(line.errors, _SAFETY * _envelopes(difference))
+    return line._replace(errors=errors, worst=float(_worst(errors, line.envelopes)))
+
+
 def _added(terms: list[tuple[float, _Line]]) -> tuple[_Line, bool]:
     """Σ weight × line, and whether its terms cancel identically. It is then zero, to a fraction of the terms."""
     total = np.sum([weight * line.values for weight, line in terms], 0)
@@ -126,7 +147,7 @@ class Lattice:
         weights = weights_of(request)
         self._weights = {key: weight for key, weight in weights.items() if weight}
         kept = self._weights or weights
-        self._terms = [(weight, _best_line(self._grid, self._blocks, key)) for key, weight in kept.items()]
+        self._terms = [(weight, _trusted_line(theory, variant, self._blocks, key)) for key, weight in kept.items()]
         # The result is `_scale` × `_line` / `_norm`.
         if len(self._weights) == 1:  # the usual case, judged once for all calls
             (self._scale, self._line), self.cancelled = self._terms[0], False

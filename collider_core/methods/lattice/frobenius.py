@@ -1,8 +1,12 @@
-"""Power series about x = 0 in long arithmetic, and from them each wave's coefficient c: u → c x^{3/2+iμ} + conjugate."""
+"""Power series about x = 0 in long arithmetic, and from them the leg at late times, with all its digits.
+
+Boltzmann suppression may sink a wave, u → c x^{3/2+iμ} + conjugate, far below the lattice's rounding error.
+"""
 
 import cmath
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import chain
 from operator import mul
 from typing import Any
 
@@ -19,10 +23,12 @@ _CLOSED_FORM_RHO = 0.01
 _GUARD_BITS = 80
 # The series have double poles where a light mode's exponent meets another, so its eigenvalue is lowered by 2^−this.
 _NUDGE_BITS = 70
+# Enough terms, up to a lattice's `series_end`, to outlast the cancellation at such a pole.
+_LATE_TERMS = 32
 
 
-def summed(modes: Basis, cs2: Any, exponent: Any, mode: int | None, x2: Any, terms: int) -> list[Any]:
-    """(π, u) of the solution x^`exponent` Σₙ yₙ x²ⁿ without its first factor, at x² = `x2`, for the normal `modes`.
+def frobenius(modes: Basis, cs2: Any, exponent: Any, mode: int | None, x2: Any, terms: int) -> np.ndarray:
+    """The terms yₙ `x2`ⁿ of the solution x^`exponent` Σₙ yₙ x²ⁿ, for the normal `modes`; shape (term, π and u).
 
     It is that of `mode`, where u starts as 1; or with None the frozen mode (exponent 0) or the commutator (3).
     """
@@ -46,15 +52,15 @@ def summed(modes: Basis, cs2: Any, exponent: Any, mode: int | None, x2: Any, ter
         u = [sum(map(mul, gradients, u), source * p) / (shift + eigenvalue) for source, gradients, eigenvalue in rows]
         pi = sum(map(mul, drives, u), -p) / s
         series.append((pi, *u))
-    return [sum(column) for column in zip(*series, strict=True)]
+    return np.fromiter(chain.from_iterable(series), object).reshape(terms, -1)
 
 
 def exact_oscillation(grid: Grid) -> np.ndarray:
-    """Each c to full relative precision, however far Boltzmann suppression has sunk it below the rest of the leg."""
+    """Each c to full relative precision."""
     system = grid.system
     if system.is_theory and system.cs == 1 and system.rho2 > _CLOSED_FORM_RHO**2:
         return np.array([_closed_form(math.sqrt(system.rho2), 1j * system.frequencies[0])])
-    return _matched(grid)
+    return exact_leg(grid).oscillations
 
 
 def _closed_form(rho: float, nu: complex) -> complex:
@@ -70,46 +76,83 @@ def _closed_form(rho: float, nu: complex) -> complex:
     return total / (4 * rho * math.cosh(math.pi * rho / 2))
 
 
-def _matched(grid: Grid) -> np.ndarray:
-    # A finer lattice goes further out, and so checks that choice too.
-    return _matched_at(grid.system, min(grid.arc_steps, ARC_STEPS + 1) / ARC_STEPS)
+class ExactLeg:
+    """The series are summed far out on the Euclidean axis x = −it, where the leg must have π = u = 0.
 
+    `stretch` moves that point further out. `oscillations` holds each wave's c.
+    """
 
-@lru_cache(maxsize=256)
-def _matched_at(system: System, stretch: float) -> np.ndarray:
-    """Sum the series far out on the Euclidean axis x = −it, in long arithmetic, and ask π = u = 0 there."""
-    mu, rho, slowest = system.frequencies[-1], math.sqrt(system.rho2), min(system.speeds)
-    light = system.count - len(system.frequencies)
-    # Past the turning points every mode decays by e⁻²⁰, and by more when c itself is small.
-    t = stretch * math.ceil((1.5 * math.hypot(mu, rho) + mu) / slowest + 20 / min(slowest, system.cs))
-    # The series grow like eᵗ, c may be as small as e^{−πμ}, and R as large as e^{πρ}. At small μ two waves are one.
-    lost = t + math.pi * (mu + rho) - math.log(min(system.frequencies[0], 1.0))
-    bits = int(lost / math.log(2)) + _GUARD_BITS + (2 * _NUDGE_BITS if light else 0)
-    terms = int(0.9 * t + bits / 3)
-    with gmpy2.context(precision=bits):
-        modes, time, cs2 = system.exact_modes(), gmpy2.mpfr(t), gmpy2.mpfr(system.cs) ** 2
-        eigenvalues = [value - gmpy2.exp2(-_NUDGE_BITS) * (n < light) for n, value in enumerate(modes.masses.diagonal())]
-        modes = modes._replace(masses=np.diag(eigenvalues))
-        log_x = gmpy2.mpc(gmpy2.log(time), -gmpy2.const_pi() / 2)
+    def __init__(self, system: System, stretch: float) -> None:
+        mu, rho, slowest = system.frequencies[-1], math.sqrt(system.rho2), min(system.speeds)
+        light = system.count - len(system.frequencies)
+        # Past the turning points every mode decays by e⁻²⁰, and by more when c itself is small.
+        t = stretch * math.ceil((1.5 * math.hypot(mu, rho) + mu) / slowest + 20 / min(slowest, system.cs))
+        # The series grow like eᵗ, c may be as small as e^{−πμ}, and R as large as e^{πρ}. At small μ two waves are
+        # nearly one, and in a resonance two modes cancel.
+        lost = t + math.pi * (mu + rho) - math.log(min(system.frequencies[0], 1.0)) + math.log(system.cancellation)
+        self._system, self._bits = system, int(lost / math.log(2)) + _GUARD_BITS + (2 * _NUDGE_BITS if light else 0)
+        with gmpy2.context(precision=self._bits):
+            modes = system.exact_modes()
+            eigenvalues = [gmpy2.mpfr(value) for value in modes.masses.diagonal()]
+            eigenvalues[:light] = [value - gmpy2.exp2(-_NUDGE_BITS) for value in eigenvalues[:light]]
+            self._modes, self._cs2 = modes._replace(masses=np.diag(eigenvalues)), gmpy2.mpfr(system.cs) ** 2
+            # Each series as its exponent and its mode. Those of the waves come last.
+            nu = [gmpy2.sqrt(abs(2.25 - value)) for value in eigenvalues]
+            self._series: list[tuple[Any, int | None]] = [(3, None), (0, None)]
+            self._series += [(1.5 + sign * nu[mode], mode) for mode in range(light) for sign in (-1, 1)]
+            self._series += [(gmpy2.mpc(1.5, nu[mode]), mode) for mode in range(light, system.count)]
+            self._amplitudes = self._matched(gmpy2.mpfr(t), int(0.9 * t + self._bits / 3), 2 * light + 2)
+        self.oscillations = np.array(self._amplitudes[2 * light + 2 :], complex)
 
-        def series(exponent: Any, mode: int | None = None) -> np.ndarray:
-            return np.array(summed(modes, cs2, exponent, mode, -(time**2), terms))
-
-        # The leg is i × the commutator, plus each of these times a real number.
-        commutator = series(3) * time**3  # x³ = it³
-        solutions = [series(0), 1j * commutator]
-        for mode, eigenvalue in enumerate(eigenvalues):
-            nu = gmpy2.sqrt(abs(2.25 - eigenvalue))
-            if mode < light:
-                solutions += [series(s, mode) * gmpy2.exp(s * log_x) for s in (1.5 - nu, 1.5 + nu)]
+    def _matched(self, t: Any, terms: int, real_series: int) -> list[Any]:
+        """What multiplies each series. A wave's conjugate comes with it."""
+        log_x, columns = gmpy2.mpc(gmpy2.log(t), -gmpy2.const_pi() / 2), []
+        for n, (s, mode) in enumerate(self._series):
+            total = frobenius(self._modes, self._cs2, s, mode, -(t**2), terms).sum(0)
+            up = total * gmpy2.exp(s * log_x)
+            if n < real_series:
+                columns.append(up)
             else:
-                s = gmpy2.mpc(1.5, nu)
-                wave = series(s, mode)
-                up, down = wave * gmpy2.exp(s * log_x), np.conj(wave) * gmpy2.exp(s.conjugate() * log_x)
-                solutions += [up + down, 1j * (up - down)]
-        rows = list(zip(*solutions, commutator, strict=True))
-        real = _eliminated([[z.real for z in row] for row in rows] + [[z.imag for z in row] for row in rows])
-        return np.array(real[2 * light + 2 :], float).view(complex)
+                down = np.conj(total) * gmpy2.exp(s.conjugate() * log_x)
+                columns += [up + down, 1j * (up - down)]
+        # The leg is i × the commutator, plus each column times a real number.
+        rows = list(zip(*columns, -1j * columns[0], strict=True))
+        found = _eliminated([[z.real for z in row] for row in rows] + [[z.imag for z in row] for row in rows])
+        waves = map(gmpy2.mpc, found[real_series::2], found[real_series + 1 :: 2])
+        return [gmpy2.mpc(found[0], 1), *found[1:real_series], *waves]
+
+    @cached_property
+    def _late_terms(self) -> list[tuple[Any, np.ndarray]]:
+        """Each exponent s, and the leg's coefficients of x^{s+2n} in (π, u, P, q); shape (n, Y)."""
+        found = []
+        with gmpy2.context(precision=self._bits):
+            for (s, mode), amplitude in zip(self._series, self._amplitudes, strict=True):
+                fields = amplitude * frobenius(self._modes, self._cs2, s, mode, 1, _LATE_TERMS)
+                rates = fields * np.array([-s - 2 * n for n in range(_LATE_TERMS)], object)[:, None]
+                rates[:, 0] += fields[:, 1:] @ self._modes.drives
+                if self._system.resonant:
+                    for part in (fields, rates):
+                        part[:, 1:] = part[:, 1:] @ self._modes.shapes.T
+                found.append((s, np.hstack([fields, rates])))
+            return found + [(s.conjugate(), np.conj(terms)) for s, terms in found if s.imag]
+
+    def at(self, log_x: complex) -> np.ndarray:
+        """Y at a late time ln x, on either contour, rounded to doubles."""
+        # Small x needs fewer terms to pass the bits that cancel at a pole, and a double's.
+        count = min(_LATE_TERMS, 2 + math.ceil(3 * _NUDGE_BITS * math.log(2) / max(-2 * log_x.real, 1)))
+        with gmpy2.context(precision=self._bits):
+            log = gmpy2.mpc(log_x)
+            powers = np.cumprod([1] + [gmpy2.exp(2 * log)] * (count - 1))
+            parts = [powers @ terms[:count] * gmpy2.exp(s * log) for s, terms in self._late_terms]
+            return np.sum(parts, 0).astype(complex)
+
+
+def exact_leg(grid: Grid) -> ExactLeg:
+    # A finer lattice goes further out, and so checks that choice too.
+    return _kept_leg(grid.system, min(grid.arc_steps, ARC_STEPS + 1) / ARC_STEPS)
+
+
+_kept_leg = lru_cache(maxsize=64)(ExactLeg)
 
 
 def _eliminated(rows: list[list[Any]]) -> list[Any]:

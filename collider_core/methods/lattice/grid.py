@@ -44,6 +44,7 @@ class Grid(NamedTuple):
     first: int  # lowest node of the vertex integral
     series_end: int  # highest node at which the late-time power series are summed
     last: int  # far end of the ray
+    exact: bool = False  # whether several fields take their late times from long arithmetic
 
     @property
     def step(self) -> float:
@@ -73,8 +74,7 @@ def _grid(system: System, variant: int, shallow: bool) -> Grid:
     # the real axis can the two be kept apart, so the pivot lies beyond the instability. Past that it moves
     # towards the horizon of the slow mode, but not so far that the lattice misses the fast one.
     unstable = max(math.sqrt(max(-m2, 0.0)) / speed for m2, speed in zip(system.m2, system.speeds, strict=True))
-    heaviest = max(map(abs, system.m2))
-    scale = math.sqrt(heaviest + system.rho2)
+    scale = math.sqrt(max(map(abs, system.m2)) + system.rho2)
     pivot = min(_momentum(1.0, system), max(unstable + 4.0, scale / 1.4))
     # Interpolation must also follow the collider oscillation, while that can still dominate a squeezed shape.
     oscillation = 1.2 * max(system.frequencies, default=0.0)
@@ -103,7 +103,7 @@ def _grid(system: System, variant: int, shallow: bool) -> Grid:
     # out as it can, since they are free of the fast oscillation that rounding errors excite.
     m_eff2, nu2 = system.m_eff2, system.nu2
     reach = 2 * m_eff2**0.25 if nu2 < -(HEAVY**2) else 1.0
-    late = min(pivot, reach, math.sqrt(m_eff2 + 2.0) / (1.0 + system.cs * math.sqrt(heaviest)))
+    late = min(pivot, reach, math.sqrt(m_eff2 + 2.0) / (1.0 + system.cs * math.sqrt(abs(min(system.m2)))))
     # The leading late-time power is summed exactly. The next is η³ or η^{7/2−ν}, and is magnified if the
     # leading one is slow. The signal of a heavy mode beside a light one ends as η^{3−ν}.
     if abs(nu2) < 1:

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.linalg import lapack
 
-from collider_core.methods.lattice.frobenius import exact_oscillation
+from collider_core.methods.lattice.frobenius import exact_leg, exact_oscillation
 from collider_core.methods.lattice.grid import HALF_STENCIL, HEAVY, Grid
 from collider_core.methods.lattice.system import System
 from collider_core.methods.lattice.transfer import Transfer
@@ -26,9 +26,8 @@ _SERIES_TERMS = 20
 # c is read off the leg only while its term is at least this fraction of u. A Spectrum promises a digit less of it.
 _READABLE = 1e-2
 _READABLE_AMONG_SEVERAL = 1e-3
-# The error of a c that is read off grows against the background as κ^{−1/2}. Down to this −ln κ that stays harmless,
-# and shapes of several fields are spared the long arithmetic.
-_SHALLOW = 12.0
+# Marching inwards, rounding excites waves that outgrow the leg as x^{−1/2}. An exact leg starts afresh this often in ln x.
+_RESTART = 1.5
 # Powers of x are kept above e to this, and so their products clear of subnormal numbers, which are slow.
 _LOG_FLOOR = -200.0
 
@@ -93,6 +92,22 @@ class Legs:
                 return read
         return exact_oscillation(self.grid) if system.frequencies else np.zeros(0, complex)
 
+    @property
+    def is_summed(self) -> bool:
+        """Whether late times come from the series, and not from marching."""
+        return self._has_series and self.grid.system.nu2 <= -(HEAVY**2)
+
+    @cached_property
+    def noise(self) -> float:
+        """The rounding error of each c in the sampled leg is about that of a number of this size."""
+        grid = self.grid
+        if grid.system.count == 1 or grid.exact:
+            return 0.0
+        late, at_pivot = np.abs(self._real[[0, -grid.series_end], grid.system.u])
+        # At late times a light mode does not disturb the others.
+        light = grid.system.count - len(grid.system.frequencies)
+        return max(late[light:].max(initial=0) / self._x**1.5, at_pivot.max() / grid.pivot**1.5)
+
     def sample(self, first: int, modes: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The first `modes` of `System.projection` from node `first` up, on the real axis and on the ray.
 
@@ -100,12 +115,11 @@ class Legs:
         """
         grid = self.grid
         project = grid.system.projection[:, :modes]
-        if self._has_series and grid.system.nu2 <= -(HEAVY**2):
+        if self.is_summed:
             real, ray = self._summed(first, project)
         else:
-            start, count = grid.series_end - 1j * grid.arc_steps, grid.series_end - first
             real = self.late_real_axis(first) @ project
-            ray = self.transfer.march(self._ray[0], start, -1, count)[:0:-1] @ project
+            ray = self._marched(self._ray[0], grid.series_end - 1j * grid.arc_steps, grid.series_end - first) @ project
         past_end = np.zeros((HALF_STENCIL, project.shape[1]))  # for the momenta above k₁ in a stencil
         return (
             np.concatenate([real, self._real @ project]).T.copy(),
@@ -119,18 +133,33 @@ class Legs:
     def late_real_axis(self, first: int) -> np.ndarray:
         """Y on the real axis from the node `first` to just below `series_end`, marched inwards."""
         log_x = self._log_x(first)
-        real = self.transfer.march(self._real[0].real, self.grid.series_end, -1, len(log_x))[:0:-1]
+        real = self._marched(self._real[0].real, self.grid.series_end, len(log_x))
         commutator = np.exp(_COMMUTATOR * log_x)[:, None] * (_even_powers(log_x) @ self._commutator)
         return real + 1j * commutator
+
+    def _marched(self, value: np.ndarray, start: complex, count: int) -> np.ndarray:
+        """Y at the `count` nodes below `start`, where it is `value`, from the lowest up."""
+        grid, march = self.grid, self.transfer.march
+        if not (grid.exact and grid.system.frequencies):
+            return march(value, start, -1, count)[:0:-1]
+        stride, pieces = math.ceil(_RESTART / grid.step), []
+        for done in range(0, count, stride):
+            fresh = exact_leg(grid).at(math.log(grid.pivot) + grid.step * (start - done))
+            pieces.append(march(fresh if start.imag else fresh.real, start - done, -1, min(stride, count - done))[1:])
+        return np.concatenate(pieces)[::-1]
 
     def _summed(self, first: int, project: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The leg below `series_end` from the late-time series. On the ray a term xᵖ gains the phase e^{−ip·angle}."""
         grid, log_x, modes = self.grid, self._log_x(first), project.shape[1]
         b, c = self._read_off
-        if grid.system.count == 1 or (grid.first - first) * grid.step > _SHALLOW:
+        if grid.system.count == 1:
             c = self.oscillations
+        elif grid.exact:
+            c = exact_oscillation(grid)
         s, waves = grid.system.exponents, c[:, None, None] * self._series[2:]
         terms = np.concatenate([[self.g0 * self._series[1], (b + 1j) * self._commutator], waves, waves.conj()]) @ project
+        # The x² of π̇ = P − ρ·σ cancels where a field has m² = 2, and is the leg's largest part unless it does.
+        terms[0, 1, grid.system.p] = self.g0 * self._series[1, 1, grid.system.p] * grid.system.conformal_factor
         exponents = np.concatenate([[_FROZEN, _COMMUTATOR], s, s.conj()])
         phases = np.exp(-1j * grid.angle * np.add.outer(exponents, _DEGREE))
         on_both = np.concatenate([terms, terms * phases[..., None]], axis=2)

@@ -111,6 +111,16 @@ class System:
         return self.speeds == (1,)
 
     @property
+    def cancellation(self) -> float:
+        """How much larger than a field its normal modes can be."""
+        return float(np.clip(np.abs(self.modes.shapes).max(), 1, np.finfo(float).max))
+
+    @property
+    def conformal_factor(self) -> float:
+        """π̇/P in the x² of the frozen mode: the product of (mₐ² − 2)/(λₐ − 2), over the fields and the modes."""
+        return math.prod(m2 - 2 for m2 in self.m2) / math.prod(value - 2 for value in self.modes.masses.diagonal())
+
+    @property
     def resonant(self) -> bool:
         return self.solved is not self.modes
 

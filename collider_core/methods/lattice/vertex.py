@@ -89,12 +89,14 @@ def isosceles(grid: Grid, blocks: int, keys: tuple[str, ...]) -> Isosceles:
     constant, quadratic = combinations * prefactor(grid)
     kappa2 = _momenta(grid, rows) ** 2
     coarse = kappa2[HALF_STENCIL - 1 :: STENCIL]
-    return Isosceles(
-        constant @ integrals + kappa2 * (quadratic @ integrals),
-        np.abs(constant) @ magnitudes + coarse * (np.abs(quadratic) @ magnitudes),
-        constant @ signal,  # a soft gradient has no constant part, and so no signal
-        np.abs(constant) @ signal_magnitudes,
-    )
+    sizes = np.abs(constant) @ magnitudes + coarse * (np.abs(quadratic) @ magnitudes)
+    signal_sizes = np.abs(constant) @ signal_magnitudes
+    signal = constant @ signal  # a soft gradient has no constant part, and so no signal
+    if (legs := solve(grid)).noise:
+        # It fakes a signal, which may outlast the rest of the shape. Marching gives each contour its own.
+        faked = np.abs(signal) if legs.is_summed else signal_sizes
+        sizes += legs.noise * np.outer(faked.sum(1), coarse**0.75)
+    return Isosceles(constant @ integrals + kappa2 * (quadratic @ integrals), sizes, signal, signal_sizes)
 
 
 @cache

@@ -16,7 +16,7 @@ from collider_core.methods.lattice.four.couplings import Cubic, Source
 from collider_core.methods.lattice.four.evaluate import PREFACTOR
 from collider_core.methods.lattice.four.exchange import Channel
 from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices, mellin_lattices
-from collider_core.methods.lattice.frobenius import summed
+from collider_core.methods.lattice.frobenius import frobenius
 from collider_core.methods.lattice.grid import Grid
 from collider_core.methods.lattice.system import field_basis
 
@@ -89,7 +89,7 @@ def _line_coefficient(grid: Grid) -> complex:
 
         def fields(exponent: Any, of_pi: Any, of_sigma: Any) -> np.ndarray:
             mode = 0 if exponent is z else None
-            pi, sigma = summed(modes, cs2, exponent, mode, -(time**2), int(0.9 * t + bits / 3))
+            pi, sigma = frobenius(modes, cs2, exponent, mode, -(time**2), int(0.9 * t + bits / 3)).sum(0)
             return np.array([of_pi * pi, of_sigma * sigma])
 
         # The series hold σ/ρ. The waves are rescaled to σ = 1; their π is then of order ρ.
