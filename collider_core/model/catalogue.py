@@ -99,7 +99,9 @@ def cubic_operators(fields: int) -> Mapping[str, Interaction]:
     if fields == 1:
         return OPERATORS
     fewer = cubic_operators(fields - 1)
-    return MappingProxyType({**fewer, **{entry.key: entry for entry in _operators(3, fields) if entry.key not in fewer}})
+    return MappingProxyType(
+        {**fewer, **{entry.key: entry for entry in _operators(3, fields) if entry.key not in fewer}}
+    )
 
 
 def cubic_operator(key: str) -> Interaction:

@@ -48,7 +48,7 @@ class Comparison:
 def compare_methods(theory: AnyTheory, interactions: Spec | Iterable[Spec] = INTERACTIONS) -> Comparison:
     """Compute R, sixteen triangles and the signal twice, for each of `interactions`.
 
-    For a Theory at `cs` = 1 the lattice is compared with the series, otherwise with a lattice of another step and angle.
+    A Theory's lattice at `cs` = 1 is compared with the series, any other with a lattice of another step and angle.
     Differences are relative: to the local envelope for shapes, and to A for the complex amplitude A e^{iφ}.
 
     Args:

@@ -14,7 +14,7 @@ from scipy.special import loggamma
 from support import KEYS, PAPER, close, interactions, theories, triangles
 
 from collider_core import OPERATORS, Theory, collider_signal, compare_methods, fnl, shape, suppression
-from collider_core.methods.lattice import frobenius, legs
+from collider_core.methods.lattice import exact, legs
 from collider_core.methods.lattice.grid import grid_for
 
 
@@ -132,7 +132,7 @@ def test_two_lattices_agree(theory, key):
 @pytest.mark.parametrize(("rho", "mu_eff"), [(0.02, 40), (3, 3), (25, 25), (40, 12)])
 def test_the_oscillation_in_long_arithmetic_matches_its_closed_form(rho, mu_eff):
     grid = grid_for(Theory(rho=rho, mu_eff=mu_eff))
-    assert abs(frobenius.exact_leg(grid).oscillations / frobenius.exact_oscillation(grid) - 1).item() < 1e-10
+    assert abs(exact.exact_leg(grid).oscillations / exact.exact_oscillation(grid) - 1).item() < 1e-10
 
 
 def test_the_exponent_tends_to_one_at_weak_mixing_and_a_half_at_strong():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid, grid_for, steeper
+from collider_core.methods.lattice.grid import HALF_STENCIL, STENCIL, Grid, counterpart, grid_for, steeper
 from collider_core.methods.lattice.interpolate import along_line, on_plane
 from collider_core.methods.lattice.legs import solve
 from collider_core.methods.lattice.vertex import isosceles, scalene
@@ -99,9 +99,8 @@ def _best_line(grid: Grid, blocks: int, key: str) -> _Line:
     return line
 
 
-def _trusted_line(theory: AnyTheory, variant: int, blocks: int, key: str) -> _Line:
+def _trusted_line(grid: Grid, blocks: int, key: str) -> _Line:
     """`_best_line`. For several fields whose waves may be lost in rounding, it is from their exact late times."""
-    grid = grid_for(theory, variant)
     line = _best_line(grid, blocks, key)
     if grid.system.count == 1 or (line.worst <= _DOUBTFUL and not grid.system.resonant):
         return line
@@ -109,7 +108,7 @@ def _trusted_line(theory: AnyTheory, variant: int, blocks: int, key: str) -> _Li
     if solve(line.grid).is_summed:
         return line
     # Marching still leaves some noise, which only a second lattice can measure.
-    other = grid_for(theory, 1 - variant)._replace(exact=True)
+    other = counterpart(grid)._replace(exact=True)
     rows = np.arange(len(line.values) + 1 - HALF_STENCIL) * grid.step / other.step
     check = _best_line(other, int(rows[-1]) // STENCIL + 1, key)
     above_one = np.zeros(HALF_STENCIL - 1)
@@ -147,7 +146,7 @@ class Lattice:
         weights = weights_of(request)
         self._weights = {key: weight for key, weight in weights.items() if weight}
         kept = self._weights or weights
-        self._terms = [(weight, _trusted_line(theory, variant, self._blocks, key)) for key, weight in kept.items()]
+        self._terms = [(weight, _trusted_line(self._grid, self._blocks, key)) for key, weight in kept.items()]
         # The result is `_scale` × `_line` / `_norm`.
         if len(self._weights) == 1:  # the usual case, judged once for all calls
             (self._scale, self._line), self.cancelled = self._terms[0], False

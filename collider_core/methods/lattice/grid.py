@@ -26,6 +26,9 @@ _RAY_DECAY = 22.0
 # A steeper ray has up to this many times the angle. It is for integrands with high powers of η, so it is also longer.
 _STEEPER = 3
 _STEEP_RAY_DECAY = 26.0
+# A slow field's gradients cancel more, and need a steeper ray still. The window must yet end near the pivot.
+_SLOW_FIELD_ANGLE = 0.7
+_ANGLE_TIMES_PIVOT = 3.6
 # The part of the vertex integral that may be left below its first node.
 _LATE_REMAINDER = 1e-13
 # In a Theory, an oscillation faster than this is too faint to matter to the interpolation of any shape.
@@ -68,6 +71,11 @@ def grid_for(theory: AnyTheory, variant: int = 0, shallow: bool = False) -> Grid
     return _grid(system_of(theory), variant, shallow)
 
 
+def counterpart(grid: Grid) -> Grid:
+    """The other variant of a lattice from `grid_for`."""
+    return _grid(grid.system, int(grid.arc_steps == ARC_STEPS), False)
+
+
 @lru_cache(maxsize=256)
 def _grid(system: System, variant: int, shallow: bool) -> Grid:
     # At m² < 0 the real part of a leg outgrows its imaginary part by the factor R, inside x = |m|/c. Only on
@@ -81,7 +89,7 @@ def _grid(system: System, variant: int, shallow: bool) -> Grid:
     frequency = max(scale, 1.4 * pivot, min(oscillation, _FAINT_OSCILLATION) if system.is_theory else oscillation)
     if frequency > _HIGHEST_FREQUENCY:
         raise AccuracyError(
-            f"a field of negative m2 is unstable out to k/aH = |m|/c = {unstable:.3g} times the fastest speed's horizon, "
+            f"a slow field of negative m2 is unstable out to |m| c_max/c = {unstable:.3g}, at the top speed c_max, "
             f"but the lattice can follow it only to {_HIGHEST_FREQUENCY / 1.4 - 4:.0f}: raise its m2 or its speed"
         )
     angle = min(_MAX_ANGLE, _ANGLE_TIMES_FREQUENCY / frequency) / (2 if shallow else 1)
@@ -120,7 +128,10 @@ def steeper(grid: Grid) -> Grid:
 
     On the ray ∫ ηⁿ e^{−iKη} dη cancels to sinⁿ⁺¹(angle) of its terms, and n reaches 5 for a heavy field's derivatives.
     """
-    arc_steps = min(_STEEPER * grid.arc_steps, int(_MAX_ANGLE / grid.step))
+    steepest = _MAX_ANGLE
+    if not grid.system.is_theory:
+        steepest = max(steepest, min(_SLOW_FIELD_ANGLE, _ANGLE_TIMES_PIVOT / grid.pivot))
+    arc_steps = min(_STEEPER * grid.arc_steps, int(steepest / grid.step))
     if arc_steps <= grid.arc_steps:
         return grid
     angle = arc_steps * grid.step

@@ -7,26 +7,27 @@ The steps are derived under "The legs" in docs/methods.md. Y = (π, u, P, q), as
 import math
 from functools import cached_property, lru_cache
 
+import gmpy2
 import numpy as np
 from scipy.linalg import lapack
 
-from collider_core.methods.lattice.frobenius import exact_leg, exact_oscillation
+from collider_core.methods.lattice.exact import exact_leg, exact_oscillation
+from collider_core.methods.lattice.frobenius import COMMUTATOR, FROZEN, Frobenius, with_rates
 from collider_core.methods.lattice.grid import HALF_STENCIL, HEAVY, Grid
 from collider_core.methods.lattice.system import System
 from collider_core.methods.lattice.transfer import Transfer
 from collider_core.model.errors import AccuracyError
+from collider_core.model.precision import DOUBLE
 
 # The modes that a vertex of one field can hold, in the order of the legs' first axis. σ and σ̇ are divided by ρ.
 FIELDS = ("pi", "sigma", "pidot", "sigmadot")
 
-# The exponents of the two late-time series that do not depend on the mass.
-_FROZEN, _COMMUTATOR = 0.0, 3.0
 # Enough terms of the late-time series for rounding error at `Grid.series_end`.
 _SERIES_TERMS = 20
 # c is read off the leg only while its term is at least this fraction of u. A Spectrum promises a digit less of it.
 _READABLE = 1e-2
 _READABLE_AMONG_SEVERAL = 1e-3
-# Marching inwards, rounding excites waves that outgrow the leg as x^{−1/2}. An exact leg starts afresh this often in ln x.
+# Marching inwards, rounding excites waves that outgrow the leg as x^{−1/2}. An exact leg restarts this often in ln x.
 _RESTART = 1.5
 # Powers of x are kept above e to this, and so their products clear of subnormal numbers, which are slow.
 _LOG_FLOOR = -200.0
@@ -134,7 +135,7 @@ class Legs:
         """Y on the real axis from the node `first` to just below `series_end`, marched inwards."""
         log_x = self._log_x(first)
         real = self._marched(self._real[0].real, self.grid.series_end, len(log_x))
-        commutator = np.exp(_COMMUTATOR * log_x)[:, None] * (_even_powers(log_x) @ self._commutator)
+        commutator = np.exp(COMMUTATOR * log_x)[:, None] * (_even_powers(log_x) @ self._commutator)
         return real + 1j * commutator
 
     def _marched(self, value: np.ndarray, start: complex, count: int) -> np.ndarray:
@@ -157,14 +158,16 @@ class Legs:
         elif grid.exact:
             c = exact_oscillation(grid)
         s, waves = grid.system.exponents, c[:, None, None] * self._series[2:]
-        terms = np.concatenate([[self.g0 * self._series[1], (b + 1j) * self._commutator], waves, waves.conj()]) @ project
+        terms = (
+            np.concatenate([[self.g0 * self._series[1], (b + 1j) * self._commutator], waves, waves.conj()]) @ project
+        )
         # The x² of π̇ = P − ρ·σ cancels where a field has m² = 2, and is the leg's largest part unless it does.
         terms[0, 1, grid.system.p] = self.g0 * self._series[1, 1, grid.system.p] * grid.system.conformal_factor
-        exponents = np.concatenate([[_FROZEN, _COMMUTATOR], s, s.conj()])
+        exponents = np.concatenate([[FROZEN, COMMUTATOR], s, s.conj()])
         phases = np.exp(-1j * grid.angle * np.add.outer(exponents, _DEGREE))
         on_both = np.concatenate([terms, terms * phases[..., None]], axis=2)
         frozen, commutator, *parts = (_even_powers(log_x) @ on_both.view(float)).view(complex)
-        cube = np.exp(_COMMUTATOR * log_x)[:, None]
+        cube = np.exp(COMMUTATOR * log_x)[:, None]
         total = frozen + cube * commutator
         for exponent, up, down in zip(s, parts[: len(s)], parts[len(s) :], strict=True):
             wave = np.exp(exponent * log_x)[:, None]
@@ -175,26 +178,21 @@ class Legs:
 
 
 def _late_series(system: System, x: float, every: bool) -> np.ndarray:
-    """The terms Yₙ x^{s+2n} of the commutator and, if `every`, of the frozen mode and each wave; (series, term, Y).
-
-    They obey (s + 2n − A₀)Yₙ = A₂Yₙ₋₁.
-    """
-    u, p, q, solved = system.u, system.p, system.q, system.solved
-    exponents = np.array([_COMMUTATOR, _FROZEN, *system.exponents] if every else [_COMMUTATOR])
-    terms = np.zeros((_SERIES_TERMS, len(exponents), system.size, 1), exponents.dtype)
-    leading = terms[0, :, :, 0]
-    leading[0, p], leading[0, u] = 0.5, _solved(solved.masses, solved.sources / 2)
-    leading[0, 0] = (solved.drives @ leading[0, u] - 0.5) / _COMMUTATOR
+    """The terms at `x` of the commutator and, if `every`, of the frozen mode and each wave; shape (series, term, Y)."""
+    wanted: list[tuple[complex, int | None]] = [(COMMUTATOR, None)]
     if every:
-        leading[1, 0] = 1
-        leading[2:, 0], leading[2:, u] = system.waves[:, 0], np.eye(system.count)
-    leading[:, q] = -exponents[:, None] * leading[:, u]
-    leading *= x ** exponents[:, None]
-    shifted = np.multiply.outer(np.add.outer(_DEGREE[1:], exponents), np.eye(system.size)) - system.a0
-    steps = np.linalg.solve(shifted, np.broadcast_to(x**2 * system.a2[:, :p], (*shifted.shape[:-1], p)))
-    for n, step in enumerate(steps):
-        np.matmul(step, terms[n, :, :p], out=terms[n + 1])
-    return terms[..., 0].transpose(1, 0, 2)
+        wanted += [(FROZEN, None), *((s, mode) for mode, s in enumerate(system.exponents.tolist()))]
+    if system.resonant:  # the modes cancel in the fields
+        with gmpy2.context(precision=2 * DOUBLE + int(math.log2(system.cancellation))):
+            modes = system.exact_modes()
+            long = Frobenius(modes, system.cs**2, gmpy2.mpfr(x) ** 2).terms(COMMUTATOR, None, _SERIES_TERMS)
+            long[:, 1:-1] = long[:, 1:-1] @ modes.shapes.T
+        terms = long.astype(complex)[None]
+    else:
+        series = Frobenius(system.modes, system.cs**2, x**2)
+        terms = np.array([series.terms(s, mode, _SERIES_TERMS) for s, mode in wanted])
+    exponents = np.array([s for s, _ in wanted])
+    return with_rates(terms, exponents) * (x**exponents)[:, None, None]
 
 
 def _solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:

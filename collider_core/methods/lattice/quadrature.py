@@ -140,7 +140,9 @@ class Quadrature:
         padded = _swapped(np.concatenate([gap, hard[:, 0, :split], gap, hard[:, 0, split:], gap], axis=1))
         fields = sorted({one.soft for one in integrands})
         soft = self._shifted(fields, 1 - HALF_STENCIL, rows // _FINE, _FINE, _FINE - 1).view(float)
-        fine = np.stack([padded[:, 2 * r : 2 * r + soft.shape[2]] for r in range(_FINE)], axis=1)  # two floats a node
+        # Entry (n, r) is padded[n] from its node r on, and a node is two floats.
+        strides = padded.strides[0], 2 * padded.itemsize, padded.itemsize
+        fine = np.ndarray((len(padded), _FINE, soft.shape[2]), float, padded, 0, strides).copy()
         products = [soft[fields.index(one.soft)] @ fine[n].T for n, one in enumerate(integrands)]
         result = np.array(products).reshape(len(hard), rows)
         for n, terms in self._tails(integrands, _ISOSCELES, slice(rows)):

@@ -11,7 +11,7 @@ Speeds are in units of the fastest, which is 1 for a Theory.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -92,18 +92,19 @@ class System:
         self.size = 2 * self.count + 2
         # Where u, P and q lie in Y.
         self.u, self.p, self.q = slice(1, self.count + 1), self.count + 1, slice(self.count + 2, None)
-        self.a0, self.a2 = self._matrices()
+        self.a0, self.a2, self.projection = self._matrices()
+        # 3/2 + iμ for each of the `frequencies`.
+        self.exponents = np.array([complex(1.5, frequency) for frequency in self.frequencies], complex)
 
     def _matrices(self) -> np.ndarray:
-        u, p, q, solved, one = self.u, self.p, self.q, self.solved, np.eye(self.count)
-        a0, a2 = both = np.zeros((2, self.size, self.size))
-        a0[0, u], a0[0, p] = solved.drives, -1
-        a0[u, q] = -one
-        a0[p, p] = 3
-        a0[q, u], a0[q, p], a0[q, q] = solved.masses, -solved.sources, 3 * one
-        a2[p, 0] = self.cs**2
-        a2[q, u] = solved.gradients
-        return both
+        """A₀, A₂, and what multiplies Y to give the modes of a vertex: π, each σₐ/ρₐ, π̇ = P − ρ·σ, and each σ̇ₐ/ρₐ."""
+        u, p, q, solved = self.u, self.p, self.q, self.solved
+        a0, a2, projection = matrices = _constant_parts(self.count).copy()
+        a0[0, u], a0[q, u], a0[q, p] = solved.drives, solved.masses, -solved.sources
+        a2[p, 0], a2[q, u] = self.cs**2, solved.gradients
+        projection[u, u] = projection[q, q] = solved.shapes.T
+        projection[u, p] = -solved.drives
+        return matrices
 
     @property
     def is_theory(self) -> bool:
@@ -118,34 +119,31 @@ class System:
     @property
     def conformal_factor(self) -> float:
         """π̇/P in the x² of the frozen mode: the product of (mₐ² − 2)/(λₐ − 2), over the fields and the modes."""
-        return math.prod(m2 - 2 for m2 in self.m2) / math.prod(value - 2 for value in self.modes.masses.diagonal())
+        return math.prod(m2 - 2 for m2 in self.m2) / math.prod(
+            value - 2 for value in self.modes.masses.diagonal().tolist()
+        )
 
     @property
     def resonant(self) -> bool:
         return self.solved is not self.modes
 
     @cached_property
-    def projection(self) -> np.ndarray:
-        """Y times this is the modes that a vertex can hold: π, each σₐ/ρₐ, π̇ = P − ρ·σ, and each σ̇ₐ/ρₐ."""
-        matrix = np.eye(self.size)
-        matrix[self.u, self.u] = matrix[self.q, self.q] = self.solved.shapes.T
-        matrix[self.u, self.p] = -self.solved.drives
-        return matrix
-
-    @cached_property
-    def exponents(self) -> np.ndarray:
-        """3/2 + iμ for each of the `frequencies`."""
-        return np.array([complex(1.5, frequency) for frequency in self.frequencies], complex)
-
-    @cached_property
     def waves(self) -> np.ndarray:
-        """The coefficient of x^exponent in each mode of a vertex, for a wave with u = x^exponent; shape (wave, mode).
+        """The coefficient of x^exponent in each mode of a vertex, for a wave with u = x^exponent; shape (mode, wave).
 
         At late times π̇ → −ρ·σ, and a dot is −θ.
         """
-        light, s = self.count - len(self.frequencies), self.exponents[:, None]
-        drives, shapes = self.modes.drives[light:, None], self.modes.shapes.T[light:]
-        return np.concatenate([drives / s, shapes, -drives, -s * shapes], axis=1)
+        light, s = self.count - len(self.frequencies), self.exponents
+        drives, shapes = self.modes.drives[None, light:], self.modes.shapes[:, light:]
+        return np.concatenate([drives / s, shapes, -drives, -s * shapes])
+
+
+@cache
+def _constant_parts(count: int) -> np.ndarray:
+    """What `System._matrices` hold for any theory of `count` fields."""
+    one, none = np.eye(count + 1), np.zeros((count + 1, count + 1))
+    a0 = np.block([[none, -one], [none, 3 * one]])
+    return np.array([a0, np.zeros_like(a0), np.eye(len(a0))])
 
 
 def mode_index(leg: Leg, count: int) -> int:
@@ -167,12 +165,12 @@ def system_of(theory: AnyTheory) -> System:
 @lru_cache(maxsize=256)
 def _of_one_field(m2: float, rho2: float, m_eff2: float, nu2: float, cs: float, speed: float) -> System:
     # m_eff² is taken as it is given, since m² + ρ² may cancel.
-    one, mixed = np.ones((1, 1)), np.array([rho2])
-    basis = Basis(m_eff2 * one, speed**2 * one, one[0], mixed, one, mixed)
-    return System(cs, (m2,), (speed,), [nu2], basis, basis, partial(one_exact_mode, rho2, nu2, speed), rho2)
+    mass, gradient, one, mixed = np.array([m_eff2, speed**2, 1.0, rho2]).reshape(4, 1, 1)
+    basis = Basis(mass, gradient, one[0], mixed[0], one, mixed[0])
+    return System(cs, (m2,), (speed,), [nu2], basis, basis, partial(_one_exact_mode, rho2, nu2, speed), rho2)
 
 
-def one_exact_mode(rho2: float, nu2: float, speed: float) -> Basis:
+def _one_exact_mode(rho2: float, nu2: float, speed: float) -> Basis:
     mixed = gmpy2.mpq(rho2)
     return field_basis([gmpy2.mpq(9, 4) - gmpy2.mpq(nu2) - mixed], [mixed], [gmpy2.mpq(speed) ** 2])
 

@@ -137,6 +137,6 @@ def _band(matrices: np.ndarray, width: int, offset: int) -> np.ndarray:
     """
     size = matrices.shape[1]
     band = np.zeros((len(matrices) + 1, size, width), matrices.dtype)
-    for column in range(size):
-        np.negative(matrices[:, :, column], out=band[:-1, column, offset - column : offset - column + size])
+    strides = band.strides[0], band.itemsize, (width - 1) * band.itemsize
+    np.negative(matrices, out=np.ndarray(matrices.shape, band.dtype, band, offset * band.itemsize, strides))
     return band

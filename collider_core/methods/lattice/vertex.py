@@ -92,10 +92,11 @@ def isosceles(grid: Grid, blocks: int, keys: tuple[str, ...]) -> Isosceles:
     sizes = np.abs(constant) @ magnitudes + coarse * (np.abs(quadratic) @ magnitudes)
     signal_sizes = np.abs(constant) @ signal_magnitudes
     signal = constant @ signal  # a soft gradient has no constant part, and so no signal
-    if (legs := solve(grid)).noise:
-        # It fakes a signal, which may outlast the rest of the shape. Marching gives each contour its own.
-        faked = np.abs(signal) if legs.is_summed else signal_sizes
-        sizes += legs.noise * np.outer(faked.sum(1), coarse**0.75)
+    if noise := solve(grid).noise:
+        # It fakes a signal, which may outlast the rest of the shape. What marching adds on the ray does not cancel
+        # against the real axis, but has not grown across the arc either.
+        faked = np.maximum(np.abs(signal), signal_sizes * np.exp(-grid.angle * grid.system.exponents.imag))
+        sizes += noise * np.outer(faked.sum(1), coarse**0.75)
     return Isosceles(constant @ integrals + kappa2 * (quadratic @ integrals), sizes, signal, signal_sizes)
 
 
@@ -119,7 +120,7 @@ def _signals(
 ) -> tuple[np.ndarray, np.ndarray]:
     """2 ∫ η^{3/2+iμ} Im(hard legs) times the soft leg's wave, and Σ |terms|; shape (integrand, frequency)."""
     system = quadrature.grid.system
-    soft = 2 * system.waves.T[[one.soft for one in integrands]]
+    soft = 2 * system.waves.take([one.soft for one in integrands], 0)
     sizes = np.abs(soft)
     for n, exponent in enumerate(system.exponents.tolist()):
         transform, magnitude = quadrature.mellin(hard, exponent)

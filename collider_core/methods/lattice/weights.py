@@ -23,7 +23,8 @@ def weights_of(request: Request) -> dict[str, float]:
     if not isinstance(theory, Spectrum):
         return {key: value * theory.rho ** (OPERATORS[key].rho_power - rho_power) for key, value in couplings.items()}
     # In fractions no ρ is too small.
-    rho, terms = [gmpy2.mpq(field.rho) for field in theory.fields], {}
+    rho = [gmpy2.mpq(field.rho) for field in theory.fields]
+    terms: dict[str, list[gmpy2.mpq]] = {}
     for key, value in couplings.items():
         merged, multiple = _merged(key, mixing(theory).places)
         factors = (rho[index] for index in cubic_operator(key).field_indices)

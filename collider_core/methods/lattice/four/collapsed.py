@@ -16,7 +16,7 @@ from collider_core.methods.lattice.four.couplings import Cubic, Source
 from collider_core.methods.lattice.four.evaluate import PREFACTOR
 from collider_core.methods.lattice.four.exchange import Channel
 from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices, mellin_lattices
-from collider_core.methods.lattice.frobenius import frobenius
+from collider_core.methods.lattice.frobenius import Frobenius
 from collider_core.methods.lattice.grid import Grid
 from collider_core.methods.lattice.system import field_basis
 
@@ -85,11 +85,11 @@ def _line_coefficient(grid: Grid) -> complex:
         frequency, time, mixing = gmpy2.mpfr(mu), gmpy2.mpfr(t), gmpy2.sqrt(gmpy2.mpfr(grid.system.rho2))
         z = gmpy2.mpc(1.5, frequency)
         rho2, cs2 = gmpy2.mpfr(grid.system.rho2), gmpy2.mpfr(grid.system.cs) ** 2
-        modes = field_basis([2.25 + frequency**2 - rho2], [rho2], [gmpy2.mpfr(1)])
+        series = Frobenius(field_basis([2.25 + frequency**2 - rho2], [rho2], [1]), cs2, -(time**2))
 
         def fields(exponent: Any, of_pi: Any, of_sigma: Any) -> np.ndarray:
             mode = 0 if exponent is z else None
-            pi, sigma = frobenius(modes, cs2, exponent, mode, -(time**2), int(0.9 * t + bits / 3)).sum(0)
+            pi, sigma = series.terms(exponent, mode, int(0.9 * t + bits / 3))[:, :2].sum(0)
             return np.array([of_pi * pi, of_sigma * sigma])
 
         # The series hold σ/ρ. The waves are rescaled to σ = 1; their π is then of order ρ.
