@@ -101,9 +101,8 @@ def _best_line(grid: Grid, blocks: int, key: str) -> _Line:
 
 def _trusted_line(grid: Grid, blocks: int, key: str) -> _Line:
     """`_best_line`. For several fields whose waves may be lost in rounding, it is from their exact late times."""
-    line = _best_line(grid, blocks, key)
-    if grid.system.count == 1 or (line.worst <= _DOUBTFUL and not grid.system.resonant):
-        return line
+    if grid.system.count == 1 or (not grid.system.resonant and _line(grid, blocks, key).worst <= _DOUBTFUL):
+        return _best_line(grid, blocks, key)
     line = _best_line(grid._replace(exact=True), blocks, key)
     if solve(line.grid).is_summed:
         return line
