@@ -32,11 +32,7 @@ class Field:
     def __post_init__(self) -> None:
         object.__setattr__(self, "m2", checked_parameter("m2", self.m2))
         object.__setattr__(self, "rho", real_number("rho", self.rho, -DOMAIN.rho[1], DOMAIN.rho[1]))
-        try:
-            object.__setattr__(self, "c", checked_parameter("cs", self.c))
-        except ValueError:
-            real_number("c", self.c, *DOMAIN.cs)  # raises, under the right name
-            raise
+        object.__setattr__(self, "c", checked_parameter("c", self.c))
 
 
 @dataclass(frozen=True, init=False)
@@ -121,10 +117,6 @@ def _check_masses(spectrum: Spectrum) -> None:
         raise ValueError(f"{matrix} has the eigenvalue {highest:.10g}, but they must be at most {DOMAIN.m_eff2[1]:g}")
 
 
-def fields_of(theory: AnyTheory) -> tuple[Field, ...]:
-    return theory.fields if isinstance(theory, Spectrum) else (Field(theory.m2, theory.rho),)
-
-
 def field_count(theory: object) -> int:
     """How many fields beside π `theory` has, or a ValueError if it is neither a Theory nor a Spectrum."""
     if isinstance(theory, Theory):
@@ -138,8 +130,17 @@ def field_count(theory: object) -> int:
 
 def frequency_scale(theory: AnyTheory) -> float:
     """√(|m²| + Σρ²) for the largest |m²|: no part of a shape varies faster in ln k."""
-    fields = fields_of(theory)
-    return math.sqrt(max(abs(field.m2) for field in fields) + sum(field.rho**2 for field in fields))
+    if isinstance(theory, Theory):
+        return math.sqrt(abs(theory.m2) + theory.rho**2)
+    found = mixing(theory)
+    return math.sqrt(max(map(abs, found.m2)) + float(sum(found.rho2)))
+
+
+def highest_frequency(theory: AnyTheory) -> float:
+    """The fastest oscillation of a shape, or 0 if it has none. A field that does not mix adds none."""
+    if isinstance(theory, Theory):
+        return theory.mu_eff or 0.0
+    return math.sqrt(max(-nu_squared(mixing(theory).eigenvalues[-1]), 0.0))
 
 
 def refuse_spectrum(theory: object, what: str, remedy: str = "") -> None:

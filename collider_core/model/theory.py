@@ -158,7 +158,8 @@ class Theory:
 
 def checked_parameter(name: str, value: object) -> float:
     """`value` within its range in DOMAIN. If it misses an edge by rounding alone, it is that edge."""
-    low, high = getattr(DOMAIN, name)
+    speed = name in ("cs", "c")  # of π, or of a field
+    low, high = DOMAIN.cs if speed else getattr(DOMAIN, name)
     if type(value) is float and low <= value <= high - _ROUNDING:  # the usual case, kept quick
         return value + 0.0
     try:
@@ -171,7 +172,7 @@ def checked_parameter(name: str, value: object) -> float:
         return real_number(name, value, low, high)
     # The series holds at cs = 1 exactly, so that edge draws in its neighbours from inside too.
     inside = _SINGLE_ROUNDING if getattr(value, "dtype", None) is np.dtype(np.float32) else _ROUNDING
-    return high if name == "cs" and number >= high - inside else edge
+    return high if speed and number >= high - inside else edge
 
 
 def _check_agreement(m2: float, rho: float, mu_eff: float) -> None:

@@ -4,14 +4,14 @@ They are all multiples of u = 2πΔζ c_s^{3/2}/√R, the factor in ζ = −uπ.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from collider_core.methods.linear.closed import closed_forms, require_unit_sound_speed
 from collider_core.model.operators import SYMMETRY, Spec, couplings_of
 from collider_core.model.precision import fraction
 from collider_core.model.request import POWER, Request, checked_power, request
-from collider_core.model.spectrum import AnyTheory, Spectrum, field_count
+from collider_core.model.spectrum import AnyTheory, Field, Spectrum, field_count
 from collider_core.model.theory import Theory, require_theory
 from collider_core.model.vertices import FIELD_NAMES
 
@@ -45,17 +45,21 @@ def symmetry_couplings(theory: AnyTheory, power: float = POWER) -> dict[str, flo
     return _cubic(theory.rho * u, _slowness(theory) * u / 2)
 
 
-def _spectrum_couplings(spectrum: Spectrum, power: float) -> dict[str, float]:
-    named = list(zip(FIELD_NAMES, spectrum.fields, strict=False))
-    for name, field in named:
+def require_unit_speeds(fields: Iterable[Field]) -> None:
+    """Raise a ValueError if "symmetry" does not serve a Spectrum of these `fields`."""
+    for name, field in zip(FIELD_NAMES, fields, strict=False):
         if field.rho and field.c != 1:
             raise ValueError(
                 f"interaction = 'symmetry' needs c = 1 for every field that mixes, but {name} has c = {field.c!r}: "
                 "a slower field brings further couplings, which are not included. Give the couplings yourself"
             )
+
+
+def _spectrum_couplings(spectrum: Spectrum, power: float) -> dict[str, float]:
+    require_unit_speeds(spectrum.fields)
     u = _unit(spectrum, power)
     couplings = _cubic(spectrum.fields[0].rho * u, _slowness(spectrum) * u / 2)
-    for name, field in named[1:]:
+    for name, field in zip(FIELD_NAMES[1:], spectrum.fields[1:], strict=False):
         couplings |= {f"gradpi2_{name}": field.rho * u / 2, f"pidot2_{name}": 0 - field.rho * u / 2}
     return couplings
 
