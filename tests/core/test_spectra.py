@@ -236,6 +236,14 @@ def test_hard_corners_are_served_and_agree_on_two_lattices(spectrum, key):
     close(shape(spectrum, key, 1, 1, kappa), shape(spectrum, key, 1, 1, [*kappa, 1e-12])[:-1], 1e-8)
 
 
+def test_a_sum_that_nearly_cancels_is_served():
+    """Each term's rounding is harmless alone, but not beside what they leave."""
+    spectrum, kappa = spectrum_of((1.25, 7), (16, 1)), np.geomspace(1e-3, 1, 9)
+    derivative = {"sigmadot_sigma2": 1, "sigma3": 1}  # which has no bispectrum
+    found = shape(spectrum, derivative | {"sigma3": 1.001}, 1, 1, kappa)
+    np.testing.assert_allclose(found, shape(spectrum, "sigma3", 1, 1, kappa), rtol=1e-8)
+
+
 def test_a_heavy_field_with_m2_of_two_keeps_its_digits_when_squeezed():
     """There the x² of π̇ cancels, and its rounding error would outlast the rest."""
     assert compare_methods(Theory(m2=2, rho=22.3, cs=0.9), "pidot3").difference < 1e-8

@@ -101,8 +101,12 @@ def _best_line(grid: Grid, blocks: int, key: str) -> _Line:
 
 def _trusted_line(grid: Grid, blocks: int, key: str) -> _Line:
     """`_best_line`. For several fields whose waves may be lost in rounding, it is from their exact late times."""
-    if grid.system.count == 1 or (not grid.system.resonant and _line(grid, blocks, key).worst <= _DOUBTFUL):
-        return _best_line(grid, blocks, key)
+    if grid.system.count > 1 and (grid.system.resonant or _line(grid, blocks, key).worst > _DOUBTFUL):
+        return _exact_line(grid, blocks, key)
+    return _best_line(grid, blocks, key)
+
+
+def _exact_line(grid: Grid, blocks: int, key: str) -> _Line:
     line = _best_line(grid._replace(exact=True), blocks, key)
     if solve(line.grid).is_summed:
         return line
@@ -151,6 +155,9 @@ class Lattice:
             (self._scale, self._line), self.cancelled = self._terms[0], False
         else:
             self._scale, (self._line, self.cancelled) = 1.0, _added(self._terms)
+            if self._grid.system.count > 1 and self._line.worst > _DOUBTFUL:  # the terms cancel, but not their noise
+                self._terms = [(weight, _exact_line(self._grid, self._blocks, key)) for key, weight in kept.items()]
+                self._line, self.cancelled = _added(self._terms)
         equilateral = float(self._line.values[HALF_STENCIL - 1])
         self._norm, self._norm_error = 1.0, 0.0
         if request.normalize:

@@ -1,14 +1,19 @@
 """Power series about x = 0, in doubles or in long arithmetic."""
 
+import math
 from operator import mul
 from typing import Any
 
+import gmpy2
 import numpy as np
 
-from collider_core.methods.lattice.system import Basis
+from collider_core.methods.lattice.system import Basis, System
+from collider_core.model.precision import DOUBLE
 
 # The exponents of the two series that do not depend on the masses.
 FROZEN, COMMUTATOR = 0, 3
+# Enough terms for rounding error at a lattice's `series_end`.
+SERIES_TERMS = 20
 
 
 class Frobenius:
@@ -52,3 +57,21 @@ def with_rates(terms: np.ndarray, exponents: np.ndarray) -> np.ndarray:
     """Y = (π, u, P, q) from `terms` of shape (series, term, component), whose series have the `exponents`."""
     powers = np.add.outer(exponents, 2 * np.arange(terms.shape[1]))
     return np.concatenate([terms, terms[..., 1:-1] * -powers[..., None]], axis=2)
+
+
+def late_series(system: System, x: float, every: bool) -> np.ndarray:
+    """The terms at `x` of the commutator and, if `every`, of the frozen mode and each wave; shape (series, term, Y)."""
+    wanted: list[tuple[complex, int | None]] = [(COMMUTATOR, None)]
+    if every:
+        wanted += [(FROZEN, None), *((s, mode) for mode, s in enumerate(system.exponents.tolist()))]
+    if system.resonant:  # the modes cancel in the fields
+        with gmpy2.context(precision=2 * DOUBLE + int(math.log2(system.cancellation))):
+            modes = system.exact_modes()
+            long = Frobenius(modes, system.cs**2, gmpy2.mpfr(x) ** 2).terms(COMMUTATOR, None, SERIES_TERMS)
+            long[:, 1:-1] = long[:, 1:-1] @ modes.shapes.T
+        terms = long.astype(complex)[None]
+    else:
+        series = Frobenius(system.modes, system.cs**2, x**2)
+        terms = np.array([series.terms(s, mode, SERIES_TERMS) for s, mode in wanted])
+    exponents = np.array([s for s, _ in wanted])
+    return with_rates(terms, exponents) * (x**exponents)[:, None, None]

@@ -7,23 +7,18 @@ The steps are derived under "The legs" in docs/methods.md. Y = (π, u, P, q), as
 import math
 from functools import cached_property, lru_cache
 
-import gmpy2
 import numpy as np
 from scipy.linalg import lapack
 
 from collider_core.methods.lattice.exact import exact_leg, exact_oscillation
-from collider_core.methods.lattice.frobenius import COMMUTATOR, FROZEN, Frobenius, with_rates
+from collider_core.methods.lattice.frobenius import COMMUTATOR, FROZEN, SERIES_TERMS, late_series
 from collider_core.methods.lattice.grid import HALF_STENCIL, HEAVY, Grid
-from collider_core.methods.lattice.system import System
 from collider_core.methods.lattice.transfer import Transfer
 from collider_core.model.errors import AccuracyError
-from collider_core.model.precision import DOUBLE
 
 # The modes that a vertex of one field can hold, in the order of the legs' first axis. σ and σ̇ are divided by ρ.
 FIELDS = ("pi", "sigma", "pidot", "sigmadot")
 
-# Enough terms of the late-time series for rounding error at `Grid.series_end`.
-_SERIES_TERMS = 20
 # c is read off the leg only while its term is at least this fraction of u. A Spectrum promises a digit less of it.
 _READABLE = 1e-2
 _READABLE_AMONG_SEVERAL = 1e-3
@@ -32,7 +27,7 @@ _RESTART = 1.5
 # Powers of x are kept above e to this, and so their products clear of subnormal numbers, which are slow.
 _LOG_FLOOR = -200.0
 
-_DEGREE = 2.0 * np.arange(_SERIES_TERMS)
+_DEGREE = 2.0 * np.arange(SERIES_TERMS)
 
 
 class Legs:
@@ -47,7 +42,7 @@ class Legs:
         march = self.transfer.march
         # If every mode oscillates, the late-time series have no poles, and the leg can be written as their sum.
         self._has_series = system.nu2 < 0 and not system.resonant
-        self._series = _late_series(system, self._x, self._has_series)
+        self._series = late_series(system, self._x, self._has_series)
 
         # The commutator grows outwards and the real part inwards, so each is marched the stable way.
         self._commutator = self._series[0].real
@@ -158,11 +153,10 @@ class Legs:
         elif grid.exact:
             c = exact_oscillation(grid)
         s, waves = grid.system.exponents, c[:, None, None] * self._series[2:]
-        terms = (
-            np.concatenate([[self.g0 * self._series[1], (b + 1j) * self._commutator], waves, waves.conj()]) @ project
-        )
+        smooth = [self.g0 * self._series[1], (b + 1j) * self._commutator]
+        terms = np.concatenate([smooth, waves, waves.conj()]) @ project
         # The x² of π̇ = P − ρ·σ cancels where a field has m² = 2, and is the leg's largest part unless it does.
-        terms[0, 1, grid.system.p] = self.g0 * self._series[1, 1, grid.system.p] * grid.system.conformal_factor
+        terms[0, 1, grid.system.p] = smooth[0][1, grid.system.p] * grid.system.conformal_factor
         exponents = np.concatenate([[FROZEN, COMMUTATOR], s, s.conj()])
         phases = np.exp(-1j * grid.angle * np.add.outer(exponents, _DEGREE))
         on_both = np.concatenate([terms, terms * phases[..., None]], axis=2)
@@ -175,24 +169,6 @@ class Legs:
         real, ray = total[:, :modes], total[:, modes:]
         real.imag = cube * commutator[:, :modes].imag  # with none of the waves' rounding error
         return real, ray
-
-
-def _late_series(system: System, x: float, every: bool) -> np.ndarray:
-    """The terms at `x` of the commutator and, if `every`, of the frozen mode and each wave; shape (series, term, Y)."""
-    wanted: list[tuple[complex, int | None]] = [(COMMUTATOR, None)]
-    if every:
-        wanted += [(FROZEN, None), *((s, mode) for mode, s in enumerate(system.exponents.tolist()))]
-    if system.resonant:  # the modes cancel in the fields
-        with gmpy2.context(precision=2 * DOUBLE + int(math.log2(system.cancellation))):
-            modes = system.exact_modes()
-            long = Frobenius(modes, system.cs**2, gmpy2.mpfr(x) ** 2).terms(COMMUTATOR, None, _SERIES_TERMS)
-            long[:, 1:-1] = long[:, 1:-1] @ modes.shapes.T
-        terms = long.astype(complex)[None]
-    else:
-        series = Frobenius(system.modes, system.cs**2, x**2)
-        terms = np.array([series.terms(s, mode, _SERIES_TERMS) for s, mode in wanted])
-    exponents = np.array([s for s, _ in wanted])
-    return with_rates(terms, exponents) * (x**exponents)[:, None, None]
 
 
 def _solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
