@@ -8,6 +8,7 @@ from collider_core.methods import linear, series
 from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
 from collider_core.model.operators import INTERACTIONS, OPERATORS, QUARTIC_OPERATORS, Interaction
 from collider_core.model.request import POWER
+from collider_core.model.spectrum import Field, Spectrum
 from collider_core.model.theory import DOMAIN, Theory
 from collider_core.model.version import __version__
 from collider_core.observables.bispectrum import Split, fnl, shape, split_shape
@@ -15,7 +16,7 @@ from collider_core.observables.boltzmann import Suppression, suppression
 from collider_core.observables.collapsed import CollapsedSignal, collapsed_constant, collapsed_signal
 from collider_core.observables.comparison import Comparison, compare_methods
 from collider_core.observables.perturbativity import Perturbativity, PerturbativityWarning, perturbativity
-from collider_core.observables.signal import Signal, collider_signal
+from collider_core.observables.signal import Signal, collider_signal, collider_signals
 from collider_core.observables.symmetry import symmetry_couplings
 from collider_core.observables.trispectrum import Channels, tnl, trispectrum, trispectrum_channels
 from collider_core.observations.bands import BandFit, Bands
@@ -76,6 +77,7 @@ __all__ = [
     "Comparison",
     "Curves",
     "DownloadError",
+    "Field",
     "Fit",
     "Forecast",
     "Instrument",
@@ -92,6 +94,7 @@ __all__ = [
     "Search",
     "Separable",
     "Signal",
+    "Spectrum",
     "Split",
     "Suppression",
     "Survey",
@@ -102,6 +105,7 @@ __all__ = [
     "collapsed_constant",
     "collapsed_signal",
     "collider_signal",
+    "collider_signals",
     "compare_methods",
     "cosine",
     "coupling_limits",

@@ -7,8 +7,7 @@ Along each path, ln A = −bπμ + n ln μ + constant is fitted to the normalise
 
 import numpy as np
 
-from collider_core.model.spectrum import Field, Spectrum
-from collider_core.observables.signal import collider_signals
+from collider_core import Field, Spectrum, collider_signals
 
 KEYS = ("pidot3", "pidot2_sigma")
 STEPS = np.linspace(15, 30, 7)

@@ -16,10 +16,9 @@ from scipy.ndimage import maximum_filter1d
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from collider_core import INTERACTIONS, AccuracyError
+from collider_core import INTERACTIONS, AccuracyError, Field, Spectrum
 from collider_core.methods.lattice.evaluate import Lattice, amplification
 from collider_core.model.request import ACCURACY, SIGNALS_ACCURACY
-from collider_core.model.spectrum import Field, Spectrum
 from collider_core.model.triangles import Triangles
 from collider_core.observables.symmetry import request_for
 

@@ -4,14 +4,17 @@ import argparse
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
 from collider_core.cli.output import say
+from collider_core.model.catalogue import cubic_operators
 from collider_core.model.operators import INTERACTIONS, OPERATORS, SYMMETRY, label_of, selection
 from collider_core.model.request import POWER
+from collider_core.model.spectrum import AnyTheory, Field, Spectrum
 from collider_core.model.theory import Theory
+from collider_core.model.vertices import FIELD_NAMES
 from collider_core.observables.method import METHODS
 from collider_core.observations.measurement import Measurement
 from collider_core.observations.survey import SURVEYS, Survey
@@ -62,7 +65,7 @@ def _interactions(value: str) -> list[Any]:
     """Keys separated by commas, or one sum written KEY=COUPLING,KEY=COUPLING."""
     parts = [part.strip() for part in value.split(",")]
     if "=" not in value:
-        return [key for part in parts for key in ((*OPERATORS, SYMMETRY) if part == "all" else (part,))]
+        return list(parts)
     try:
         couplings = {key.strip(): float(coupling) for key, coupling in (part.split("=") for part in parts)}
         if len(couplings) == len(parts):
@@ -72,10 +75,34 @@ def _interactions(value: str) -> list[Any]:
     raise argparse.ArgumentTypeError(f"{value!r} is not a sum like gradpi2_sigma=1,pidot2_sigma=-1, each key once")
 
 
+def _field(value: str) -> Field:
+    """M2,RHO or M2,RHO,C."""
+    try:
+        numbers = [float(part) for part in value.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in (2, 3):
+        raise argparse.ArgumentTypeError(f"{value.strip()!r} is not a field M2,RHO or M2,RHO,C, like 16,1,0.5")
+    try:
+        return Field(*numbers)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _refuse_fields(_: str) -> NoReturn:
+    raise argparse.ArgumentTypeError("this command holds for one field with c = 1, and cannot take a spectrum")
+
+
 def command(
-    subparsers: Any, name: str, summary: str, example: str, number: Callable[[str], Any] = float
+    subparsers: Any,
+    name: str,
+    summary: str,
+    example: str,
+    number: Callable[[str], Any] = float,
+    *,
+    spectra: bool = False,
 ) -> argparse.ArgumentParser:
-    """A subcommand with the options that all share."""
+    """A subcommand with the options that all share. If it takes `spectra`, it has those for further fields."""
     parser: argparse.ArgumentParser = subparsers.add_parser(
         name,
         help=summary,
@@ -90,6 +117,13 @@ def command(
     group.add_argument("--rho", type=number, help="mixing, 0 to 40")
     group.add_argument("--mu-eff", "--mu_eff", type=number, help="frequency of the signal, sqrt(m2 + rho^2 - 9/4)")
     group.add_argument("--cs", type=number, default=1.0, help="sound speed of pi, 0.05 to 1 (default: 1)")
+    if spectra:
+        group.add_argument("--c", type=number, default=1.0, help="speed of that field, sigma, 0.05 to 1 (default: 1)")
+        purpose = "a further field and its speed; may be repeated, for chi, phi and psi in keys like pidot_sigma_chi"
+        group.add_argument("--field", type=_field, action="append", default=[], metavar="M2,RHO[,C]", help=purpose)
+    else:
+        group.add_argument("--c", "--field", type=_refuse_fields, help=argparse.SUPPRESS)
+        parser.set_defaults(c=1.0, field=[])
     parser.add_argument(
         "-i",
         "--interaction",
@@ -199,11 +233,15 @@ def has_theory(options: argparse.Namespace) -> bool:
     return any(value is not None for value in (options.m2, options.rho, options.mu_eff))
 
 
+def has_spectrum(options: argparse.Namespace) -> bool:
+    return bool(options.field or np.any(np.not_equal(options.c, 1)))
+
+
 def standard_templates(options: argparse.Namespace) -> dict[str, list[str]]:
     """TEMPLATES if no option speaks of a theory, and else none. Each has the others that it is marginalised over."""
-    if has_theory(options) or options.interaction or np.any(np.not_equal(options.cs, 1)):
+    if has_theory(options) or has_spectrum(options) or options.interaction or np.any(np.not_equal(options.cs, 1)):
         return {}
-    unused(options, ["cs", "power"], "on the standard templates")
+    unused(options, ["cs", "c", "power"], "on the standard templates")
     return {name: [other for other in options.marginalize if other != name] for name in TEMPLATES}
 
 
@@ -211,9 +249,23 @@ def theory(options: argparse.Namespace) -> Theory:
     return Theory(m2=options.m2, rho=options.rho, mu_eff=options.mu_eff, cs=options.cs)
 
 
+def theory_or_spectrum(options: argparse.Namespace) -> AnyTheory:
+    first = theory(options)
+    if not has_spectrum(options):
+        return first
+    return Spectrum([Field(first.m2, first.rho, options.c), *options.field], first.cs)
+
+
 def interactions(options: argparse.Namespace, *, quartic: bool = False) -> dict[str, dict[str, float]]:
     """The couplings of each interaction that was asked for, by its label."""
-    return {label_of(one): one for one in selection(options.interaction or INTERACTIONS, quartic=quartic)}
+    fields = min(1 + len(options.field), len(FIELD_NAMES))  # too many are refused with the theory
+    # Boosts fix no sum of couplings for a slow field.
+    slow = np.any(np.not_equal(options.c, 1)) or any(field.rho and field.c != 1 for field in options.field)
+    everything = [*cubic_operators(fields), *([] if slow else [SYMMETRY])]
+    asked = [
+        key for entry in options.interaction or INTERACTIONS for key in (everything if entry == "all" else [entry])
+    ]
+    return {label_of(one): one for one in selection(asked, quartic=quartic, fields=fields)}
 
 
 def has_symmetry(options: argparse.Namespace) -> bool:

@@ -118,7 +118,7 @@ def collider_signals(
     Returns:
         The signals, each good to 1e-7 of its own amplitude. A Theory has one, or none if its field is light.
 
-    >>> from collider_core.model.spectrum import Field
+    >>> from collider_core import Field
     >>> spectrum = Spectrum([Field(m2=1.25, rho=5), Field(m2=16, rho=1)])
     >>> [round(signal.amplitude, 3) for signal in collider_signals(spectrum, "pidot3")]
     [0.151, 0.133]

@@ -11,7 +11,7 @@ from collider_core.methods.linear.closed import closed_forms, require_unit_sound
 from collider_core.model.operators import SYMMETRY, Spec, couplings_of
 from collider_core.model.precision import fraction
 from collider_core.model.request import POWER, Request, checked_power, request
-from collider_core.model.spectrum import AnyTheory, Field, Spectrum, field_count
+from collider_core.model.spectrum import AnyTheory, Spectrum, field_count
 from collider_core.model.theory import Theory, require_theory
 from collider_core.model.vertices import FIELD_NAMES
 
@@ -45,18 +45,18 @@ def symmetry_couplings(theory: AnyTheory, power: float = POWER) -> dict[str, flo
     return _cubic(theory.rho * u, _slowness(theory) * u / 2)
 
 
-def require_unit_speeds(fields: Iterable[Field]) -> None:
-    """Raise a ValueError if "symmetry" does not serve a Spectrum of these `fields`."""
-    for name, field in zip(FIELD_NAMES, fields, strict=False):
-        if field.rho and field.c != 1:
+def require_unit_speeds(speeds: Iterable[float]) -> None:
+    """Raise a ValueError if "symmetry" does not serve fields that mix and have these `speeds`."""
+    for name, speed in zip(FIELD_NAMES, speeds, strict=False):
+        if speed != 1:
             raise ValueError(
-                f"interaction = 'symmetry' needs c = 1 for every field that mixes, but {name} has c = {field.c!r}: "
+                f"interaction = 'symmetry' needs c = 1 for every field that mixes, but {name} has c = {speed!r}: "
                 "a slower field brings further couplings, which are not included. Give the couplings yourself"
             )
 
 
 def _spectrum_couplings(spectrum: Spectrum, power: float) -> dict[str, float]:
-    require_unit_speeds(spectrum.fields)
+    require_unit_speeds(field.c if field.rho else 1 for field in spectrum.fields)
     u = _unit(spectrum, power)
     couplings = _cubic(spectrum.fields[0].rho * u, _slowness(spectrum) * u / 2)
     for name, field in zip(FIELD_NAMES[1:], spectrum.fields[1:], strict=False):

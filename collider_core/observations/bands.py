@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from collider_core.model.checks import real_array, real_number
 from collider_core.model.operators import Spec
 from collider_core.model.request import POWER
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import AnyTheory
 from collider_core.observations.fit import Fit, fitted
 from collider_core.observations.margin import Shapes, margin_of
 from collider_core.observations.measurement import Measurement, require_measurement
@@ -90,7 +90,7 @@ class Bands:
         return real_number("fnl", fnl) * response.per_fnl(normalize) * self._projected(response.direction)
 
     def fit_theory(
-        self, theory: Theory, interaction: Spec, *, marginalize: Shapes = (), power: float = POWER
+        self, theory: AnyTheory, interaction: Spec, *, marginalize: Shapes = (), power: float = POWER
     ) -> BandFit:
         """`fit_theory` of all the data, and that fit as bands."""
         window = self.data.window

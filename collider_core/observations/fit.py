@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 from collider_core.model.checks import real_number
 from collider_core.model.operators import Spec
 from collider_core.model.request import POWER
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import AnyTheory
 from collider_core.observations.goodness import cautions
 from collider_core.observations.margin import Margin, Shapes, in_words, margin_of
 from collider_core.observations.measurement import Measurement, require_measurement
@@ -103,7 +103,7 @@ def fit(s: Shape, data: Measurement, *, normalize: bool = True, marginalize: Sha
 
 
 def fit_theory(
-    theory: Theory, interaction: Spec, data: Measurement, *, marginalize: Shapes = (), power: float = POWER
+    theory: AnyTheory, interaction: Spec, data: Measurement, *, marginalize: Shapes = (), power: float = POWER
 ) -> Fit:
     """`fit` of the template of `interaction` in `theory` to `data`, which works where S(1,1,1) = 0 too."""
     window = require_measurement(data).window

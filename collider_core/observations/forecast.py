@@ -9,7 +9,7 @@ import numpy as np
 
 from collider_core.model.operators import Spec, couplings_of
 from collider_core.model.request import POWER
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import AnyTheory, field_count
 from collider_core.observables.perturbativity import warn_if_too_large
 from collider_core.observables.symmetry import expand_symmetry
 from collider_core.observations.margin import Shapes, in_words, margin_of
@@ -98,7 +98,7 @@ def _standard(survey: Survey) -> tuple[np.ndarray, np.ndarray]:
 
 
 def forecast_theory(
-    theory: Theory,
+    theory: AnyTheory,
     interaction: Spec,
     survey: str | Survey = "planck",
     *,
@@ -108,8 +108,8 @@ def forecast_theory(
     """Everything that a survey could say of one interaction, from one evaluation of its shape. It has no poles.
 
     Args:
-        theory: the quadratic theory. Its μ_eff may not pass the survey's `mu_max`.
-        interaction: a key of OPERATORS, "symmetry", or a mapping from them to couplings.
+        theory: a Theory or a Spectrum. No frequency of it may pass the survey's `mu_max`.
+        interaction: as for `shape`.
         survey: a key of SURVEYS, or a Survey.
         marginalize: as for `forecast`.
         power: the measured Δζ², which turns f_NL into a coupling.
@@ -117,7 +117,8 @@ def forecast_theory(
     survey = as_survey(survey)
     response, margin = respond_to_theory(survey, theory, interaction, power), margin_of(survey, marginalize)
     direction, (_, strength, equilateral, per_coupling) = response.direction, margin.apart(response)
-    warn_if_too_large(theory, expand_symmetry(theory, couplings_of(interaction), power), interaction, False)
+    couplings = couplings_of(interaction, fields=field_count(theory))
+    warn_if_too_large(theory, expand_symmetry(theory, couplings, power), interaction, False)
     if not (strength and per_coupling):
         return Forecast(survey.name, 0.0, math.nan, 0.0, dict.fromkeys(TEMPLATES, math.nan), math.nan, margin.labels)
     directions, basis = _standard(survey)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collider_core.model.operators import couplings_of, label_of
+from collider_core.model.spectrum import field_count
 from collider_core.observations.shapes import Response, Shape, Window, respond, theory_of
 
 # What `marginalize` takes: one shape, or several.
@@ -63,7 +64,8 @@ def margin_of(window: Window, marginalize: Shapes | None) -> Margin:
 def name_of(s: Shape) -> str:
     """What to call a shape in a result."""
     if found := theory_of(s):
-        return f"{label_of(couplings_of(found[1]))} in {found[0]}"
+        theory, interaction, _ = found
+        return f"{label_of(couplings_of(interaction, fields=field_count(theory)))} in {theory}"
     return s if isinstance(s, str) else getattr(s, "__name__", type(s).__name__)
 
 

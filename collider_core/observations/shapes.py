@@ -16,7 +16,7 @@ from collider_core.model.errors import NormalizationError
 from collider_core.model.operators import Spec, couplings_of
 from collider_core.model.precision import isolated
 from collider_core.model.request import ACCURACY, POWER, checked_power
-from collider_core.model.theory import Theory, require_theory
+from collider_core.model.spectrum import AnyTheory, field_count
 from collider_core.observables.bispectrum import shape
 from collider_core.observables.perturbativity import held_back
 from collider_core.observations.standard import TEMPLATES, standard_template
@@ -64,7 +64,7 @@ class Window(ABC):
         """`whiten` for each column of `values`, with no check that the window resolves them."""
         return self.whiten(values)
 
-    def admit(self, theory: Theory) -> None:  # noqa: B027
+    def admit(self, theory: AnyTheory) -> None:  # noqa: B027
         """Raise if `theory` is beyond the stated range. By default none is."""
 
     def __eq__(self, other: object) -> bool:
@@ -107,7 +107,7 @@ class Response(NamedTuple):
         return self.strength / unit
 
 
-def theory_of(given: Shape) -> tuple[Theory, Spec, bool] | None:
+def theory_of(given: Shape) -> tuple[AnyTheory, Spec, bool] | None:
     """If `given` is a `template`: its theory, its interaction, and whether it is normalised."""
     if (
         isinstance(given, partial)
@@ -138,10 +138,10 @@ def respond(window: Window, given: Shape, power: float = POWER) -> Response:
     return _response(window, standard_template(given, *sides))
 
 
-def respond_to_theory(window: Window, theory: Theory, interaction: Spec, power: float = POWER) -> Response:
+def respond_to_theory(window: Window, theory: AnyTheory, interaction: Spec, power: float = POWER) -> Response:
     """The response to S·Δζ per unit coupling. The sum is a template, whose size is fitted, so it gives no warning."""
-    couplings, power = couplings_of(interaction), checked_power(power)
-    window.admit(require_theory(theory))
+    couplings, power = couplings_of(interaction, fields=field_count(theory)), checked_power(power)
+    window.admit(theory)
     k1, k2, k3 = np.column_stack([np.ones(3), window.sides])
     with held_back():
         values = np.asarray(shape(theory, couplings, k1, k2, k3, normalize=False, power=power))

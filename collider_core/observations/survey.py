@@ -11,7 +11,7 @@ import numpy as np
 
 from collider_core.model.checks import real_number, whole_number
 from collider_core.model.errors import AccuracyError
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import AnyTheory, highest_frequency
 from collider_core.observations.instrument import INSTRUMENTS, Instrument
 from collider_core.observations.nodes import momenta
 from collider_core.observations.shapes import Window, tilted
@@ -61,11 +61,11 @@ class Survey(Window):
     def size(self) -> int:
         return len(self._scale)
 
-    def admit(self, theory: Theory) -> None:
+    def admit(self, theory: AnyTheory) -> None:
         # A μ_eff that was derived from m² and ρ may pass the edge by rounding.
-        if (theory.mu_eff or 0) > self.mu_max * (1 + 1e-12):
+        if (highest := highest_frequency(theory)) > self.mu_max * (1 + 1e-12):
             raise ResolutionError(
-                f"mu_eff = {theory.mu_eff:.6g} is beyond the survey {self.name!r}, "
+                f"the frequency mu_eff = {highest:.6g} is beyond the survey {self.name!r}, "
                 f"whose table resolves mu_eff up to {self.mu_max:g}"
             )
 

@@ -14,7 +14,8 @@ from collider_core.model.checks import real_number
 from collider_core.model.operators import SYMMETRY, Spec, couplings_of
 from collider_core.model.precision import isolated
 from collider_core.model.request import KAPPA_MIN, POWER, checked_power
-from collider_core.model.theory import DOMAIN, Theory, require_theory
+from collider_core.model.spectrum import AnyTheory, field_count, frequency_scale
+from collider_core.model.theory import DOMAIN
 from collider_core.model.triangles import TRIANGLE_SLACK, momenta, triangles
 from collider_core.model.units import in_one_unit
 from collider_core.observables.bispectrum import shape
@@ -29,10 +30,11 @@ __all__ = ["TEMPLATES", "cmb_best", "cosine", "peak", "standard_template", "temp
 _Shape = Callable[[Any, Any, Any], Any]
 
 
-def template(theory: Theory, interaction: Spec, *, normalize: bool = True, power: float = POWER) -> _Shape:
+def template(theory: AnyTheory, interaction: Spec, *, normalize: bool = True, power: float = POWER) -> _Shape:
     """`shape` as a function of the three momenta alone. The arguments are its own; bad ones are refused at once."""
-    if checked_power(power) != POWER and SYMMETRY in (couplings := couplings_of(interaction)):
-        interaction = expand_symmetry(require_theory(theory), couplings, power)
+    couplings = couplings_of(interaction, fields=field_count(theory))
+    if checked_power(power) != POWER and SYMMETRY in couplings:
+        interaction = expand_symmetry(theory, couplings, power)
     function = partial(shape, theory, interaction, normalize=normalize)  # forecasts and fits know it by this form
     function(1, 1, 1)
     return function
@@ -70,8 +72,8 @@ def _cut_off(kappa_min: float) -> float:
     return real_number("kappa_min", kappa_min, DOMAIN.kappa[0], 0.5)
 
 
-def _frequency(theory: Theory) -> int:
-    return 4 * math.ceil(math.sqrt(abs(theory.m2) + theory.rho**2) / 4)
+def _frequency(theory: AnyTheory) -> int:
+    return 4 * math.ceil(frequency_scale(theory) / 4)
 
 
 @isolated
@@ -101,7 +103,7 @@ def cosine(
 
 
 def template_cosines(
-    theory: Theory, interaction: Spec, *, normalize: bool = True, power: float = POWER, kappa_min: float = KAPPA_MIN
+    theory: AnyTheory, interaction: Spec, *, normalize: bool = True, power: float = POWER, kappa_min: float = KAPPA_MIN
 ) -> dict[str, float]:
     """`cosine` of the shape with each of TEMPLATES. Normalising flips the signs where S(1,1,1) < 0.
 
@@ -118,7 +120,7 @@ _REFINEMENTS = 6
 
 
 def peak(
-    theory: Theory, interaction: Spec, *, normalize: bool = True, power: float = POWER, kappa_min: float = KAPPA_MIN
+    theory: AnyTheory, interaction: Spec, *, normalize: bool = True, power: float = POWER, kappa_min: float = KAPPA_MIN
 ) -> float:
     """The largest |S/S(1,1,1)| of `interaction` in `theory`, over all triangles with k_min/k_max ≥ `kappa_min`.
 

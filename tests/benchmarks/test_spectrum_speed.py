@@ -9,11 +9,9 @@ import pytest
 from support import KEYS, close
 from threadpoolctl import threadpool_limits
 
-from collider_core import Theory, collider_signal, shape
+from collider_core import Field, Spectrum, Theory, collider_signal, collider_signals, shape
 from collider_core.methods.lattice.evaluate import Lattice
-from collider_core.model.spectrum import Field, Spectrum
 from collider_core.model.triangles import triangles
-from collider_core.observables.signal import collider_signals
 from collider_core.observables.symmetry import request_for
 
 pytestmark = pytest.mark.benchmark

@@ -12,16 +12,17 @@ from support import DATA, close
 from collider_core import (
     OPERATORS,
     AccuracyError,
+    Field,
     NormalizationError,
+    Spectrum,
     Theory,
     collider_signal,
+    collider_signals,
     compare_methods,
     fnl,
     shape,
     symmetry_couplings,
 )
-from collider_core.model.spectrum import Field, Spectrum
-from collider_core.observables.signal import collider_signals
 
 SEEDS = range(4)
 # Equilateral, scalene, folded and squeezed, at k₁ = 1.

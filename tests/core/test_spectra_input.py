@@ -9,7 +9,9 @@ from support import PAPER
 
 from collider_core import (
     OPERATORS,
+    Field,
     PerturbativityWarning,
+    Spectrum,
     collapsed_signal,
     collider_signal,
     fnl,
@@ -22,7 +24,6 @@ from collider_core import (
     tnl,
     trispectrum,
 )
-from collider_core.model.spectrum import Field, Spectrum
 
 PAIR = Spectrum([Field(m2=1.25, rho=5), Field(m2=16, rho=1)])
 

@@ -29,7 +29,7 @@ _Row = dict[str, Any]
 
 def add(subparsers: Any) -> ArgumentParser:
     example = "--data planck --rho 0.2:5:50 --mu-eff 0.2:5:50 -i pidot3"
-    parser = arguments.command(subparsers, "fit", "fits to a measured shape", example, arguments.axis)
+    parser = arguments.command(subparsers, "fit", "fits to a measured shape", example, arguments.axis, spectra=True)
     parser.description = (
         "Fits to a measured shape, as CSV: of one theory, or without a theory of the three standard templates.\n"
         "Given ranges, it searches them, and gives each interaction's best theory and global p-value too."
@@ -47,9 +47,15 @@ def add(subparsers: Any) -> ArgumentParser:
 
 def run(options: Namespace) -> int:
     check_output(options.output)
+    searching = any(np.ndim(getattr(options, name)) for name in (*PARAMETERS, "c"))
+    if searching and (arguments.has_spectrum(options) or np.ndim(options.c)):
+        raise ValueError(
+            "a search holds for one field with c = 1: fit one spectrum at a time, or map the fits of several with "
+            "`collider scan -q snr`"
+        )
     data, theory = arguments.data(options), None
     notes = arguments.notes_on(data, options)
-    if any(np.ndim(getattr(options, name)) for name in PARAMETERS):
+    if searching:
         rows = _searched(options, data, notes)
     else:
         arguments.unused(options, ["draws", "seed", "workers", "summary"], "without a range of theories to search")
@@ -57,7 +63,7 @@ def run(options: Namespace) -> int:
         for name, others in (templates := arguments.standard_templates(options)).items():
             rows.append({"template": name, **_cells(name, fit(name, data, marginalize=others), _OF_TEMPLATES, notes)})
         if not templates:
-            theory = arguments.theory(options)
+            theory = arguments.theory_or_spectrum(options)
             for label, couplings in arguments.interactions(options).items():
                 try:
                     found = fit_theory(theory, couplings, data, marginalize=options.marginalize, power=options.power)

@@ -17,7 +17,7 @@ _NOTES = {
 
 def add(subparsers: Any) -> ArgumentParser:
     summary = "a survey's forecast errors on f_NL and on the couplings"
-    parser = arguments.command(subparsers, "forecast", summary, "--m2 1.25 --mu-eff 3 --survey ground")
+    parser = arguments.command(subparsers, "forecast", summary, "--m2 1.25 --mu-eff 3 --survey ground", spectra=True)
     parser.description = f"{parser.description}\nWithout a theory, those of the three standard templates."
     arguments.add_survey(parser)
     arguments.add_marginalize(parser)
@@ -35,7 +35,7 @@ def run(options: Namespace) -> int:
         columns = {"template": list(names), "sigma_fnl": errors}
         emit(format_table(columns, notes=notes), options.output)
         return 0
-    theory, rows = arguments.theory(options), []
+    theory, rows = arguments.theory_or_spectrum(options), []
     for label, couplings in arguments.interactions(options).items():
         found = forecast_theory(theory, couplings, survey, marginalize=options.marginalize, power=options.power)
         fields = ("sigma_fnl", "fnl", "sigma_coupling", "detectable_coupling", "missed")

@@ -24,7 +24,9 @@ _NEED_POWER = ("fnl", "tnl", "detectable_coupling")
 
 def add(subparsers: Any) -> ArgumentParser:
     example = "--m2 -5:5:50 --rho 0:10:50 -q amplitude,fnl -o plane.nc"
-    parser = arguments.command(subparsers, "scan", "quantities over a grid of theories", example, arguments.axis)
+    parser = arguments.command(
+        subparsers, "scan", "quantities over a grid of theories", example, arguments.axis, spectra=True
+    )
     parser.description = (
         "Quantities over a grid of theories, as CSV, or as netCDF if FILE ends in .nc.\n"
         "With -o, a scan that was stopped resumes when the same command is run again."
@@ -97,7 +99,8 @@ def _scanned(options: Namespace, checkpoint: Path | None, counts: list[int]) -> 
             advance(done, total)
 
         return scan(
-            **{name: getattr(options, name) for name in (*PARAMETERS, "power", "workers")},
+            **{name: getattr(options, name) for name in (*PARAMETERS, "c", "power", "workers")},
+            further=options.field,
             quantities=quantities,
             interactions=interactions,
             survey=survey,

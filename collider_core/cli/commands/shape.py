@@ -13,7 +13,7 @@ from collider_core.tools.tables.write import format_table
 
 def add(subparsers: Any) -> ArgumentParser:
     example = "--m2 1.25 --mu-eff 3 -i pidot3 --kappa 1e-4:1:200:log -o shape.csv"
-    parser = arguments.command(subparsers, "shape", "the bispectrum's shape", example)
+    parser = arguments.command(subparsers, "shape", "the bispectrum's shape", example, spectra=True)
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
         "--kappa",
@@ -31,7 +31,7 @@ def add(subparsers: Any) -> ArgumentParser:
 
 def run(options: Namespace) -> int:
     check_output(options.output)
-    theory, interactions = arguments.theory(options), arguments.interactions(options)
+    theory, interactions = arguments.theory_or_spectrum(options), arguments.interactions(options)
     if options.triangle:
         columns = dict(zip(("k1", "k2", "k3"), np.transpose(options.triangle), strict=True))
         sides: list[Any] = list(columns.values())

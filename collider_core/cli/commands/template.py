@@ -12,7 +12,9 @@ from collider_core.tools.templates import format_template
 
 def add(subparsers: Any) -> ArgumentParser:
     summary = "a shape as a short sum of products, for estimators that work on maps"
-    parser = arguments.command(subparsers, "template", summary, "--m2 1.25 --mu-eff 3 -i pidot3 -o template.csv")
+    parser = arguments.command(
+        subparsers, "template", summary, "--m2 1.25 --mu-eff 3 -i pidot3 -o template.csv", spectra=True
+    )
     parser.description = f"{parser.description}\nHere -i must name one interaction, or one sum."
     arguments.add_survey(parser, "whose weight the fit is made in")
     parser.add_argument("--cosine", type=float, default=COSINE, help="to reach with the shape (default: %(default)s)")
@@ -24,7 +26,7 @@ def add(subparsers: Any) -> ArgumentParser:
 
 def run(options: Namespace) -> int:
     check_output(options.output)
-    theory, (couplings, *others) = arguments.theory(options), arguments.interactions(options).values()
+    theory, (couplings, *others) = arguments.theory_or_spectrum(options), arguments.interactions(options).values()
     if others:
         raise ValueError("a template is of one shape: give -i with one interaction, or one sum")
     if not arguments.has_symmetry(options):

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from collider_core.model.checks import real_number, whole_number
 from collider_core.model.errors import AccuracyError
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import AnyTheory
 from collider_core.model.triangles import momenta
 from collider_core.observations.margin import name_of
 from collider_core.observations.separable.powers import GENTLE, STEEP, Law, Sum, sums_for
@@ -61,7 +61,7 @@ class Separable:
     cancellation: float
     survey: str
     shape: str
-    theory: Theory | None
+    theory: AnyTheory | None
 
     def __len__(self) -> int:
         return len(self.weights)

@@ -6,17 +6,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from collider_core.model.operators import label_of
+from collider_core.tools.scan.fields import is_of_spectra
 from collider_core.tools.scan.plan import Plan
-from collider_core.tools.scan.quantities import ALL_QUANTITIES, description, wordings
-from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION
+from collider_core.tools.scan.quantities import VARIABLES, description, wordings
+from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION, SPECTRA_CONVENTIONS, SPECTRA_VERSION
 
 if TYPE_CHECKING:
     import xarray
 
 FORMAT = f"collider-scan {FORMAT_VERSION}"
+SPECTRA_FORMAT = f"collider-scan {SPECTRA_VERSION}"
 # Attributes that a scan may have, as text: the release behind its numbers, what users' own names stand for, and what
 # its forecasts and fits rest on.
 REMARKS = ("computed_by", "interactions", "forecast_for", "fitted_to")
+
+
+def _attributes(of_spectra: bool, power: float) -> dict[str, Any]:
+    """Those that every scan has."""
+    if of_spectra:
+        return {"format": SPECTRA_FORMAT, "power": power, "conventions": SPECTRA_CONVENTIONS}
+    return {"format": FORMAT, "power": power, "conventions": CONVENTIONS}
 
 
 def labelled(plan: Plan, values: np.ndarray, reasons: np.ndarray | None, **remarks: str) -> "xarray.Dataset":
@@ -34,7 +43,7 @@ def labelled(plan: Plan, values: np.ndarray, reasons: np.ndarray | None, **remar
     own = [f"{name} is {label_of(sum_)}" for name, sum_ in plan.interactions.items() if sum_ and name != label_of(sum_)]
     if own:
         remarks["interactions"] = " and ".join(own)
-    attributes = {"format": FORMAT, "power": plan.power, "conventions": CONVENTIONS, **remarks}
+    attributes = _attributes(is_of_spectra(coordinates), plan.power) | remarks
     return xarray.Dataset(variables, coordinates, attributes)
 
 
@@ -42,20 +51,23 @@ def as_scan(result: Any) -> "xarray.Dataset":
     """A scan or any part of one, ready to be written. If xarray has dropped its attributes, its power is NaN."""
     import xarray
 
-    if isinstance(result, xarray.DataArray) and result.name in ALL_QUANTITIES:
+    if isinstance(result, xarray.DataArray) and result.name in VARIABLES:
         result = result.to_dataset()
     ours = isinstance(result, xarray.Dataset) and (
-        result.attrs.get("format") == FORMAT
+        result.attrs.get("format") in (FORMAT, SPECTRA_FORMAT)
         or (
             "format" not in result.attrs
             and "interaction" in result.coords
-            and any(getattr(result.get(name), "long_name", None) in wordings(name) for name in ALL_QUANTITIES)
+            and any(getattr(result.get(name), "long_name", None) in wordings(name) for name in VARIABLES)
         )
     )
     if not ours:
         raise ValueError("result is not a scan: pass what scan() or load_scan() returned, or a part of it")
     result = result.copy()
-    result.attrs = {"format": FORMAT, "power": math.nan, "conventions": CONVENTIONS} | result.attrs
+    of_spectra = is_of_spectra(result.coords) or result.attrs.get("format") == SPECTRA_FORMAT
+    result.attrs = _attributes(of_spectra, math.nan) | result.attrs
+    if of_spectra:  # also if it was joined to a scan of one field, whose attributes xarray has kept
+        result.attrs |= {"format": SPECTRA_FORMAT, "conventions": SPECTRA_CONVENTIONS}
     if "reason" in result:  # `where` leaves NaN among the words
         reasons = result["reason"].values.astype(object)
         result.variables["reason"].values = np.where(reasons == reasons, reasons, "")

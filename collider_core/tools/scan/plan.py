@@ -8,15 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from collider_core.model.axes import checked_axes
+from collider_core.model.catalogue import cubic_operators
 from collider_core.model.checks import one_of
-from collider_core.model.operators import OPERATORS, QUARTIC_OPERATORS, SYMMETRY, Interaction, label_of, selection
+from collider_core.model.operators import QUARTIC_OPERATORS, SYMMETRY, Interaction, label_of, selection
 from collider_core.model.precision import isolated
 from collider_core.model.request import checked_power
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import Field, checked_fields
+from collider_core.model.vertices import FIELD_NAMES
 from collider_core.observables.perturbativity import held_back
+from collider_core.observables.symmetry import require_unit_speeds
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.survey import Survey, as_survey
 from collider_core.tools.pool import one_thread
+from collider_core.tools.scan.fields import as_parameters, is_of_spectra, theory_at
 from collider_core.tools.scan.quantities import (
     ALL_QUANTITIES,
     FAILED,
@@ -25,6 +29,7 @@ from collider_core.tools.scan.quantities import (
     FOUR_POINT_QUANTITIES,
     Point,
     evaluate,
+    for_each_mode,
 )
 
 # Results are held in memory, at about a kilobyte a cell.
@@ -77,10 +82,15 @@ def plan(
     power: float,
     survey: str | Survey = "planck",
     data: Measurement | None = None,
+    further: Iterable[Field] = (),
 ) -> Plan:
     """The checked plan of a scan."""
     arrays, fixed = checked_axes("scan", parameters, MAX_CELLS)
     axes = {name: values.tolist() for name, values in arrays.items()}
+    further = checked_fields("further", further, 0, len(FIELD_NAMES) - 1)
+    if not further and fixed.get("c") == 1:  # each cell is a Theory
+        del fixed["c"]
+    fixed |= as_parameters(further)
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     for name in names or [""]:
         one_of("quantity", name, ALL_QUANTITIES)
@@ -90,10 +100,18 @@ def plan(
             "the quantity 'snr' and data go together: give both a measurement and that quantity, or neither"
         )
     needs = as_survey(survey) if forecasts else None, require_measurement(data) if fits else None
-    return Plan(axes, fixed, _by_label(interactions, names), list(dict.fromkeys(names)), checked_power(power), *needs)
+    of_spectra, fields = is_of_spectra({*axes, *fixed}), 1 + len(further)
+    if of_spectra and (refused := [name for name in names if name in FOUR_POINT_QUANTITIES]):
+        raise ValueError(
+            f"the quantity {refused[0]!r} holds for one field with c = 1, as every four-point function does"
+        )
+    labelled = _by_label(interactions, names, fields)
+    if of_spectra and any(SYMMETRY in couplings for couplings in labelled.values()):
+        require_unit_speeds([min(axes.get("c") or [fixed["c"]]), *(field.c if field.rho else 1 for field in further)])
+    return Plan(axes, fixed, labelled, for_each_mode(names, fields), checked_power(power), *needs)
 
 
-def _by_label(interactions: Any, quantities: list[str]) -> dict[str, dict[str, float]]:
+def _by_label(interactions: Any, quantities: list[str], fields: int) -> dict[str, dict[str, float]]:
     """The couplings of each interaction. A user's own keeps its key, if that is a word with no other meaning."""
     if isinstance(interactions, Mapping):
         entries = list(interactions.values())
@@ -103,9 +121,9 @@ def _by_label(interactions: Any, quantities: list[str]) -> dict[str, dict[str, f
         entries = [interactions]
     labelled: dict[str, dict[str, float]] = {}
     quartic = set(quantities) <= set(FOUR_POINT_QUANTITIES)
-    for entry, couplings in zip(entries, selection(interactions, quartic=quartic), strict=False):
+    for entry, couplings in zip(entries, selection(interactions, quartic=quartic, fields=fields), strict=False):
         key = str(entry.key) if isinstance(entry, Interaction) else ""
-        own = key.isidentifier() and key not in {*OPERATORS, *QUARTIC_OPERATORS, SYMMETRY}
+        own = key.isidentifier() and key not in {*cubic_operators(fields), *QUARTIC_OPERATORS, SYMMETRY}
         if labelled.setdefault(key if own else label_of(couplings), couplings) != couplings:
             raise ValueError(f"two different interactions have the key {key!r}: give each its own")
     return labelled
@@ -127,7 +145,7 @@ def compute(plan: Plan, points: Mapping[int, dict[str, float]]) -> Computed:
 
 def _cell(plan: Plan, parameters: dict[str, float]) -> Cell:
     try:
-        theory = Theory(**parameters)
+        theory = theory_at(parameters)
     except ValueError as error:
         return [([math.nan] * len(plan.quantities), f"{_OUTSIDE}: {error}")] * len(plan.interactions)
     points = (Point(theory, couplings, plan.power, plan.survey, plan.data) for couplings in plan.interactions.values())
@@ -138,7 +156,7 @@ def is_final(plan: Plan, index: int, cell: Cell) -> bool:
     """Whether a stored cell would come out the same again: not if it crashed, or the domain now takes it in."""
     if cell[0][1].startswith(_OUTSIDE):
         try:
-            Theory(**plan.parameters(index))
+            theory_at(plan.parameters(index))
         except ValueError:
             return True
         return False

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
 from operator import attrgetter, itemgetter
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -9,10 +10,12 @@ from typing import Any, NamedTuple
 from collider_core.model.errors import AccuracyError, NormalizationError, NoSignalError
 from collider_core.model.operators import SYMMETRY
 from collider_core.model.request import KAPPA_MIN
-from collider_core.model.theory import Theory
+from collider_core.model.spectrum import AnyTheory, Spectrum
+from collider_core.model.theory import require_theory
+from collider_core.model.vertices import FIELD_NAMES
 from collider_core.observables.bispectrum import fnl
 from collider_core.observables.collapsed import collapsed_signal
-from collider_core.observables.signal import Signal, collider_signal
+from collider_core.observables.signal import Signal, collider_signals
 from collider_core.observables.trispectrum import tnl
 from collider_core.observations.fit import fit_theory
 from collider_core.observations.forecast import DETECTION, Forecast, forecast_theory
@@ -24,7 +27,7 @@ from collider_core.observations.templates import TEMPLATES, peak, template_cosin
 class Point(NamedTuple):
     """One interaction in one theory, at the scan's Δζ², with its survey and data if a quantity needs them."""
 
-    theory: Theory
+    theory: AnyTheory
     interaction: dict[str, float]
     power: float
     survey: Survey | None = None
@@ -40,8 +43,25 @@ class Quantity(NamedTuple):
     pick: Callable[[Any], float] = float
 
 
-def _signal(at: Point) -> Signal:
-    return collider_signal(at.theory, at.interaction, power=at.power)
+def _among_frequencies(mode: int, at: Point) -> int:
+    """Where the `mode`, counted from 0 for the lightest, lies among those that oscillate."""
+    if isinstance(at.theory, Spectrum):
+        light = len(at.theory.fields) - len(at.theory.frequencies)
+    else:
+        light = 0 if at.theory.mu_eff else 1
+    if mode < light:
+        raise NoSignalError
+    return mode - light
+
+
+def _signal(at: Point, mode: int = 0) -> Signal:
+    index = _among_frequencies(mode, at)
+    return collider_signals(at.theory, at.interaction, power=at.power)[index]
+
+
+def _frequency(at: Point, mode: int) -> float:
+    assert isinstance(at.theory, Spectrum)
+    return at.theory.frequencies[_among_frequencies(mode, at)]
 
 
 def _cosines(at: Point) -> dict[str, float]:
@@ -74,7 +94,7 @@ class _NoRegularValue(Exception):
 
 def _collapsed(at: Point) -> float:
     try:
-        return collapsed_signal(at.theory, at.interaction, power=at.power).amplitude
+        return collapsed_signal(require_theory(at.theory), at.interaction, power=at.power).amplitude
     except NormalizationError:
         raise _NoRegularValue from None
 
@@ -103,6 +123,31 @@ _TABLE = (
 
 QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in _TABLE})
 
+
+def _of_mode(mode: int) -> tuple[Quantity, ...]:
+    number, signal = mode + 1, partial(_signal, mode=mode)
+    which = f"mode {number} counted from the lightest"
+    return (
+        Quantity(f"frequency_{number}", f"frequency of {which}", partial(_frequency, mode=mode)),
+        Quantity(f"amplitude_{number}", f"A of the normalized shape for {which}", signal, attrgetter("amplitude")),
+        Quantity(f"phase_{number}", f"phase of the normalized shape for {which}", signal, attrgetter("phase")),
+    )
+
+
+_OF_MODES = tuple(entry for mode in range(len(FIELD_NAMES)) for entry in _of_mode(mode))
+
+
+def for_each_mode(names: Iterable[str], fields: int) -> list[str]:
+    """The quantities `names` in a scan of so many `fields`. Several have an amplitude and a phase for each mode."""
+    found = []
+    for name in names:
+        if fields > 1 and name in ("amplitude", "phase"):
+            found += [f"{kind}_{mode + 1}" for mode in range(fields) for kind in ("frequency", name)]
+        else:
+            found.append(name)
+    return list(dict.fromkeys(found))
+
+
 FORECASTS = (
     Quantity("sigma_fnl", "forecast error on f_NL", _forecast, attrgetter("sigma_fnl")),
     Quantity(
@@ -117,7 +162,7 @@ _FOUR_POINTS = (
     Quantity(
         "tnl",
         "t_NL: the trispectrum T at k1 = k2 = k3 = k4 = s = t",
-        lambda at: tnl(at.theory, at.interaction, at.power),
+        lambda at: tnl(require_theory(at.theory), at.interaction, at.power),
     ),
     Quantity(
         "collapsed_amplitude",
@@ -130,13 +175,17 @@ _FOUR_POINTS = (
 SURVEY_QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in FORECASTS + FITS})
 FOUR_POINT_QUANTITIES: Mapping[str, str] = MappingProxyType({entry.name: entry.description for entry in _FOUR_POINTS})
 ALL_QUANTITIES: Mapping[str, str] = MappingProxyType({**QUANTITIES, **SURVEY_QUANTITIES, **FOUR_POINT_QUANTITIES})
+# What a scan's result may hold: those that can be asked for, and what `for_each_mode` makes of them.
+VARIABLES: Mapping[str, str] = MappingProxyType(
+    {**ALL_QUANTITIES, **{entry.name: entry.description for entry in _OF_MODES}}
+)
 
 _ABSOLUTE_FNL = "f_NL: per unit coupling for a lone operator but absolute for symmetry and for given couplings"
 
 
 def wordings(name: str) -> tuple[str, ...]:
     """Every description that the quantity `name` may have."""
-    return (ALL_QUANTITIES[name], _ABSOLUTE_FNL) if name == "fnl" else (ALL_QUANTITIES[name],)
+    return (VARIABLES[name], _ABSOLUTE_FNL) if name == "fnl" else (VARIABLES[name],)
 
 
 def description(name: str, labels: Iterable[object], stated: str | None = None) -> str:
@@ -163,7 +212,7 @@ _OF_THE_MACHINE = (MemoryError, OSError, ImportError)
 
 def evaluate(names: Collection[str], at: Point) -> tuple[list[float], str]:
     """The quantities `names`, and the reason for those that are NaN."""
-    wanted = [entry for entry in _TABLE + FORECASTS + FITS + _FOUR_POINTS if entry.name in names]
+    wanted = [entry for entry in _TABLE + _OF_MODES + FORECASTS + FITS + _FOUR_POINTS if entry.name in names]
     values: dict[str, float] = {}
     reasons = []
     for compute in dict.fromkeys(entry.compute for entry in wanted):

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from collider_core.model.axes import PARAMETERS
-from collider_core.tools.scan.dataset import FORMAT, REMARKS, as_scan, labelled
+from collider_core.tools.scan.dataset import FORMAT, REMARKS, SPECTRA_FORMAT, as_scan, labelled
+from collider_core.tools.scan.fields import SCAN_PARAMETERS, is_of_spectra
 from collider_core.tools.scan.plan import Plan
-from collider_core.tools.scan.quantities import ALL_QUANTITIES, description
+from collider_core.tools.scan.quantities import VARIABLES, description
 from collider_core.tools.tables import text
 from collider_core.tools.tables.write import check_version, format_table
 
@@ -19,29 +19,31 @@ if TYPE_CHECKING:
 _NOTE = re.compile(r'\s*"?#\s*(\w+):\s*(.*?)[\s,;|"]*$')
 # The comments and the header lie within this many lines of the top.
 _HEAD_LINES = 100
-_NUMERIC = {*PARAMETERS, *ALL_QUANTITIES}
+_NUMERIC = {*SCAN_PARAMETERS, *VARIABLES}
 
 
 def format_scan(result: "xarray.Dataset | xarray.DataArray") -> str:
     """The scan `result`, or a part of it such as `result[["fnl"]]`, as CSV text."""
     scan = as_scan(result)
-    axes = [name for name in PARAMETERS if name in scan.dims]
-    quantities = [str(name) for name in scan.data_vars if name in ALL_QUANTITIES]
+    axes = [name for name in SCAN_PARAMETERS if name in scan.dims]
+    quantities = [str(name) for name in scan.data_vars if name in VARIABLES]
     if extra := {*scan.data_vars, *scan.dims} - {*quantities, "reason", "interaction", *axes}:
         raise ValueError(
             f"CSV holds a scan's own axes and quantities, not {', '.join(sorted(map(str, extra)))}: save it as .nc"
         )
-    if lost := {"interaction", *axes} - set(scan.coords):
+    needed = {"interaction", *axes, *(["c"] if scan.attrs["format"] == SPECTRA_FORMAT else [])}
+    if lost := needed - set(scan.coords):
         raise ValueError(f"CSV needs the coordinate {', '.join(sorted(lost))}, which was dropped: keep it, or use .nc")
     if "interaction" not in scan.dims:
         scan = scan.expand_dims("interaction")
     sizes = {name: scan.sizes[name] for name in ("interaction", *axes)}
     if not (scan.data_vars and all(sizes.values())):
         raise ValueError("this part of the scan is empty, so there is nothing to write")
-    names = ["interaction", *(name for name in PARAMETERS if name in scan.coords), *quantities]
+    names = ["interaction", *(name for name in SCAN_PARAMETERS if name in scan.coords), *quantities]
     names += ["reason"] * ("reason" in scan)
     columns = {name: scan[name].variable.set_dims(sizes).values.ravel() for name in names}
-    notes = {"format": FORMAT, "axes": " ".join(axes), "rows": math.prod(sizes.values()), "power": scan.attrs["power"]}
+    notes = {"format": scan.attrs["format"], "axes": " ".join(axes), "rows": math.prod(sizes.values())}
+    notes |= {name: scan.attrs[name] for name in ("power", "conventions")}
     notes |= {name: scan.attrs[name] for name in REMARKS if name in scan.attrs}
     labels = scan["interaction"].values
     notes |= {name: description(name, labels, scan[name].attrs.get("long_name")) for name in quantities}
@@ -72,8 +74,8 @@ def read_head(lines: list[str]) -> Head:
             names = text.cells(line.lower(), delimiter)
             if (
                 "interaction" in names
-                and {*ALL_QUANTITIES, "reason"} & set(names)
-                and (kind or {*PARAMETERS} & {*names})
+                and {*VARIABLES, "reason"} & set(names)
+                and (kind or {*SCAN_PARAMETERS} & {*names})
             ):
                 return Head(notes, n, delimiter, names)
     unmarked = "" if kind else f"it does not say 'format: {FORMAT}', and "
@@ -87,24 +89,28 @@ def read_rows(lines: list[str]) -> "xarray.Dataset":
     if power is None or power <= 0:
         raise ValueError(f"its comment 'power: {text.quoted(head.notes['power'])}' is not a positive number")
     columns = _columns(lines, head)
+    if head.notes.get("format") == SPECTRA_FORMAT and not is_of_spectra(columns):
+        raise ValueError("it has format version 2, of several fields, but has lost the columns that say which")
     count = len(columns["interaction"])
     if head.rows not in (None, count):
         raise ValueError(f"it should have {head.rows:.0f} rows but has {count}; it may be cut short")
     if not count:
         raise ValueError("it has no rows")
-    distinct = {name: list(dict.fromkeys(columns[name])) for name in ("interaction", *PARAMETERS) if name in columns}
-    varying = [name for name in PARAMETERS if len(distinct.get(name, ())) > 1]
+    distinct = {
+        name: list(dict.fromkeys(columns[name])) for name in ("interaction", *SCAN_PARAMETERS) if name in columns
+    }
+    varying = [name for name in SCAN_PARAMETERS if len(distinct.get(name, ())) > 1]
     axes = head.notes["axes"].split() if "axes" in head.notes else varying
-    if missing := set(axes) - (set(columns) & set(PARAMETERS)):
+    if missing := set(axes) - (set(columns) & set(SCAN_PARAMETERS)):
         raise ValueError(f"it has no column {', '.join(sorted(missing))}")
     order = _grid_order(columns, {name: distinct[name] for name in ("interaction", *axes)})
     if order is None or not set(varying) <= set(axes):
         raise ValueError("its rows do not form one full grid: keep every row, or read it with pandas.read_csv")
     plan = Plan(
         {name: distinct[name] for name in axes},
-        {name: distinct[name][0] for name in PARAMETERS if name in distinct and name not in axes},
+        {name: distinct[name][0] for name in SCAN_PARAMETERS if name in distinct and name not in axes},
         {label: {} for label in distinct["interaction"]},
-        [name for name in columns if name in ALL_QUANTITIES],
+        [name for name in columns if name in VARIABLES],
         power,
     )
     values = np.array([columns[name] for name in plan.quantities], float).reshape(-1, count)
@@ -141,7 +147,7 @@ def _columns(lines: list[str], head: Head) -> dict[str, list[Any]]:
         for name, cell in zip(names, row, strict=False):
             if name in _NUMERIC:
                 value = text.number(cell)
-                if value is None or (name in PARAMETERS and math.isnan(value)):
+                if value is None or (name in SCAN_PARAMETERS and math.isnan(value)):
                     raise ValueError(f"line {n}: {name} = {text.quoted(cell)} is not a finite number")
                 if "." in cell or "," in cell:
                     marks.setdefault("," in cell, (n, cell))

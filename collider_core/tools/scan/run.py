@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from collider_core.model.operators import INTERACTIONS, Spec
 from collider_core.model.request import POWER
+from collider_core.model.spectrum import Field
 from collider_core.observables.perturbativity import warn
 from collider_core.observations.goodness import cautions
 from collider_core.observations.measurement import Measurement
@@ -35,6 +36,8 @@ def scan(
     rho: ArrayLike | None = None,
     mu_eff: ArrayLike | None = None,
     cs: ArrayLike = 1.0,
+    c: ArrayLike = 1.0,
+    further: Iterable[Field] = (),
     quantities: str | Iterable[str] = ("amplitude", "fnl"),
     interactions: Spec | Iterable[Spec] = INTERACTIONS,
     power: float = POWER,
@@ -54,6 +57,10 @@ def scan(
     `quantities` may also hold keys of SURVEY_QUANTITIES: forecasts for `survey`, and the |S/N| of a fit to `data`.
     FOUR_POINT_QUANTITIES has t_NL and the collapsed amplitude; a scan of those alone takes quartic operators too.
 
+    With a speed `c` for the first field, or with `further` fields, which stay fixed, each cell is a Spectrum. Its
+    `mu_eff` is that of the first field alone. For several fields "amplitude" gives the variables `amplitude_1`,
+    `amplitude_2`, … and `frequency_1`, …, one for each mode from the lightest, and "phase" likewise.
+
     The work runs on `workers` processes (default: all cores), or on `executor`, where `workers` bounds the
     tasks in flight. Finished cells are kept in the file `checkpoint`, and the same call resumes from it.
     `progress(done, total)` is called as cells finish; if it raises, the scan stops.
@@ -63,7 +70,8 @@ def scan(
     >>> round(result.amplitude.sel(interaction="pidot3", mu_eff=3).item(), 5)
     2.71512
     """
-    job = plan({"m2": m2, "rho": rho, "mu_eff": mu_eff, "cs": cs}, interactions, quantities, power, survey, data)
+    parameters = {"m2": m2, "rho": rho, "mu_eff": mu_eff, "cs": cs, "c": 1.0 if c is None else c}
+    job = plan(parameters, interactions, quantities, power, survey, data, further)
     workers = checked_workers(executor, workers)
     total = math.prod(job.shape)
     values = np.empty((len(job.quantities), len(job.interactions), total))
