@@ -226,8 +226,10 @@ def test_an_eigenvalue_of_nine_quarters_does_not_oscillate():
         (spectrum_of((0.3, 12), (144.3, 0.02)), "pidot_chi2"),  # both waves lie below the rounding error
         (spectrum_of((7.3, -0.5, 0.2), (22, -0.9, 0.2)), "gradchi2_chidot"),  # it needs a steeper ray
         (spectrum_of((-5, 12, 0.2), (100, 12)), "pidot2_sigma"),  # a long instability
+        (spectrum_of((0, 0.15), (0.021, 0.01)), "chi3"),  # the modes cancel in χ's commutator
+        (spectrum_of((73.3, -12), (73.3, -9.9, 0.9)), "gradpi2_sigmadot"),  # a steeper ray magnifies the noise
     ],
-    ids=["equal light masses", "resonant", "faint", "slow", "tachyonic"],
+    ids=["equal light masses", "resonant", "faint", "slow", "tachyonic", "very light", "heavy"],
 )
 def test_hard_corners_are_served_and_agree_on_two_lattices(spectrum, key):
     comparison = compare_methods(spectrum, key)
@@ -251,6 +253,8 @@ def test_a_heavy_field_with_m2_of_two_keeps_its_digits_when_squeezed():
 
 
 def test_what_the_lattice_cannot_reach_is_refused():
+    with pytest.raises(AccuracyError, match="cancellations"):
+        fnl(spectrum_of((0, 0.0116), (1.6e-4, 5e-5)), "pidot_chi2")
     with pytest.raises(AccuracyError, match="only for a Theory"):
         shape(spectrum_of((2, 1e-7), (9, 1e-7)), "pidot2_sigma", 1, 1, 1e-12)
     with pytest.raises(AccuracyError, match="raise its m2 or its speed"):

@@ -56,6 +56,7 @@ class _Line(NamedTuple):
     signal: np.ndarray  # for each frequency, without the factor c
     signal_error: np.ndarray
     worst: float  # the largest error anywhere, relative to the local envelope
+    own_worst: float  # the same without the noise in the legs
     grid: Grid  # where the values were integrated
 
 
@@ -79,9 +80,13 @@ def _signals(line: _Line, grid: Grid, scale: float) -> dict[float, tuple[complex
 
 @lru_cache(maxsize=256)
 def _lines(grid: Grid, blocks: int, keys: tuple[str, ...]) -> dict[str, _Line]:
-    values, magnitudes, signal, signal_magnitudes = isosceles(grid, blocks, keys)
+    values, magnitudes, noise, signal, signal_magnitudes = isosceles(grid, blocks, keys)
     envelopes, errors = _envelopes(values), _TERM_ERROR * magnitudes
-    numbers = signal, _TERM_ERROR * signal_magnitudes, _worst(errors, envelopes).tolist()
+    worst = own_worst = _worst(errors, envelopes).tolist()
+    if noise is not None:
+        errors = errors + _TERM_ERROR * noise
+        worst = _worst(errors, envelopes).tolist()
+    numbers = signal, _TERM_ERROR * signal_magnitudes, worst, own_worst
     return dict(zip(keys, map(_Line, values, envelopes, errors, *numbers, repeat(grid)), strict=True))
 
 
@@ -89,10 +94,14 @@ def _line(grid: Grid, blocks: int, key: str) -> _Line:
     return _lines(grid, blocks, _TOGETHER if key in INTERACTIONS else (key,))[key]
 
 
+def _cancels_much(line: _Line, key: str) -> bool:
+    return line.own_worst > (_DOUBTFUL if key in INTERACTIONS else _DOUBTFUL_BEYOND_THE_SIX)
+
+
 def _best_line(grid: Grid, blocks: int, key: str) -> _Line:
     """One operator's table, from the ray on which it cancels less. The signal never gains from the steeper one."""
     line = _line(grid, blocks, key)
-    if line.worst > (_DOUBTFUL if key in INTERACTIONS else _DOUBTFUL_BEYOND_THE_SIX):
+    if _cancels_much(line, key):
         steep = _line(steeper(grid), blocks, key)
         if steep.worst < line.worst:
             return steep._replace(signal=line.signal, signal_error=line.signal_error)
@@ -100,10 +109,14 @@ def _best_line(grid: Grid, blocks: int, key: str) -> _Line:
 
 
 def _trusted_line(grid: Grid, blocks: int, key: str) -> _Line:
-    """`_best_line`. For several fields whose waves may be lost in rounding, it is from their exact late times."""
-    if grid.system.count > 1 and (grid.system.resonant or _line(grid, blocks, key).worst > _DOUBTFUL):
-        return _exact_line(grid, blocks, key)
-    return _best_line(grid, blocks, key)
+    """`_best_line`. Several fields need exact late times where their noise shows, as a steeper ray would make it."""
+    if grid.system.count == 1:
+        return _best_line(grid, blocks, key)
+    if not grid.system.in_field_basis:
+        line = _line(grid, blocks, key)
+        if line.worst <= _DOUBTFUL and not _cancels_much(line, key):
+            return line
+    return _exact_line(grid, blocks, key)
 
 
 def _exact_line(grid: Grid, blocks: int, key: str) -> _Line:
@@ -128,10 +141,12 @@ def _added(terms: list[tuple[float, _Line]]) -> tuple[_Line, bool]:
     envelopes, grid = _envelopes(total), terms[0][1].grid
     if sizes.any() and (envelopes <= _CANCELLED * errors).all():
         silent = np.zeros(len(grid.system.frequencies))
-        return _Line(np.zeros_like(total), 0 * sizes, errors, silent, silent, float(_worst(errors, sizes)), grid), True
+        worst = float(_worst(errors, sizes))
+        return _Line(np.zeros_like(total), 0 * sizes, errors, silent, silent, worst, worst, grid), True
     signal = np.sum([weight * line.signal for weight, line in terms], 0)
     signal_error = np.sum([abs(weight) * line.signal_error for weight, line in terms], 0)
-    return _Line(total, envelopes, errors, signal, signal_error, float(_worst(errors, envelopes)), grid), False
+    worst = float(_worst(errors, envelopes))
+    return _Line(total, envelopes, errors, signal, signal_error, worst, worst, grid), False
 
 
 class Lattice:

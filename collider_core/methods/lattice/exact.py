@@ -99,7 +99,7 @@ class ExactLeg:
         with gmpy2.context(precision=self._bits):
             series, exponents = Frobenius(self._modes, self._cs2, gmpy2.mpfr(1)), [s for s, _ in self._series]
             terms = np.array([series.terms(s, mode, _LATE_TERMS) for s, mode in self._series])
-            if self._system.resonant:
+            if self._system.in_field_basis:
                 terms[..., 1:-1] = terms[..., 1:-1] @ self._modes.shapes.T
             terms = with_rates(terms, np.array(exponents)) * np.array(self._amplitudes)[:, None, None]
             found = list(zip(exponents, terms, strict=True))

@@ -64,7 +64,7 @@ def late_series(system: System, x: float, every: bool) -> np.ndarray:
     wanted: list[tuple[complex, int | None]] = [(COMMUTATOR, None)]
     if every:
         wanted += [(FROZEN, None), *((s, mode) for mode, s in enumerate(system.exponents.tolist()))]
-    if system.resonant:  # the modes cancel in the fields
+    if system.in_field_basis:  # the modes cancel in the fields
         with gmpy2.context(precision=2 * DOUBLE + int(math.log2(system.cancellation))):
             modes = system.exact_modes()
             long = Frobenius(modes, system.cs**2, gmpy2.mpfr(x) ** 2).terms(COMMUTATOR, None, SERIES_TERMS)

@@ -41,7 +41,7 @@ class Legs:
         inner, outer = -grid.series_end, grid.window_nodes + HALF_STENCIL
         march = self.transfer.march
         # If every mode oscillates, the late-time series have no poles, and the leg can be written as their sum.
-        self._has_series = system.nu2 < 0 and not system.resonant
+        self._has_series = system.nu2 < 0 and not system.in_field_basis
         self._series = late_series(system, self._x, self._has_series)
 
         # The commutator grows outwards and the real part inwards, so each is marched the stable way.

@@ -21,9 +21,13 @@ from collider_core.model.mixing import Mixing, nu_squared
 from collider_core.model.spectrum import AnyTheory, Spectrum, mixing
 from collider_core.model.vertices import FIELD_NAMES, Leg
 
-# A weak field in resonance with a mode is the difference of two normal modes, each this many times larger or more.
-# The lattice then solves for σₐ/ρₐ themselves.
-_RESONANT = 1e3
+# A weak field in resonance with a mode is the difference of two normal modes. Once they are this many times larger
+# than it, the lattice solves for σₐ/ρₐ themselves.
+_RESONANT = 300.0
+# Two modes with eigenvalues below this last long, and magnify any cancellation between them in a field's commutator,
+# as where another field has m² = 0. It may then reach this factor only.
+_VERY_LIGHT = 1.0
+_VERY_LIGHT_CANCELLATION = 10.0
 
 
 class Basis(NamedTuple):
@@ -87,7 +91,7 @@ class System:
         self.cs, self.m2, self.speeds, self.rho2, self.count = cs, m2, speeds, rho2, len(m2)
         self.nu2, self.m_eff2 = nu2[0], float(modes.masses[0, 0])
         self.frequencies = tuple(math.sqrt(-value) for value in nu2 if value < 0)
-        # Y is in the basis `solved`. That is `modes` but for a resonance, and `exact_modes` gives them in long numbers.
+        # Y is in the basis `solved`. That is `modes` unless they cancel, and `exact_modes` gives them in long numbers.
         self.solved, self.modes, self.exact_modes = solved, modes, exact_modes
         self.size = 2 * self.count + 2
         # Where u, P and q lie in Y.
@@ -124,7 +128,8 @@ class System:
         )
 
     @property
-    def resonant(self) -> bool:
+    def in_field_basis(self) -> bool:
+        """Whether u holds the σₐ/ρₐ of several fields, and not their normal modes."""
         return self.solved is not self.modes
 
     @cached_property
@@ -175,6 +180,15 @@ def _one_exact_mode(rho2: float, nu2: float, speed: float) -> Basis:
     return field_basis([gmpy2.mpq(9, 4) - gmpy2.mpq(nu2) - mixed], [mixed], [gmpy2.mpq(speed) ** 2])
 
 
+def _cancel(modes: Basis) -> bool:
+    """Whether the normal `modes` cancel so far in some field that it would lose its digits."""
+    if np.abs(modes.shapes).max() > _RESONANT:
+        return True
+    commutators = modes.shapes * modes.sources / modes.masses.diagonal()
+    lost = np.abs(commutators).sum(1) > _VERY_LIGHT_CANCELLATION * np.abs(commutators.sum(1))
+    return bool(modes.masses[1, 1] < _VERY_LIGHT and lost.any())
+
+
 @lru_cache(maxsize=256)
 def _of_spectrum(spectrum: Spectrum) -> System:
     found, unit = mixing(spectrum), fastest_speed(spectrum)
@@ -185,6 +199,6 @@ def _of_spectrum(spectrum: Spectrum) -> System:
     speeds2 = [gmpy2.mpq(speed) ** 2 for speed in speeds]
     exact = _mode_basis(found, speeds2)
     solved = modes = exact.rounded()
-    if np.abs(modes.shapes).max() > _RESONANT:
+    if _cancel(modes):
         solved = field_basis([gmpy2.mpq(m2) for m2 in found.m2], found.rho2, speeds2).rounded()
     return System(cs, found.m2, speeds, nu2, solved, modes, lambda: exact, rho2)

@@ -72,6 +72,7 @@ class Isosceles(NamedTuple):
 
     values: np.ndarray  # at ln κ = −(j + 1 − HALF_STENCIL)h
     magnitudes: np.ndarray  # Σ |terms| at ln κ = −j·STENCIL·h, the scale of the rounding error
+    noise: np.ndarray | None  # the same for what the rounding of several fields' waves adds to that error
     signal: np.ndarray  # Z/c for each frequency, where S·Δζ → Σ Re(Z κ^{1/2+iμ}) and c is from `Legs.oscillations`
     signal_magnitudes: np.ndarray
 
@@ -92,12 +93,13 @@ def isosceles(grid: Grid, blocks: int, keys: tuple[str, ...]) -> Isosceles:
     sizes = np.abs(constant) @ magnitudes + coarse * (np.abs(quadratic) @ magnitudes)
     signal_sizes = np.abs(constant) @ signal_magnitudes
     signal = constant @ signal  # a soft gradient has no constant part, and so no signal
-    if noise := solve(grid).noise:
+    noise = None
+    if size := solve(grid).noise:
         # It fakes a signal, which may outlast the rest of the shape. What marching adds on the ray does not cancel
         # against the real axis, but has not grown across the arc either.
         faked = np.maximum(np.abs(signal), signal_sizes * np.exp(-grid.angle * grid.system.exponents.imag))
-        sizes += noise * np.outer(faked.sum(1), coarse**0.75)
-    return Isosceles(constant @ integrals + kappa2 * (quadratic @ integrals), sizes, signal, signal_sizes)
+        noise = size * np.outer(faked.sum(1), coarse**0.75)
+    return Isosceles(constant @ integrals + kappa2 * (quadratic @ integrals), sizes, noise, signal, signal_sizes)
 
 
 @cache
