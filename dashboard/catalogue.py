@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 from collider_core import Theory
 from dashboard.plots import anatomy, four, four_paths, measured, puzzle, reach
 from dashboard.plots.amplitude import amplitude_plot, mixing_plot
+from dashboard.plots.beats import beats_plot
 from dashboard.plots.boltzmann import Contrast, gap_plot
 from dashboard.plots.exponents import EXPONENT_SPAN, exponent_plot, prefactor_plot
 from dashboard.plots.overlay import residual_plot
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.paths import Path
-from dashboard.plots.parts.plane import Plane, fixed_parameters
+from dashboard.plots.parts.plane import TheoryPlane, fixed_parameters
 from dashboard.plots.parts.sources import planck_is_cached
 from dashboard.plots.parts.spec import Plot
+from dashboard.plots.repulsion import frequencies_plot, pair_amplitudes_plot
 from dashboard.plots.scan import FORECASTS, plane_plot
 from dashboard.plots.search import source_plot
 from dashboard.plots.shapes import ShapeOptions, pointed_plot, shape_plot
@@ -49,14 +51,14 @@ class Tab(NamedTuple):
         return state.choice(getattr(state, self.follows)) if self.follows else None
 
 
-def plane_of(s: State, searching: bool = False) -> Plane:
+def plane_of(s: State, searching: bool = False) -> TheoryPlane:
     """The plane of theories on the Scan tab. A search has the same axes, and ignores the rest."""
     fixed, ranges = fixed_parameters(s.x, s.y, s.theory, s.hold), ((s.x_from, s.x_to), (s.y_from, s.y_to))
     quantity, norm = ("snr", "equilateral") if searching else (s.quantity, s.norm)
     survey = s.survey if quantity in FORECASTS else "planck"
     source = s.source if quantity == "snr" and not searching else None
     margin = s.margin if searching else ()
-    return Plane(s.x, s.y, *ranges, fixed, quantity, s.choice(s.focus), norm, s.points, survey, source, margin)
+    return TheoryPlane(s.x, s.y, *ranges, fixed, quantity, s.choice(s.focus), norm, s.points, survey, source, margin)
 
 
 def puzzle_of(state: State) -> tuple[puzzle.Puzzle, tuple[puzzle.Guess, ...]]:
@@ -145,6 +147,15 @@ def _detect(state: State) -> list[Chart]:
     ]
 
 
+def _two(state: State) -> list[Chart]:
+    asked, pins = (state.pair, state.choice(state.focus), state.norm), tuple(state.pair_pins)
+    return [
+        Chart("beats", "Beats", beats_plot, (*asked, state.beat_decades, pins)),
+        Chart("frequencies", "Frequencies", frequencies_plot, (*asked, pins), click="pick_rho"),
+        Chart("pair_amplitudes", "Amplitudes", pair_amplitudes_plot, (*asked, pins)),
+    ]
+
+
 def _four(state: State) -> list[Chart]:
     # A trispectrum has no peak, since a light field's grows without bound: that choice takes the regular value too.
     choice, normalize, pins = with_contact(state), state.norm != "none", tuple(state.pins)
@@ -175,6 +186,7 @@ TABS = {
     "triangles": Tab("Triangles", _triangles, follows="vertex"),
     "scan": Tab("Scan", _scan, follows="focus"),
     "detect": Tab("Detect", _detect, follows="focus"),
+    "two": Tab("Two particles", _two, follows="focus"),
     "four": Tab("Four points", _four, follows="focus"),
     "anatomy": Tab("Anatomy", _anatomy, follows="focus"),
 }

@@ -10,6 +10,7 @@ from dashboard.catalogue import TABS, off_the_tabs
 from dashboard.exports.picture import STYLE, Look, draw
 from dashboard.inputs import link
 from dashboard.plots.overlay import Overlay
+from dashboard.plots.parts.pair import Pair
 from dashboard.plots.parts.sources import Upload
 from dashboard.plots.parts.spec import Plot
 from dashboard.state import State
@@ -17,7 +18,7 @@ from dashboard.state import State
 if TYPE_CHECKING:
     import holoviews
 
-__all__ = ["STYLE", "Look", "Overlay", "Plot", "State", "Upload", "draw", "plot", "view"]
+__all__ = ["STYLE", "Look", "Overlay", "Pair", "Plot", "State", "Upload", "draw", "plot", "view"]
 
 _DATA = 'detect="planck" after fetch_measurement("planck"), or detect="fit" with measurement='
 # Plots that only some settings bring to the page.

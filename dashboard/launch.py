@@ -39,15 +39,16 @@ def _write_handout(path: Path, given: list[str]) -> None:
     from tqdm import tqdm
 
     from dashboard.handout.document import handout
-    from dashboard.handout.grid import DEFAULT_RANGES, Grid
+    from dashboard.handout.grid import DEFAULT_RANGES, SliderGrid
     from dashboard.state import State
     from dashboard.work.worker import prepare
 
     ranges = [(name.strip().replace("-", "_"), text) for name, _, text in (entry.partition("=") for entry in given)]
     if len(ranges) < 2:  # the default's μ_eff, or failing that its m², is the other slider
-        ranges += [entry for entry in DEFAULT_RANGES.items() if entry[0] not in dict(ranges)][len(ranges) - 2 :]
+        defaults = [entry for entry in DEFAULT_RANGES.items() if entry[0] not in dict(ranges)]
+        ranges += defaults[-1:] if ranges else defaults
     try:
-        grid, workers = Grid.of(ranges, State().theory), loky.cpu_count()
+        grid, workers = SliderGrid.of(ranges, State().theory), loky.cpu_count()
     except ValueError as error:
         raise ValueError(f"cannot write a handout: {error}") from None
     with (

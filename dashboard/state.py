@@ -7,10 +7,11 @@ from typing import Any
 
 import param
 
-from collider_core import INTERACTIONS, QUARTIC_OPERATORS, SURVEYS, Theory
-from dashboard.plots.overlay import Comparison, Overlay
+from collider_core import DOMAIN, INTERACTIONS, QUARTIC_OPERATORS, SURVEYS, Field, Theory
+from dashboard.plots.overlay import Overlay, TableMatch
 from dashboard.plots.parts.choices import BOOST_INVARIANT, CHOICES, Choice
 from dashboard.plots.parts.norms import NORMS
+from dashboard.plots.parts.pair import Pair
 from dashboard.plots.parts.plane import DEFAULT_RANGES
 from dashboard.plots.parts.sources import STANDARD_MARGIN, Planck, Source, Upload
 from dashboard.plots.parts.spec import PARAMETER_AXES
@@ -20,7 +21,7 @@ from dashboard.plots.shapes import ShapeOptions
 
 __all__ = ["State"]
 
-TABS = ("shapes", "boltzmann", "triangles", "scan", "detect", "four", "anatomy")
+TABS = ("shapes", "boltzmann", "triangles", "scan", "detect", "two", "four", "anatomy")
 LINKED = ("m2", "rho", "mu_eff")
 MAX_PINS = 4
 _MAX_GUESSES = 60
@@ -30,6 +31,7 @@ FLEETING = ("message", "playing", "pointer", "checked", "guesses", "interrupted"
 
 # Where the sliders end until a typed value or a preset takes them further: (start, end, step).
 RANGES = {"m2": (-10.0, 30.0, 0.05), "rho": (0.0, 10.0, 0.02), "mu_eff": (0.0, 10.0, 0.02), "cs": (0.05, 1.0, 0.01)}
+CHI_RANGES = {"chi_m2": (-5.0, 40.0, 0.05), "chi_rho": (0.0, 6.0, 0.02), "chi_c": (0.2, 1.0, 0.01)}
 # Frames for one pass of Play along a slider: about fifteen seconds.
 _FRAMES = 125
 
@@ -107,6 +109,13 @@ class State(param.Parameterized):
     puzzle = param.Integer(1, bounds=(1, int(LARGEST_INPUT)), doc="Which mock data hide a particle.")
     solved = param.Boolean(False, doc="Whether the puzzle's answer is shown.")
 
+    # Beside the paper's field, this second one gives two signals of nearly equal size.
+    chi_m2 = param.Number(9.0, bounds=DOMAIN.m2)
+    chi_rho = param.Number(0.7, bounds=(-DOMAIN.rho[1], DOMAIN.rho[1]))
+    chi_c = param.Number(1.0, bounds=DOMAIN.cs)
+    beat_decades = param.Integer(8, bounds=(1, 12), doc="As `decades`, for Two particles.")
+    pair_pins = param.List([], item_type=Pair, bounds=(0, MAX_PINS))
+
     contact = _choice("none", ["none", *QUARTIC_OPERATORS], doc="A quartic operator that Four points adds.")
     contact_coupling = param.Number(1.0, bounds=(-LARGEST_INPUT, LARGEST_INPUT))
 
@@ -168,7 +177,9 @@ class State(param.Parameterized):
         if name == "cs":
             return Theory(**theory.parameters | {"cs": value})
         # Moving the held parameter itself keeps the mixing, or if it is the mixing, the mass.
-        kept = self.hold if self.hold != name else "m2" if name == "rho" else "rho"
+        kept = self.hold
+        if kept == name:
+            kept = "m2" if name == "rho" else "rho"
         if getattr(theory, kept) is not None:
             moved = Theory(**{name: value, kept: getattr(theory, kept)}, cs=theory.cs)
             # A kept ρ is rounded, which at the threshold would leave a μ_eff of 1e-8 that no one asked for.
@@ -192,11 +203,13 @@ class State(param.Parameterized):
 
     def advance(self) -> None:
         """One frame of Play. The sweep turns round at the slider's ends and at the domain's edge."""
+        if not self.playing:
+            return
         start, end, _ = RANGES[self.sweep]
         value = getattr(self.theory, self.sweep) or 0.0
-        for direction in (self.playing, -self.playing) if self.playing else ():
+        for direction in (self.playing, -self.playing):
             target = round(value + direction * (end - start) / _FRAMES, 4)
-            if target <= end if direction > 0 else target >= start:
+            if (direction > 0 and target <= end) or (direction < 0 and target >= start):
                 with suppress(ValueError):
                     self.param.update(theory=self._moved(self.sweep, target), playing=direction)
                     return
@@ -206,9 +219,15 @@ class State(param.Parameterized):
         if self.theory not in self.pins and len(self.pins) < MAX_PINS:
             self.pins = [*self.pins, self.theory]
 
+    def pin_pair(self) -> None:
+        if self.pair not in self.pair_pins and len(self.pair_pins) < MAX_PINS:
+            self.pair_pins = [*self.pair_pins, self.pair.checked()]
+
     def choose(self, key: str, chosen: bool = True) -> None:
         """Add an interaction or take it away. A tab that draws one alone takes the last one chosen."""
-        keys = [other for other in self.interactions if other != key] + [key] * chosen
+        keys = [other for other in self.interactions if other != key]
+        if chosen:
+            keys.append(key)
         last = keys[-1] if keys else self.focus
         self.param.update(interactions=keys, vertex=last, focus=last, picked=False)
 
@@ -235,6 +254,10 @@ class State(param.Parameterized):
         return str(self.interactions[-1] if unchosen else self.focus)
 
     @property
+    def pair(self) -> Pair:
+        return Pair(self.theory, Field(self.chi_m2, self.chi_rho, self.chi_c))
+
+    @property
     def source(self) -> Source | None:
         """The data that are fitted."""
         return Planck() if self.detect == "planck" else self.measurement
@@ -251,15 +274,15 @@ class State(param.Parameterized):
         return tuple(map(self.choice, self.keys))
 
     @property
-    def comparison(self) -> Comparison | None:
+    def comparison(self) -> TableMatch | None:
         """The uploaded table's columns that are in use, each with what it is compared with."""
         if (table := self.overlay) is None or self.step:  # the tour's plots are its own
             return None
         if table.named:
-            return Comparison(table.name, table.kappa, tuple((self.choice(key), S) for key, S in table.columns))
+            return TableMatch(table.name, table.kappa, tuple((self.choice(key), S) for key, S in table.columns))
         values = table.columns[min(self.column, len(table.columns)) - 1][1]
         choice = None if self.against == "best" else self.choice(self.against)
-        return Comparison(table.name, table.kappa, ((choice, values),))
+        return TableMatch(table.name, table.kappa, ((choice, values),))
 
     @property
     def shape_options(self) -> ShapeOptions:

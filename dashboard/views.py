@@ -8,6 +8,7 @@ from dashboard.tabs.four import FourPointsView
 from dashboard.tabs.scan import ScanView
 from dashboard.tabs.shapes import ShapesView
 from dashboard.tabs.triangles import TrianglesView
+from dashboard.tabs.two import TwoParticlesView
 
 __all__ = [
     "AnatomyView",
@@ -18,9 +19,19 @@ __all__ = [
     "ShapesView",
     "Sidebar",
     "TrianglesView",
+    "TwoParticlesView",
 ]
 
 VIEWS = {
     view.key: view
-    for view in (ShapesView, BoltzmannView, TrianglesView, ScanView, DetectView, FourPointsView, AnatomyView)
+    for view in (
+        ShapesView,
+        BoltzmannView,
+        TrianglesView,
+        ScanView,
+        DetectView,
+        TwoParticlesView,
+        FourPointsView,
+        AnatomyView,
+    )
 }

@@ -68,7 +68,7 @@ def test_our_own_javascript_is_short():
     assert sum(len(path.read_text("utf-8").splitlines()) for path in (ROOT / "assets" / "js").iterdir()) < 300
 
 
-def test_the_dashboard_uses_only_the_cores_public_names():
+def test_the_dashboard_uses_only_the_cores_public_names_and_its_pool():
     used = {
         name
         for path in (ROOT / "dashboard").rglob("*.py")
@@ -76,7 +76,8 @@ def test_the_dashboard_uses_only_the_cores_public_names():
         if name.startswith("collider_core")
     }
     public = {f"collider_core.{name}" for name in (*collider_core.__all__, "__version__")}
-    assert used - public - {f"collider_core.files.{name}" for name in collider_core.files.__all__} == set()
+    public |= {f"collider_core.files.{name}" for name in collider_core.files.__all__}
+    assert used - public == {"collider_core.tools.pool.spread", "collider_core.tools.processes.start_worker"}
 
 
 def test_the_command_line_loads_none_of_the_dashboards_libraries():

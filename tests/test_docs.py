@@ -7,11 +7,12 @@ import shlex
 import matplotlib
 import nbclient
 import nbformat
+import numpy as np
 import pytest
 from scipy.optimize import brentq
 from support import PAPER, ROOT
 
-from collider_core import Theory, collider_signal, fnl, forecast_theory
+from collider_core import Field, Spectrum, Theory, collider_signal, fnl, forecast_theory
 from collider_core.cli import main
 from dashboard.plots.parts.words import number
 from dashboard.plots.puzzle import Puzzle
@@ -58,7 +59,12 @@ def test_the_lessons_answers_are_the_cores():
         third += [f"{number(six, 2)} to {number(eight, 2)}, so b = {math.log(six / eight) / (2 * math.pi):.2f}"]
     pole = brentq(lambda mu: fnl(Theory(m2=6.25, mu_eff=mu), "pidot3"), 3, 4.5)
     reach, hidden = forecast_theory(PAPER, "symmetry"), Puzzle(7, "planck").theory
+    gaps = [
+        np.ptp(Spectrum([Field(PAPER.m2, rho), Field(9, 0.7)]).frequencies)
+        for rho in [PAPER.rho, *np.arange(2, 4, 0.01)]
+    ]
     computed = {
+        "7": [f"are {2 * math.pi / gaps[0] / math.log(10):.1f} decades", f"= {gaps[0]:.2f}.", f"is {min(gaps):.2f}."],
         "1": [f"= {math.exp(2 * math.pi / PAPER.mu_eff):.1f} apart"],
         "2": [f"ρ = {Theory(m2=PAPER.m2, mu_eff=0).rho:g}."],
         "3": third,

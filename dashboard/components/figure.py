@@ -18,6 +18,7 @@ from dashboard.plots.parts.words import spoken
 FONT = "Collider Sans, system-ui, sans-serif"
 # Within this many pixels a curve answers the pointer.
 _REACH = 24
+_SHORT = 12
 
 
 class Drawing(NamedTuple):
@@ -55,8 +56,15 @@ def _labels(marks: models.ColumnDataSource) -> Any:
     return LabelSet(source=marks, x="x", y="y", text="text", **look, **place)
 
 
+def _compact(value: Any) -> Any:
+    """Each array takes two messages of its own, so a short one goes as a list."""
+    return value.tolist() if isinstance(value, np.ndarray) and len(value) <= _SHORT else value
+
+
 def _same(one: Any, other: Any) -> bool:
-    return one is other or (np.array_equal(one, other, equal_nan=True) if isinstance(one, np.ndarray) else one == other)
+    if isinstance(one, np.ndarray | list):
+        return one is other or np.array_equal(one, other, equal_nan=True)
+    return one == other
 
 
 class Figure:
@@ -149,15 +157,22 @@ class Figure:
 
     @staticmethod
     def _fill(target: models.ColumnDataSource, rows: list[Row], drawing: Drawing) -> None:
-        """Only the columns that have changed are sent."""
-        changed = {}
+        """Only what has changed is sent: whole columns, or single cells where they are few."""
+        theme, columns, cells = THEMES[drawing.theme], {}, {}
         for name, old in target.data.items():
-            new = [row[name] for row in rows]
-            if name in ("color", "edge"):
-                new = [THEMES[drawing.theme].get(color, color) for color in new]
-            if len(old) != len(new) or not all(map(_same, new, old)):
-                changed[name] = new
-        if len(changed) == len(target.data):
-            target.data = changed
-        elif changed:
-            target.data.update(changed)
+            new = [
+                theme.get(row[name], row[name]) if name in ("color", "edge") else _compact(row[name]) for row in rows
+            ]
+            if len(old) != len(new):
+                columns[name] = new
+            elif changed := [(n, value) for n, value in enumerate(new) if not _same(value, old[n])]:
+                if 2 * len(changed) < len(new):
+                    cells[name] = changed
+                else:
+                    columns[name] = new
+        if len(columns) == len(target.data):
+            target.data = columns
+        elif columns:
+            target.data.update(columns)
+        if cells:
+            target.patch(cells)  # type: ignore[arg-type]

@@ -5,9 +5,11 @@ import re
 GLOSSARY = {
     "π": "The curvature perturbation: the ripple in space that later seeds galaxies and the microwave sky's spots.",
     "σ": "A second, massive field during inflation. Its particles are what the collider looks for.",
+    "χ": "On Two particles, one more massive field beside σ. It too mixes with π.",
+    "χ²": "How badly a fit misses the data. If the fit and the errors are right, it is near the degrees of freedom.",
     "π̇": "The rate of change of the curvature perturbation π. In an interaction, ∂ is a change across space.",
     "σ̇": "The rate of change of the massive field σ.",
-    "m²": "The squared mass of σ, in units of the expansion rate H.",
+    "m²": "The squared mass of a field, in units of the expansion rate H.",
     "m_eff": "The mass that sets the frequency once the fields mix: m_eff² = m² + ρ².",
     "ρ": "How strongly π and σ turn into each other, in units of H. The mixing is strong when ρ exceeds the mass.",
     "μ_eff": "The frequency of the signal in ln κ: √(m² + ρ² − 9/4). A field too light to have one does not oscillate.",

@@ -14,6 +14,7 @@ from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.io.server import RootHandler
+from panel.io.state import set_curdoc
 
 from dashboard.files import source
 
@@ -64,7 +65,15 @@ class _Component(param.Parameterized):
 
     def _server_event(self: Any, doc: Document, event: Any) -> None:
         """The same for a click or a message."""
-        self._process_bokeh_event(doc, event)
+        with set_curdoc(doc):
+            self._process_event(event)
+
+    # Panel's count of busy callbacks, and looking up its own design at each change, are a tenth of a slider's cost.
+
+    _busy__ignore: ClassVar[list[str]] = ["value", "active"]
+
+    def _update_properties(self: Any, *events: Any, doc: Document) -> dict[str, Any]:
+        return self._process_param_change({event.name: event.new for event in events})  # type: ignore[no-any-return]
 
 
 class Box(_Component, pn.Row):

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
-from collider_core import Theory, __version__, format_scan, format_template, separable, template
+from collider_core import Spectrum, Theory, __version__, format_scan, format_template, separable, template
 from dashboard.catalogue import TABS, off_the_tabs, plane_of
 from dashboard.exports.picture import WIDTHS, Look, picture
 from dashboard.exports.table import FORMATS, table
 from dashboard.handout.document import handout
-from dashboard.handout.grid import PAGE_LIMIT, Grid
+from dashboard.handout.grid import PAGE_LIMIT, SliderGrid
 from dashboard.inputs import link
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.sources import sample_file
@@ -33,12 +33,12 @@ def script(state: State, name: str, look: Look) -> str:
     usual: dict[str, Any] = link.defaults() | {"theory": None, "pointer": None, "guesses": []}
     values = {key: getattr(state, key) for key in usual if key not in _LOOKS and getattr(state, key) != usual[key]}
     settings = "".join(f"    {key}={value!r},\n" for key, value in values.items())
-    missing = "from math import nan  # a table's missing values\n\n" * bool(state.overlay)
-    names = "Overlay, " * bool(state.overlay) + "State, " + "Upload, " * bool(state.measurement)
+    missing = "from math import nan  # a table's missing values\n\n" if state.overlay else ""
+    names = "".join(f"{name}, " for name in ("Overlay", "Pair", "State", "Upload") if f"{name}(" in f"State({settings}")
     return f'''# Written by strong-mixing-collider {__version__}.
 {missing}import matplotlib.pyplot as plt
 
-from collider_core import Theory
+from collider_core import {"Field, Theory" if state.pair_pins else "Theory"}
 from dashboard.figures import STYLE, Look, {names}draw, plot
 
 state = State(
@@ -55,13 +55,13 @@ plt.show()
 def _handout(state: State, options: dict[str, Any]) -> Export:
     ranges = [(options[f"parameter{n}"], options[f"range{n}"]) for n in (1, 2)]
     try:
-        grid = Grid.of(ranges, state.theory, PAGE_LIMIT)
+        grid = SliderGrid.of(ranges, state.theory, PAGE_LIMIT)
     except ValueError as error:
         raise ValueError(f"No handout was written: {error}.") from None
     return Export("handout.html", lambda: need_spread(handout, grid).encode())
 
 
-def _separable_text(theory: Theory, choice: Choice, survey: str) -> str:
+def _separable_text(theory: Theory | Spectrum, choice: Choice, survey: str) -> str:
     return format_template(separable(template(theory, choice.spec), survey))
 
 
@@ -77,7 +77,7 @@ def export_of(state: State, options: dict[str, Any]) -> Export:
     if options["format"] == "sample":
         return Export("sample.csv", lambda: sample_file().encode())
     if options["format"] == "template":
-        asked = state.theory, templated(state), state.survey
+        asked = state.pair.spectrum if state.tab == "two" else state.theory, templated(state), state.survey
         return Export(f"template_{asked[1].key}.csv", lambda: need(_separable_text, *asked).encode())
     if options["format"] == "scan":
         return Export("scan_dataset.csv", lambda: format_scan(scanned(plane_of(state)).result).encode())

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from collider_core import Theory
 from dashboard.plots.parts.palettes import colormap, on_paper
 from dashboard.plots.parts.spec import Limits, Mark, Plot, Trace, edges
 from dashboard.plots.parts.words import LOWERED, RAISED, described
@@ -158,8 +159,9 @@ def draw(plot: Plot, look: Look = Look(), figure: "Figure | None" = None) -> "Fi
             _space_ticks(drawn, limits)
     axes.tick_params(which="both", direction="in", top=True, right=True, labelsize=size)
     if look.title:
-        subtitle = described(plot.theory) if plot.theory else plot.subtitle
-        axes.set_title(_typeset(f"{plot.title}\n{subtitle * (subtitle not in plot.title)}".strip()), size=size)
+        subtitle = described(plot.theory) if isinstance(plot.theory, Theory) else plot.subtitle
+        title = plot.title if subtitle in plot.title else f"{plot.title}\n{subtitle}"
+        axes.set_title(_typeset(title.strip()), size=size)
     _draw_legend(axes, plot, size - 1)
     return figure
 

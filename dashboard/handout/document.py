@@ -2,17 +2,20 @@
 
 import json
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import Executor
+from functools import partial
 from itertools import groupby, islice
+from operator import itemgetter
 from typing import Any
 
 from bokeh.document import Document
 
 from collider_core import Theory, __version__
+from collider_core.tools.pool import spread
 from dashboard.catalogue import TABS
 from dashboard.components.markup import meanings, onward, paragraph, story, typeset
 from dashboard.files import library, page_template, source
-from dashboard.handout.grid import Grid
+from dashboard.handout.grid import SliderGrid
 from dashboard.handout.layout import layout
 from dashboard.handout.pieces import CHARTS, Store, deflated, piece, pieces
 from dashboard.inputs import tour
@@ -26,20 +29,12 @@ _CELLS_PER_TASK = 32
 _LIBRARIES = ("bokeh.min.js", "bokeh-widgets.min.js", "bokeh-tables.min.js", "panel.min.js")
 
 
-def _computed(grid: Grid, executor: Executor | None, workers: int) -> Iterator[tuple[int, dict[Any, Any]]]:
-    """(how many cells, their pieces). Theories that share a path go to one worker."""
-    axis = grid.names.index(grid.hold) if grid.hold in grid.names else grid.names.index("cs")
-    rows = (list(row) for _, row in groupby(sorted(grid.cells(), key=lambda cell: cell[axis]), lambda cell: cell[axis]))
-    tasks = (row[start : start + _CELLS_PER_TASK] for row in rows for start in range(0, len(row), _CELLS_PER_TASK))
-    if executor is None:
-        yield from ((len(cells), pieces(grid, cells)) for cells in tasks)
-        return
-    running: dict[Future[Any], int] = {}
-    while running := running | {
-        executor.submit(pieces, grid, cells): len(cells) for cells in islice(tasks, workers - len(running))
-    }:
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
-            yield running.pop(future), future.result()
+def _tasks(grid: SliderGrid) -> Iterator[list[tuple[int, int]]]:
+    """The cells in lots for a worker. Theories that share a path go together."""
+    along = itemgetter(grid.names.index(grid.hold if grid.hold in grid.names else "cs"))
+    for _, cells in groupby(sorted(grid.cells(), key=along), along):
+        while lot := list(islice(cells, _CELLS_PER_TASK)):
+            yield lot
 
 
 def _scenes(store: Store) -> tuple[list[dict[str, Any]], dict[str, Plot], list[str]]:
@@ -62,7 +57,7 @@ def _scenes(store: Store) -> tuple[list[dict[str, Any]], dict[str, Plot], list[s
     return scenes, kinds, [step.title for step in steps]
 
 
-def _cell(grid: Grid, *cell: int) -> dict[str, Any]:
+def _cell(grid: SliderGrid, *cell: int) -> dict[str, Any]:
     theory = grid.at(*cell)
     if not isinstance(theory, Theory):
         return {"refusal": typeset(f"The slider stops at the edge of the domain: {in_symbols(theory)}.")}
@@ -73,13 +68,16 @@ def _cell(grid: Grid, *cell: int) -> dict[str, Any]:
 
 
 def handout(
-    grid: Grid, executor: Executor | None = None, workers: int = 1, progress: Callable[[int, int], object] | None = None
+    grid: SliderGrid,
+    executor: Executor | None = None,
+    workers: int = 1,
+    progress: Callable[[int, int], object] | None = None,
 ) -> str:
     """The page as HTML. The work is shared out as `scan` shares it."""
     store, done = Store(), 0
     cells = [[_cell(grid, i, j) for j in range(len(grid.values[1]))] for i in range(len(grid.values[0]))]
     scenes, staged, titles = _scenes(store)
-    for count, found in _computed(grid, executor, workers):
+    for count, found in spread(partial(pieces, grid), _tasks(grid), 1, executor, workers):
         for (i, j, key, name), one in found.items():
             cells[i][j]["charts"].setdefault(name, {})[key] = store.add(one)
         done += count

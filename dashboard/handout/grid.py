@@ -33,7 +33,7 @@ def _values(name: str, text: str) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True)
-class Grid:
+class SliderGrid:
     """Two parameters with their values, the others fixed, and the theory nearest to which the handout opens."""
 
     names: tuple[str, ...]
@@ -42,7 +42,7 @@ class Grid:
     start: Theory
 
     @classmethod
-    def of(cls, ranges: Sequence[tuple[str, str]], theory: Theory, limit: int = LIMIT) -> "Grid":
+    def of(cls, ranges: Sequence[tuple[str, str]], theory: Theory, limit: int = LIMIT) -> "SliderGrid":
         """From two (parameter, "LOW:HIGH:COUNT"). `theory` gives what they leave open."""
         names = tuple(name for name, _ in ranges)
         if len(names) != 2 or len(set(names) & set(PARAMETER_AXES)) != 2:

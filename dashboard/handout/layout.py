@@ -10,7 +10,7 @@ from dashboard.components.internals import FigurePane
 from dashboard.components.layers import COLUMNS
 from dashboard.components.markup import glossary, paragraph, prose
 from dashboard.components.widgets import box, button, chip, segments, step_list, text, track
-from dashboard.handout.grid import Grid
+from dashboard.handout.grid import SliderGrid
 from dashboard.handout.pieces import CHARTS, KEYS
 from dashboard.plots.parts.spec import PARAMETER_AXES, Plot
 
@@ -18,7 +18,7 @@ _WIDTHS = {"shapes": "", "boltzmann": "wide-left"}
 _REMARK = "The sliders stop only at theories that were computed in full; nothing is interpolated."
 
 
-def _sliders(grid: Grid) -> list[Any]:
+def _sliders(grid: SliderGrid) -> list[Any]:
     labels = [PARAMETER_AXES[name].label for name in grid.names]
     return [
         box(
@@ -51,7 +51,7 @@ def _optional(name: str, part: Any) -> Any:
     return part
 
 
-def layout(grid: Grid, plots: dict[str, Plot], staged: dict[str, Plot], titles: list[str]) -> Any:
+def layout(grid: SliderGrid, plots: dict[str, Plot], staged: dict[str, Plot], titles: list[str]) -> Any:
     """`plots` are those of the tabs, and `staged` and `titles` those of the tour."""
     controls = box(
         "controls column",

@@ -14,7 +14,7 @@ from collider_core import INTERACTIONS, Theory
 from dashboard.catalogue import TABS, Chart
 from dashboard.components import markup
 from dashboard.components.layers import layers
-from dashboard.handout.grid import Grid
+from dashboard.handout.grid import SliderGrid
 from dashboard.plots.parts.spec import Plot, Trace
 from dashboard.plots.parts.words import TRY_ALONE, TRY_PEAK
 from dashboard.plots.shapes import DIVIDED
@@ -62,8 +62,8 @@ def piece(plot: Plot) -> Piece:
     }
 
 
-def pieces(grid: Grid, cells: list[tuple[int, int]]) -> dict[tuple[int, int, str, str], Piece]:
-    """Every chart of `cells`, by (i, j, interaction, chart). This is what a worker runs."""
+def pieces(grid: SliderGrid, cells: list[tuple[int, int]]) -> tuple[int, dict[tuple[int, int, str, str], Piece]]:
+    """The number of `cells`, and each of their charts by (i, j, interaction, chart). This is what a worker runs."""
     charts: dict[tuple[int, int, str, str], Chart] = {}
     for key in KEYS:
         state = State(hold=grid.hold, interactions=[key], focus=key)
@@ -76,7 +76,8 @@ def pieces(grid: Grid, cells: list[tuple[int, int]]) -> dict[tuple[int, int, str
                     charts[i, j, f"{key} joined", "shapes"] = charts[i, j, key, "shapes"]._replace(args=joined)
     # One chart of one cell at a time, so that the core's caches hold the theories along its paths for each interaction.
     with assisted(lambda task, _: _remembered(task)):
-        return {place: piece(charts[place].plot()) for place in sorted(charts, key=lambda at: (at[3], *at[:2]))}
+        places = sorted(charts, key=lambda at: (at[3], *at[:2]))
+        return len(cells), {place: piece(charts[place].plot()) for place in places}
 
 
 def deflated(data: bytes) -> str:

@@ -15,7 +15,7 @@ from dashboard.plots.overlay import Overlay
 from dashboard.plots.parts.choices import CHOICES
 from dashboard.plots.parts.sources import Upload, sample_file
 from dashboard.plots.puzzle import HIDDEN_IN
-from dashboard.state import PRESETS, RANGES, State
+from dashboard.state import CHI_RANGES, PRESETS, RANGES, State
 from dashboard.work.later import need
 
 # The largest file for each upload. The first is what `read_curves` takes. The second holds the covariance of a thousand
@@ -145,6 +145,16 @@ def _detect(state: State, mode: str) -> None:
     state.detect = mode
 
 
+def _beating_pair(state: State) -> None:
+    state.param.update({name: State.param[name].default for name in ("theory", *CHI_RANGES, "beat_decades")}, playing=0)
+    state.look_at("pidot3")
+
+
+def _pick_rho(state: State, rho: float, _: float) -> None:
+    state.playing = 0
+    state.set_theory(m2=state.theory.m2, rho=round(rho, 2), cs=state.theory.cs)
+
+
 def _pick_guess(state: State, m2: float, rho: float) -> None:
     state.set_theory(m2=round(m2, 2), rho=round(rho, 2), cs=1)
 
@@ -159,10 +169,13 @@ ACTIONS: dict[str, Callable[..., object]] = {
     "view": _view,
     "axis": _axis,
     "pin": State.pin,
+    "pin_pair": State.pin_pair,
+    "beating_pair": _beating_pair,
     "check": lambda state: state.param.update(checked=state.theory),
     "play": lambda state: state.param.update(playing=0 if state.playing else 1),
     "advance": State.advance,
     "pick_frequency": _pick_frequency,
+    "pick_rho": _pick_rho,
     "pick_cell": _pick_cell,
     "point": _point,
     "upload_table": _upload_table,

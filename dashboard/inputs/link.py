@@ -3,19 +3,21 @@
 import hashlib
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import astuple
 from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 import param
 
-from collider_core import DOMAIN, INTERACTIONS, OPERATORS, Theory
+from collider_core import DOMAIN, INTERACTIONS, OPERATORS, Field, Theory
 from dashboard.plots.overlay import Overlay
 from dashboard.plots.parts.choices import CHOICES
+from dashboard.plots.parts.pair import Pair
 from dashboard.plots.parts.plane import DEFAULT_RANGES
 from dashboard.plots.parts.sources import Upload
 from dashboard.plots.parts.spec import PARAMETER_AXES
-from dashboard.state import FLEETING, LARGEST_INPUT, LINKED, MAX_PINS, State
+from dashboard.state import CHI_RANGES, FLEETING, LARGEST_INPUT, LINKED, MAX_PINS, State
 
 # Unless given, `vertex` and `focus` follow the last of `interactions`, and a scan's ranges follow its parameters.
 # In version 1 they have their defaults. Before version 3, `step` counts from what is now the tour's second step.
@@ -58,8 +60,8 @@ def _choice(text: str, allowed: Any) -> str:
 
 def _interaction(text: str, allowed: Any) -> str:
     """As `_choice`, but an operator's factors in the wrong order get the right spelling."""
-    for key in allowed if text not in allowed else ():
-        if sorted(key.split("_")) == sorted(text.split("_")):
+    for key in allowed:
+        if text not in allowed and sorted(key.split("_")) == sorted(text.split("_")):
             raise ValueError(f"it is spelt {key}")
     return _choice(text, allowed)
 
@@ -85,6 +87,21 @@ def _read_pins(text: str) -> list[Theory]:
     pins = [Theory(**_pairs(part, PARAMETER_AXES)) for part in text.split("~") if part]
     if len(pins) > MAX_PINS:
         raise ValueError(f"at most {MAX_PINS} theories can be pinned")
+    return pins
+
+
+def _write_pinned_pair(pair: Pair) -> str:
+    return _write_pairs(pair.theory.parameters | dict(zip(CHI_RANGES, astuple(pair.chi), strict=True)))
+
+
+def _read_pinned_pairs(text: str) -> list[Pair]:
+    pins = []
+    for part in filter(None, text.split("~")):
+        values = _pairs(part, (*PARAMETER_AXES, *CHI_RANGES))
+        chi = Field(*(values.pop(name, State.param[name].default) for name in CHI_RANGES))
+        pins.append(Pair(Theory(**values), chi).checked())
+    if len(pins) > MAX_PINS:
+        raise ValueError(f"at most {MAX_PINS} pairs can be pinned")
     return pins
 
 
@@ -132,6 +149,7 @@ _SPECIAL: dict[str, tuple[Callable[[Any], str], Callable[[str], Any]]] = {
         lambda text: [_interaction(key, CHOICES) for key in dict.fromkeys(text.split(",")) if key],
     ),
     "pins": (lambda pins: "~".join(_write_pairs(pin.parameters) for pin in pins), _read_pins),
+    "pair_pins": (lambda pins: "~".join(map(_write_pinned_pair, pins)), _read_pinned_pairs),
     "couplings": (_write_pairs, lambda text: dict.fromkeys(INTERACTIONS, 0.0) | _pairs(text, OPERATORS)),
     "measurement": (_write_upload, _read_upload),
     "overlay": (_write_overlay, _read_overlay),
@@ -216,7 +234,9 @@ def _read_theory(given: dict[str, float]) -> tuple[Theory, list[str]]:
             return Theory(**parameters, cs=cs), problems
         except ValueError:
             continue
-    return Theory(**default.parameters | {"cs": cs}), problems or [f"no theory has {_write_pairs(given)}"] * bool(given)
+    if given and not problems:
+        problems.append(f"no theory has {_write_pairs(given)}")
+    return Theory(**default.parameters | {"cs": cs}), problems
 
 
 def settings(arguments: Mapping[str, str], long_values: LongValues | None = None) -> tuple[dict[str, Any], list[str]]:
@@ -241,7 +261,9 @@ def settings(arguments: Mapping[str, str], long_values: LongValues | None = None
     if given:
         values["theory"], more = _read_theory(given)
         problems += more
-    return (values if arguments.get("v") == "1" else following(values) | usual_ranges(values) | values), problems
+    if arguments.get("v") != "1":
+        values = following(values) | usual_ranges(values) | values
+    return values, problems
 
 
 def arguments_of(address: str) -> dict[str, str]:

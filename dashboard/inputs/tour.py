@@ -29,6 +29,7 @@ from collider_core import (
 from dashboard.catalogue import TABS, Chart, off_the_tabs
 from dashboard.files import asset
 from dashboard.inputs import link
+from dashboard.plots.parts.pair import Pair
 from dashboard.plots.parts.sources import Planck, planck_is_cached
 from dashboard.plots.parts.words import number
 from dashboard.state import State
@@ -101,13 +102,21 @@ class Step:
         return self.after if revealed else self.before
 
 
-def _fact(name: str, before: Theory, after: Theory) -> float:
+def _of_pair(pair: Pair, what: str) -> float:
+    low, high = pair.spectrum.frequencies
+    return {"lower": low, "higher": high, "beat_decades": 2 * math.pi / (high - low) / math.log(10)}[what]
+
+
+def _fact(name: str, before: dict[str, Any], after: dict[str, Any]) -> float:
     """before.X or after.X, their ratio rise.X or its inverse fall.X; X is a quantity, or quantity.interaction."""
     when, _, what = name.partition(".")
     if when in ("rise", "fall"):
         ratio = _fact(f"after.{what}", before, after) / _fact(f"before.{what}", before, after)
         return ratio if when == "rise" else 1 / ratio
-    theory, (quantity, _, key) = before if when == "before" else after, what.partition(".")
+    settings, (quantity, _, key) = before if when == "before" else after, what.partition(".")
+    theory = settings["theory"]
+    if when in ("before", "after") and what in ("lower", "higher", "beat_decades"):
+        return _of_pair(State(**settings).pair, what)
     if when in ("before", "after") and quantity in _OF_INTERACTION and key in (*OPERATORS, "symmetry"):
         return _OF_INTERACTION[quantity](theory, key)
     if when in ("before", "after") and what in _OF_THEORY and (value := _OF_THEORY[what](theory)) is not None:
@@ -120,10 +129,7 @@ def holds(claim: str, step: Step) -> bool:
     words = claim.split()
     if len(words) < 3 or len(words) % 2 == 0 or not set(words[1::2]) <= set(_COMPARISONS):
         raise ValueError(f"the claim {claim!r} must be numbers joined by <, > or =, with spaces between")
-    values = [
-        _fact(word, step.before["theory"], step.after["theory"]) if word[0].isalpha() else float(word)
-        for word in words[::2]
-    ]
+    values = [_fact(word, step.before, step.after) if word[0].isalpha() else float(word) for word in words[::2]]
     return all(_COMPARISONS[sign](a, b) for sign, a, b in zip(words[1::2], values, values[1:], strict=False))
 
 
@@ -171,7 +177,7 @@ def _step(entry: dict[str, Any], version: int) -> Step:
     )
 
     def filled(match: re.Match[str]) -> str:
-        return number(_fact(match[1], before["theory"], after["theory"]), int(match[2] or 3) or 1)
+        return number(_fact(match[1], before, after), int(match[2] or 3) or 1)
 
     title, text, question, answer = (_PLACEHOLDER.sub(filled, " ".join(entry[name].split())) for name in words)
     claims = entry.get("claims", [])

@@ -53,7 +53,9 @@ class ExportMenu(Part):
         return [
             self.control(plot, options=self._plots, value=self.session.exported_plot),
             self._option(widgets.select("Width", _WIDTHS, "option", "width", classes="wide")),
-            self.control(widgets.switch(titled, "option", "title"), value=lambda: [titled] * int(options["title"])),
+            self.control(
+                widgets.switch(titled, "option", "title"), value=lambda: [titled] if options["title"] == "1" else []
+            ),
             widgets.box("formats", *(self.button(label, "export", suffix) for suffix, label in FORMATS.items())),
             self.follow(self.button("Template", "export", "template", title=_TEMPLATE), label=self._template),
             widgets.button("Copy link", "copy", classes="copy ruled", data_remark="It holds every setting."),

@@ -119,14 +119,23 @@ class Part(pn.viewable.Viewer):
         widget = widgets.typed(label, "set", name, classes=classes, name=spoken)
         return self.control(widget, value=lambda: f"{getattr(self.state, name):.10g}", **rules)
 
+    def _track(self, track: Any, low: float, high: float, value: _Rule) -> Any:
+        """It grows to hold a value beyond its usual ends."""
+        return self.control(
+            track,
+            start=lambda: _rounded_down(value()) if value() and value() < low else low,
+            end=lambda: math.ceil(value()) if value() and value() > high else high,
+            value=lambda: value() or 0.0,
+        )
+
     def slider(self, name: str, label: str, ends: tuple[float, float, float]) -> Any:
         """A slider for a setting, with its typed value."""
-        track = self.control(widgets.track(label, ends, "set", name), value=lambda: getattr(self.state, name))
+        track = self._track(widgets.track(label, ends, "set", name), *ends[:2], lambda: getattr(self.state, name))
         typed = self.number(name, f"{label}, typed", classes="bare value")
         return widgets.box("slider", widgets.text(prose(label), "name"), typed, track)
 
     def theory_slider(self, name: str, ends: tuple[float, float] | None = None) -> Any:
-        """A slider for one parameter of the theory. Its track grows to hold a value beyond its usual ends."""
+        """A slider for one parameter of the theory."""
         label, (low, high) = PARAMETER_AXES[name].label, ends or RANGES[name][:2]
 
         def value() -> Any:
@@ -137,12 +146,7 @@ class Part(pn.viewable.Viewer):
             value=lambda: "" if value() is None else f"{value():.7g}",
         )
         typed.placeholder = "none (light)" if name == "mu_eff" else ""
-        track = self.control(
-            widgets.track(label, RANGES[name], "drag", name),
-            start=lambda: math.floor(value()) if value() and value() < low else low,
-            end=lambda: math.ceil(value()) if value() and value() > high else high,
-            value=lambda: value() or 0.0,
-        )
+        track = self._track(widgets.track(label, RANGES[name], "drag", name), low, high, value)
         return widgets.box("slider", widgets.text(prose(label), "name"), typed, track)
 
     def upload(self, label: str, action: str, hint: str) -> Any:
@@ -156,6 +160,11 @@ class Part(pn.viewable.Viewer):
 
         widget.param.watch(take, "filename")
         return widget
+
+
+def _rounded_down(value: float) -> float:
+    """A speed must not be dragged to zero."""
+    return value if 0 < value < 1 else math.floor(value)
 
 
 def _as_text(value: Any) -> str:

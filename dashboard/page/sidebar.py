@@ -15,7 +15,7 @@ from dashboard.page.part import Part
 from dashboard.plots.parts.choices import CHOICES, SUMS, Choice
 from dashboard.plots.parts.norms import NORMS
 from dashboard.plots.parts.words import number, regime
-from dashboard.plots.readouts import Readouts, readouts
+from dashboard.plots.readouts import PairReadouts, Readouts, pair_readouts, readouts
 from dashboard.state import LINKED, PRESETS, State
 
 _OWN_THEORY = "Your own theory"
@@ -75,7 +75,34 @@ class _More(Part):
         return self.control(box, value=lambda: f"{self.state.couplings.get(key, 0):.10g}")
 
 
-def _readouts(found: Readouts) -> Markup:
+def _pair_readouts(found: PairReadouts) -> Markup:
+    rows = [
+        (
+            f"frequency {number(one.frequency)}",
+            number(one.amplitude),
+            number(round(one.phase, 2)) if one.amplitude else "–",
+        )
+        for one in found.signals
+    ]
+    light = {0: "", 1: ": one mode is light", 2: ": both modes are light"}[2 - len(found.spectrum.frequencies)]
+    return joined(
+        [
+            paragraph(f"For σ and χ together{light}", "regime"),
+            paragraph(f"Power amplified by R = {number(found.amplification, 4)}"),
+            paragraph(f"{found.choice} gives f_NL = {number(found.fnl)}"),
+            table(rows, ("A", "φ")) if rows else "",
+            paragraph(f"{_meaning(found.norm)} The μ_eff above is that of σ alone.", "small soft"),
+        ]
+    )
+
+
+def _meaning(norm: str) -> str:
+    return f"An operator's f_NL is per unit coupling. A and φ are for S {NORMS[norm].words}."
+
+
+def _readouts(found: Readouts | PairReadouts) -> Markup:
+    if isinstance(found, PairReadouts):
+        return _pair_readouts(found)
     rows = []
     for choice, (fnl, signal) in found.rows.items():
         name = swatch(choice.trace(np.empty(0), np.empty(0))) + str(choice)
@@ -85,14 +112,13 @@ def _readouts(found: Readouts) -> Markup:
         values = fnl, signal.amplitude if signal else None, phase
         rows.append((name, *("–" if value is None else number(value) for value in values)))
     guaranteed = "out of reach here" if found.guaranteed is None else f"f_NL = {number(found.guaranteed)}"
-    meaning = f"An operator's f_NL is per unit coupling. A and φ are for S {NORMS[found.norm].words}."
     return joined(
         [
             paragraph(", ".join(regime(found.theory)), "regime"),
             paragraph(f"Power amplified by R = {number(found.theory.amplification, 4)}"),
             paragraph(f"Symmetry alone gives {guaranteed}"),
             table(rows, ("f_NL", "A", "φ")) if rows else "",
-            paragraph(meaning, "small soft"),
+            paragraph(_meaning(found.norm), "small soft"),
             paragraph(" ".join(found.warnings), "note"),
         ]
     )
@@ -104,7 +130,6 @@ class Sidebar(View):
     classes = "controls column"
 
     def layout(self) -> list[Any]:
-        state = self.state
         presets = widgets.select("Preset", {name: name for name in (*PRESETS, _OWN_THEORY)}, "preset", classes="bare")
         norms = {name: norm.label for name, norm in NORMS.items()}
         return [
@@ -118,8 +143,14 @@ class Sidebar(View):
             chips(self, INTERACTIONS, "six"),
             self.include(_More(self.session)),
             self.segments("norm", "Normalise", norms, classes="labelled"),
-            self.computed("readouts", _readouts, lambda: (readouts, state.theory, _drawn(state), state.norm)),
+            self.computed("readouts", _readouts, self._readout_call),
         ]
+
+    def _readout_call(self) -> tuple[Any, ...]:
+        state = self.state
+        if state.tab == "two":
+            return pair_readouts, state.pair, state.choice(state.focus), state.norm
+        return readouts, state.theory, _drawn(state), state.norm
 
     def _preset(self) -> str:
         return next((name for name, theory in PRESETS.items() if theory == self.state.theory), _OWN_THEORY)

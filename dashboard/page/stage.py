@@ -10,7 +10,7 @@ from dashboard.inputs import tour
 from dashboard.page.chart import ChartBox
 from dashboard.page.part import Part
 from dashboard.page.sidebar import chips
-from dashboard.state import State
+from dashboard.state import CHI_RANGES, State
 
 
 class _Controls(Part):
@@ -21,13 +21,23 @@ class _Controls(Part):
     def variant(self) -> Hashable:
         step = tour.load()[self.state.step - 1]
         keys = dict.fromkeys((*step.before["interactions"], *step.after["interactions"])) if step.chooses else ()
-        return step.plots[self.state.revealed] == "sky", self.state.sweep, step.slider, tuple(keys)
+        return (
+            step.plots[self.state.revealed] == "sky",
+            step.before["chi_rho"] != step.after["chi_rho"],
+            self.state.sweep,
+            step.slider,
+            tuple(keys),
+        )
 
     def layout(self) -> list[Any]:
-        sky, name, ends, keys = self._variant
+        sky, mixes, name, ends, keys = self._variant
         if sky:
             low, high = State.param.kappa.bounds
             return [self.slider("kappa", "Length of the third side", (low, high, 0.05))]
+        if mixes:
+            low, high, step = CHI_RANGES["chi_rho"]
+            low, high = ends or (low, high)
+            return [self.slider("chi_rho", "Mixing ρ of χ", (low, high, step))]
         return [chips(self, keys, "staged") if keys else None, self.theory_slider(name, ends)]
 
 
@@ -62,7 +72,7 @@ class Stage(Part):
 
     def _moved(self) -> bool:
         own = self._step().settings(self.state.revealed)
-        return (self.state.theory, self.state.norm) != (own["theory"], own["norm"])
+        return any(getattr(self.state, name) != own[name] for name in ("theory", "norm", "chi_rho"))
 
     def layout(self) -> list[Any]:
         state = self.state

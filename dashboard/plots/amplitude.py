@@ -26,7 +26,7 @@ def path_through(theory: Theory, hold: str) -> Path:
     return Path(fixed, getattr(theory, fixed), theory.cs, end)
 
 
-def _boltzmann_lines(end: float) -> list[Trace]:
+def boltzmann_lines(end: float) -> list[Trace]:
     mu = np.linspace(0, end, 41)
     half = guide("e^{−πμ/2}", mu, np.exp(-np.pi * mu / 2), DASHED, r"$e^{-\pi\mu_{\mathrm{eff}}/2}$")
     full = guide("e^{−πμ}", mu, np.exp(-np.pi * mu), DOTTED, r"$e^{-\pi\mu_{\mathrm{eff}}}$")
@@ -45,7 +45,7 @@ def amplitude_plot(theory: Theory, hold: str, choices: tuple[Choice, ...], norm:
     heights = computed(norm, _amplitudes, marked.theories, choices, norm)
     lines = [choice.trace(one.mu_eff, one.amplitude) for choice, one in found.items()]
     dots = [dot for line, values in zip(lines, heights, strict=True) for dot in marked.on(line, values)]
-    references = _boltzmann_lines(path.end)
+    references = boltzmann_lines(path.end)
     shown = [*(away_from_poles(one, path.end) for one in found.values()), *(dot.y for dot in dots), references[0].y]
     low, high = limits(shown, log=True)
     poles = label_poles([(mu, choice.color) for choice, one in found.items() for mu in one.poles], path.end)
@@ -83,7 +83,7 @@ def mixing_plot(path: Path, choices: tuple[Choice, ...], norm: str) -> Plot:
         amplitude_axis(norm),
         (0.0, path.end),
         _MIXING_LIMITS,
-        (*lines, *_boltzmann_lines(path.end), *poles.traces),
+        (*lines, *boltzmann_lines(path.end), *poles.traces),
         tuple(poles.marks),
         notes=tuple(poles.notes),
         subtitle=f"c_s = {number(path.cs)}",

@@ -140,7 +140,7 @@ def _parts(theory: Theory, choice: Choice, norm: str, kappa: np.ndarray, orders:
 
 
 def split_plot(theory: Theory, choice: Choice, norm: str, orders: int) -> Plot:
-    kappa = kappa_grid((theory,), _DECADES)
+    kappa = kappa_grid(theory.mu_eff or 0, _DECADES)
     norm, notes = _usable(theory, choice, norm)
     total = scaled_shape(theory, choice, norm, 1, 1, kappa) / np.sqrt(kappa)
     traces = [replace(choice.trace(kappa, total, ", whole"), column="shape")]

@@ -13,8 +13,8 @@ from dashboard.plots.parts.attempt import Attempts
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.norms import NORMS, computed, near_pole
 from dashboard.plots.parts.paths import (
+    AmplitudeProfile,
     Path,
-    Profile,
     amplitude_at,
     amplitude_axis,
     away_from_poles,
@@ -168,7 +168,7 @@ def path_legend(choice: Choice, paths: tuple[Path, Path]) -> list[Trace]:
     ]
 
 
-def _between(weak: Profile, strong: Profile, ink: str) -> list[Trace]:
+def _between(weak: AmplitudeProfile, strong: AmplitudeProfile, ink: str) -> list[Trace]:
     """The area between the paths, beyond their last pole."""
     kept = [np.isfinite(one.amplitude) for one in (weak, strong)]
     if not (kept[0].any() and kept[1].any()):

@@ -99,9 +99,9 @@ def prefactor_plot(path: Path, choices: tuple[Choice, ...]) -> Plot:
     found = need(measured, path, choices)
     for choice, one in found.items():
         power = INTERACTIONS[choice.key].paper_power if choice.key in INTERACTIONS else None
-        suffix = (f": {number(round(one.last.slope, 2))}" if one.last else "") + f" (paper: {power})" * (
-            power is not None
-        )
+        suffix = f": {number(round(one.last.slope, 2))}" if one.last else ""
+        if power is not None:
+            suffix += f" (paper: {power})"
         trace = choice.trace(one.mu_eff, one.of("prefactor"), suffix)
         traces.append(replace(trace, more={f"{choice.key}_slope": one.of("slope")}))
         at = one.last.mu_eff if one.last else at

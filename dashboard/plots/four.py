@@ -18,7 +18,7 @@ from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.maps import centred, zero_contour
 from dashboard.plots.parts.pins import pinned
 from dashboard.plots.parts.spec import DASHED, INK, Axis, Mark, Plot, Trace, guide, limits, swings
-from dashboard.plots.parts.words import TRY_ALONE, number, without_oscillation
+from dashboard.plots.parts.words import TRY_ALONE, described, number, without_oscillation
 from dashboard.plots.shapes import VISIBLE
 from dashboard.work.later import need
 
@@ -98,17 +98,19 @@ def _collapsed_plot(theory: Theory, options: CollapsedOptions) -> Plot:
     values = _curve(theory, options, s)
     # A light field's T grows through many decades.
     log = not theory.mu_eff and not options.alone and bool(np.abs(values).max() > 100 * abs(values[-1]))
-    name, latex = ("|T|", "|T|") if log else ("Oscillation of T", r"T_{\mathrm{osc}}") if options.alone else ("T", "T")
+    name = latex = "|T|" if log else "T"
+    if options.alone:
+        name, latex = "Oscillation of T", r"T_{\mathrm{osc}}"
     axis = _axis(normalize, name, latex, log)
 
     def line(y: np.ndarray) -> Trace:
-        more = {axis.column + "_oscillation" * options.alone: y}
+        more = {f"{axis.column}_oscillation" if options.alone else axis.column: y}
         return replace(choice.trace(s, np.abs(y) if log else y), dash=(), column="as_drawn", more=more)
 
     traces, marks, amplitude = list[Trace](), list[Mark](), 0.0
     for n, pin in enumerate(options.pins, 1):
         try:
-            own, numbered = pinned(n, pin, theory, [line(_curve(pin, options, s))])
+            own, numbered = pinned(n, described(pin, beside=theory), [line(_curve(pin, options, s))])
         except (NormalizationError, AccuracyError):
             notes += (f"Pin {n} cannot be drawn here.",)
         else:
@@ -131,7 +133,7 @@ def _collapsed_plot(theory: Theory, options: CollapsedOptions) -> Plot:
         axis,
         (s[0], 1.0),
         y_limits,
-        (*[guide("", s[[0, -1]], [0, 0])] * (not log), *traces),
+        tuple(traces) if log else (guide("", s[[0, -1]], [0, 0]), *traces),
         tuple(marks),
         notes=notes,
         theory=theory,

@@ -54,7 +54,8 @@ class Overlay:
         """A file that says it is normalised in another way is divided by its own values at κ = 1."""
         titles = {title: _OTHER_NORM.sub("", title) for title in curves.columns}
         equilateral, columns = np.flatnonzero(np.abs(curves.kappa - 1) < _ROUNDING)[:1], {}
-        for title, key in {title: key for title, key in titles.items() if key in CHOICES}.items() or titles.items():
+        named = {title: key for title, key in titles.items() if key in CHOICES}
+        for title, key in (named or titles).items():
             values = curves.columns[title]
             if curves.normalized is not False and key == title:
                 columns[key] = values.tolist()
@@ -71,7 +72,7 @@ class Overlay:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class TableMatch:
     """A table, and for each column in use the interaction to compare it with; None asks for the best fit."""
 
     name: str
@@ -103,7 +104,7 @@ def _best_fit(theory: Theory, kappa: tuple[float, ...], values: tuple[float, ...
     return Choice.of(next((key for key, misfit in misfits.items() if misfit <= least * (1 + _TIE) + _TIE), "pidot3"))
 
 
-def residual_plot(theory: Theory, table: Comparison, method: str = "auto") -> Plot:
+def residual_plot(theory: Theory, table: TableMatch, method: str = "auto") -> Plot:
     kappa, attempts, traces = np.array(table.kappa), Attempts(theory, method), []
     matched = table.matched(theory)
     for choice, values in matched:
@@ -113,12 +114,14 @@ def residual_plot(theory: Theory, table: Comparison, method: str = "auto") -> Pl
     x_limits = limits([kappa], log=True)[0], max(kappa.max(), 1) * 1.1
     names = listed(choice for choice, _ in matched)
     fitted = ", which fits it best" if table.columns[0][0] is None else ""
+    caption = f"The table cannot be compared with {names} here."
+    if largest is not None:
+        rival = f"{names}{fitted}," if fitted else names
+        caption = f"The table differs from {rival} by at most **{number(largest, 2)}**."
     return Plot(
         "residuals",
         f"Residuals against {names}{fitted}",
-        f"The table cannot be compared with {names} here."
-        if largest is None
-        else f"The table differs from {names}{fitted}{',' * bool(fitted)} by at most **{number(largest, 2)}**.",
+        caption,
         KAPPA,
         Axis(
             "residual",

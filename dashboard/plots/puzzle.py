@@ -11,7 +11,7 @@ from collider_core import AccuracyError, Measurement, Theory, fit_theory, mock_m
 from dashboard.plots.measured import bands_plot
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.norms import require_quick
-from dashboard.plots.parts.plane import Plane, plane_frame
+from dashboard.plots.parts.plane import TheoryPlane, plane_frame
 from dashboard.plots.parts.spec import DASHED, INK, MUTED, Axis, Plot, Trace, guide
 from dashboard.plots.parts.words import described, number
 from dashboard.plots.reach import SURVEY_NAMES
@@ -23,7 +23,7 @@ HIDDEN_IN = Choice("pidot3")
 _SIGNAL_TO_NOISE = 30.0
 # Δχ² of a 95% region in two parameters.
 _AS_GOOD = 5.99
-_PLANE = Plane("m2", "rho", (-1.0, 9.0), (1.0, 6.0), (("cs", 1.0),), "snr", HIDDEN_IN, "equilateral", 41)
+_PLANE = TheoryPlane("m2", "rho", (-1.0, 9.0), (1.0, 6.0), (("cs", 1.0),), "snr", HIDDEN_IN, "equilateral", 41)
 # Where the CMB has its weight, about three bands in a period of the fastest hidden oscillation.
 _KNOTS = (0.001, 0.01, 0.03, 0.06, 0.1, 0.15, 0.22, 0.32, 0.47, 0.68, 1.0)
 
@@ -96,7 +96,9 @@ def verdict(puzzle: Puzzle, guess: Guess, solved: bool) -> str:
 
 def _hints(guess: Guess) -> tuple[str, ...]:
     theory, choice = guess
-    return (f"The hidden particle interacts by {HIDDEN_IN}, with c_s = 1.",) * (choice != HIDDEN_IN or theory.cs != 1)
+    if choice == HIDDEN_IN and theory.cs == 1:
+        return ()
+    return (f"The hidden particle interacts by {HIDDEN_IN}, with c_s = 1.",)
 
 
 def data_plot(puzzle: Puzzle, guess: Guess, solved: bool) -> Plot:

@@ -12,7 +12,15 @@ from collider_core import SURVEYS, AccuracyError, Forecast, ResolutionError, The
 from dashboard.plots.amplitude import path_through
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.norms import near_pole, require_quick
-from dashboard.plots.parts.paths import Path, Profile, around_poles, away_from_poles, followed, label_poles, poles
+from dashboard.plots.parts.paths import (
+    AmplitudeProfile,
+    Path,
+    around_poles,
+    away_from_poles,
+    followed,
+    label_poles,
+    poles,
+)
 from dashboard.plots.parts.pins import Dots
 from dashboard.plots.parts.spec import DASHED, MU, MUTED, Axis, Plot, Trace, limits
 from dashboard.plots.parts.words import described, number
@@ -109,7 +117,7 @@ def _value(found: Reach, which: str, quantity: str) -> float:
     return (abs(getattr(forecast, quantity)) or math.nan) if forecast and forecast.snr else math.nan
 
 
-class _Curves:
+class _ForecastLines:
     """Lines along the path through a theory, each with a dot at that theory and a circle at each pin."""
 
     def __init__(self, theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> None:
@@ -134,7 +142,8 @@ class _Curves:
         notes = () if theory.mu_eff else ("A light field has no μ_eff, so there is no dot.",)
         zeros = tuple(mu for own in self.along.poles.values() for mu in own)
         shown = (
-            one.y if one.marker else away_from_poles(Profile(one.x, one.y, zeros), self.path.end) for one in traces
+            one.y if one.marker else away_from_poles(AmplitudeProfile(one.x, one.y, zeros), self.path.end)
+            for one in traces
         )
         return Plot(
             name,
@@ -156,7 +165,7 @@ class _Curves:
 
 
 def fnl_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> Plot:
-    curves, nothing = _Curves(theory, hold, choice, survey, pins), np.empty(0)
+    curves, nothing = _ForecastLines(theory, hold, choice, survey, pins), np.empty(0)
     signal = Trace("f_NL from symmetry", nothing, nothing, column="symmetry_abs_fnl")
     error = Trace("error on symmetry's f_NL", nothing, nothing, MUTED, DASHED, 0.8, column="symmetry_sigma_fnl")
     traces = []
@@ -172,7 +181,9 @@ def fnl_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple
     labels = label_poles(
         [(mu, one.color) for one, zeros in curves.along.poles.items() for mu in zeros], curves.path.end
     )
-    dips = ("At a pole f_NL and its error both pass through zero: that dip is no gain in reach.",) * bool(labels.marks)
+    dips = (
+        ("At a pole f_NL and its error both pass through zero: that dip is no gain in reach.",) if labels.marks else ()
+    )
     return replace(
         plot,
         traces=(*labels.traces, *plot.traces),
@@ -189,7 +200,7 @@ def coupling_name(choice: Choice) -> str:
 
 
 def coupling_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> Plot:
-    curves = _Curves(theory, hold, choice, survey, pins)
+    curves = _ForecastLines(theory, hold, choice, survey, pins)
     traces = curves.of(curves.line(f"error for {choice}", "sigma_coupling"), "chosen", "sigma_coupling")
     axis = Axis("sigma_coupling", "error", "", True, f"Error on {coupling_name(choice)}")
     return curves.plot(
@@ -198,7 +209,7 @@ def coupling_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: 
 
 
 def missed_plot(theory: Theory, hold: str, choice: Choice, survey: str, pins: tuple[Theory, ...]) -> Plot:
-    curves = _Curves(theory, hold, choice, survey, pins)
+    curves = _ForecastLines(theory, hold, choice, survey, pins)
     traces = curves.of(curves.line(str(choice), "missed_percent"), "chosen", "missed", 100)
     axis = Axis(
         "missed_percent",

@@ -1,11 +1,13 @@
 """The numbers in the sidebar."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
-from collider_core import Signal, Theory, fnl, perturbativity
+from collider_core import NormalizationError, Signal, Spectrum, Theory, fnl, perturbativity
 from dashboard.plots.parts.attempt import Attempts
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.norms import computed, scaled_signal
+from dashboard.plots.parts.pair import Pair, in_good_time, signals
 from dashboard.plots.parts.words import number
 
 
@@ -35,3 +37,23 @@ def _readouts(theory: Theory, choices: tuple[Choice, ...], norm: str, method: st
 
 def readouts(theory: Theory, choices: tuple[Choice, ...], norm: str) -> Readouts:
     return computed(norm, _readouts, theory, choices, norm)
+
+
+class PairReadouts(NamedTuple):
+    spectrum: Spectrum
+    choice: Choice
+    norm: str
+    amplification: float
+    fnl: float
+    signals: tuple[Signal, ...]
+
+
+def _pair_readouts(pair: Pair, choice: Choice, norm: str) -> PairReadouts:
+    spectrum, found = pair.spectrum, tuple[Signal, ...]()
+    with suppress(NormalizationError):
+        found = signals(spectrum, choice, norm)
+    return PairReadouts(spectrum, choice, norm, spectrum.amplification, float(fnl(spectrum, choice.spec)), found)
+
+
+def pair_readouts(pair: Pair, choice: Choice, norm: str) -> PairReadouts:
+    return in_good_time([pair], norm, _pair_readouts, pair, choice, norm)

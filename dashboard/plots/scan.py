@@ -20,7 +20,7 @@ from collider_core import (
 )
 from dashboard.plots.parts.maps import angular, centred, contours, linear, logarithmic, zero_contour
 from dashboard.plots.parts.norms import NORMS
-from dashboard.plots.parts.plane import Plane, plane_frame, sharpened, with_theory
+from dashboard.plots.parts.plane import TheoryPlane, plane_frame, sharpened, with_theory
 from dashboard.plots.parts.sources import kind_of, provenance
 from dashboard.plots.parts.spec import DASHED, DOTTED, INK, RED, Axis, Map, Plot, Trace
 from dashboard.plots.parts.words import FLAT_WEIGHT, in_symbols
@@ -55,7 +55,7 @@ _LANDMARK_POINTS = 49
 
 
 @lru_cache(maxsize=32)
-def _landmarks(plane: Plane) -> tuple[Trace, ...]:
+def _landmarks(plane: TheoryPlane) -> tuple[Trace, ...]:
     x, y = np.linspace(*plane.x_range, _LANDMARK_POINTS), np.linspace(*plane.y_range, _LANDMARK_POINTS)
     values = np.full((3, len(y), len(x)), np.nan)
     for row, column in np.ndindex(values.shape[1:]):
@@ -73,7 +73,7 @@ def _landmarks(plane: Plane) -> tuple[Trace, ...]:
     )
 
 
-def _renormalised(table: "xarray.Dataset", plane: Plane) -> np.ndarray:
+def _renormalised(table: "xarray.Dataset", plane: TheoryPlane) -> np.ndarray:
     """The plane's quantity, which a scan gives for S/S(1,1,1), in the plane's normalisation."""
     values = table[plane.quantity].values
     if plane.norm == "equilateral" or plane.quantity not in _NORMALISED:
@@ -88,7 +88,7 @@ def _renormalised(table: "xarray.Dataset", plane: Plane) -> np.ndarray:
     return values * np.abs(0.9 * fnl) * math.sqrt(table.attrs["power"])
 
 
-def _shaded(table: "xarray.Dataset", plane: Plane) -> Map:
+def _shaded(table: "xarray.Dataset", plane: TheoryPlane) -> Map:
     x, y, values = table[plane.x].values, table[plane.y].values, _renormalised(table, plane)
     axis = QUANTITY_AXES[plane.quantity]
     if plane.quantity in _NORMALISED:
@@ -115,21 +115,21 @@ class Scanned(NamedTuple):
     plot: Plot
 
 
-def _scanned(plane: Plane, points: int, data: Measurement | None, label: str, **sharing: Any) -> Scanned:
+def _scanned(plane: TheoryPlane, points: int, data: Measurement | None, label: str, **sharing: Any) -> Scanned:
     """`label` tells apart two measurements with the same numbers."""
     # f_NL or t_NL shows where the poles are. With the peak, f_NL also turns one normalisation into another.
     divisor, zero = ("tnl", "t_NL = 0") if plane.quantity in FOUR_POINT_QUANTITIES else ("fnl", "S(1,1,1) = 0")
-    quantities = [plane.quantity, divisor, *["peak"] * (plane.norm == "peak" and plane.quantity == "amplitude")]
+    quantities = [plane.quantity, divisor]
+    if plane.norm == "peak" and plane.quantity == "amplitude":
+        quantities.append("peak")
     asked: dict[str, Any] = {"quantities": quantities, "interactions": plane.choice.spec, "survey": plane.survey}
     result = scan(**plane.parameters(points), **asked, data=data, **sharing)
     table = result.isel(interaction=0).transpose(plane.y, plane.x)
     shaded, signs = _shaded(table, plane), table[divisor].values
     zeros = zero_contour(shaded.x, shaded.y, np.where(signs == 0, np.nan, signs))
     crossed = len(zeros[0]) > 0 and plane.quantity != "amplification"
-    divided = plane.quantity in ("peak", "collapsed_amplitude") or (plane.quantity, plane.norm) == (
-        "amplitude",
-        "equilateral",
-    )
+    divided = plane.quantity in ("peak", "collapsed_amplitude")
+    divided = divided or (plane.quantity == "amplitude" and plane.norm == "equilateral")
     caption = "Each cell is a theory: point at one to see its shape, and click to choose it."
     if crossed and divided:
         caption = "Point at a theory to see its shape; a ridge along a red line is a pole, not a resonance."
@@ -172,12 +172,12 @@ def _scanned(plane: Plane, points: int, data: Measurement | None, label: str, **
     return Scanned(result, plot)
 
 
-def scanned(plane: Plane) -> Scanned:
+def scanned(plane: TheoryPlane) -> Scanned:
     if plane.quantity == "snr" and not plane.source:
         raise ValueError("A fit needs data: choose Planck's on the Detect tab, or upload a measurement there.")
     data = plane.source.data if plane.source else None
     return sharpened(_scanned, plane, data, data.label if data else "", reason="Scanning…")
 
 
-def plane_plot(plane: Plane, theory: Theory) -> Plot:
+def plane_plot(plane: TheoryPlane, theory: Theory) -> Plot:
     return with_theory(lambda: scanned(plane).plot, theory)

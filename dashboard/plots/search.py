@@ -7,7 +7,7 @@ import numpy as np
 
 from collider_core import Measurement, Search, Theory, search
 from dashboard.plots.parts.maps import linear, logarithmic, zero_contour
-from dashboard.plots.parts.plane import Plane, plane_frame, sharpened, with_theory
+from dashboard.plots.parts.plane import TheoryPlane, plane_frame, sharpened, with_theory
 from dashboard.plots.parts.sources import Source, kind_of, provenance
 from dashboard.plots.parts.spec import DASHED, RED, Axis, Plot, Trace
 from dashboard.plots.parts.words import described, in_symbols, listed, number
@@ -28,7 +28,7 @@ def _refined(found: Search, intervals: bool) -> Search:
     return found
 
 
-def _caption(found: Search, plane: Plane, source: str) -> str:
+def _caption(found: Search, plane: TheoryPlane, source: str) -> str:
     start = f"In {source}, the best fit of {plane.choice} on this plane has |S/N| = {abs(found.refined.snr):.1f}"
     if found.refined.cautions:
         fit = found.refined
@@ -38,7 +38,9 @@ def _caption(found: Search, plane: Plane, source: str) -> str:
     return f"{start}; **none** of {len(found.noise_peaks):,} draws of noise did as well."
 
 
-def _searched(plane: Plane, points: int, data: Measurement, label: str, likelihood: bool, **sharing: Any) -> Searched:
+def _searched(
+    plane: TheoryPlane, points: int, data: Measurement, label: str, likelihood: bool, **sharing: Any
+) -> Searched:
     """`label` tells apart two measurements with the same numbers."""
     found = search(data, plane.choice.spec, marginalize=plane.margin, **plane.parameters(points), **sharing)
     final = points == plane.points
@@ -103,17 +105,17 @@ def _searched(plane: Plane, points: int, data: Measurement, label: str, likeliho
     return Searched(found, plot)
 
 
-def searched(plane: Plane, data: Measurement, likelihood: bool = False) -> Searched:
+def searched(plane: TheoryPlane, data: Measurement, likelihood: bool = False) -> Searched:
     return sharpened(_searched, plane, data, data.label, likelihood, reason="Searching…")
 
 
-def search_plot(plane: Plane, data: Measurement, theory: Theory, likelihood: bool = False) -> Plot:
+def search_plot(plane: TheoryPlane, data: Measurement, theory: Theory, likelihood: bool = False) -> Plot:
     return with_theory(lambda: searched(plane, data, likelihood).plot, theory)
 
 
-def source_plot(plane: Plane, source: Source, theory: Theory) -> Plot:
+def source_plot(plane: TheoryPlane, source: Source, theory: Theory) -> Plot:
     return search_plot(plane, source.data, theory)
 
 
-def source_search(plane: Plane, source: Source) -> Search:
+def source_search(plane: TheoryPlane, source: Source) -> Search:
     return searched(plane, source.data).result

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from collider_core import NormalizationError, Signal, Theory
-from dashboard.plots.overlay import Comparison
+from dashboard.plots.overlay import TableMatch
 from dashboard.plots.parts.attempt import Attempts
 from dashboard.plots.parts.choices import Choice, settings_of
 from dashboard.plots.parts.norms import NORMS, computed, divisor, near_pole, scaled_shape, scaled_signal
@@ -35,12 +35,16 @@ class ShapeOptions:
     asymptote: bool = False
     divide: bool = True
     pins: tuple[Theory, ...] = ()
-    table: Comparison | None = None
+    table: TableMatch | None = None
     joined: bool = False  # other interactions will be drawn beside these
     log_y: bool = False  # the size alone, on a log axis
 
     def divisor(self, choice: Choice) -> int:
         return DIVISOR if self.divide and choice.key == DIVIDED and self.norm == "equilateral" else 1
+
+    def divided(self, choice: Choice) -> str:
+        """What follows its name in the legend."""
+        return f" ÷ {DIVISOR}" if self.divisor(choice) > 1 else ""
 
     def drawn(self, choice: Choice, kappa: np.ndarray, values: np.ndarray) -> np.ndarray:
         scaled = values / self.divisor(choice) / (1 if self.plain else np.sqrt(kappa))
@@ -56,8 +60,8 @@ class ShapeOptions:
         return NORMS[self.norm].axis("S", text, f"{bar}{symbol}{bar}{latex}", self.log_y, name)
 
 
-def kappa_grid(theories: tuple[Theory, ...], decades: int, alone: bool = False) -> np.ndarray:
-    frequency = min(max(theory.mu_eff or 0 for theory in theories), math.inf if alone else _FASTEST_VISIBLE)
+def kappa_grid(fastest: float, decades: int, alone: bool = False) -> np.ndarray:
+    frequency = min(fastest, math.inf if alone else _FASTEST_VISIBLE)
     periods = frequency * decades * math.log(10) / (2 * math.pi)
     return np.logspace(-decades, 0, max(_POINTS, math.ceil(_POINTS_PER_PERIOD * periods)))
 
@@ -72,9 +76,9 @@ def _curves(attempts: Attempts, options: ShapeOptions, kappa: np.ndarray) -> dic
     for choice in options.choices:
         for norm in dict.fromkeys((options.norm, "none")):  # what cannot be normalised is drawn as it is
             if (values := attempts.of(compute, choice, norm, *at)) is not None:
-                suffix = f" ÷ {DIVISOR}" * (options.divisor(choice) > 1) + " (not normalised)" * (norm != options.norm)
+                suffix = options.divided(choice) + ("" if norm == options.norm else " (not normalised)")
                 trace = choice.trace(kappa, options.drawn(choice, kappa, values), suffix)
-                column = choice.key + "_oscillation" * options.alone + NORMS[norm].suffix
+                column = (f"{choice.key}_oscillation" if options.alone else choice.key) + NORMS[norm].suffix
                 traces[choice] = replace(trace, column=f"{choice.key}_as_drawn", more={column: values})
                 break
     return traces
@@ -100,7 +104,7 @@ def _table(theory: Theory, options: ShapeOptions, matched: list[tuple[Choice, np
                 values = values * divisor(theory, choice, "equilateral") / divisor(theory, choice, options.norm)
             drawn = options.drawn(choice, np.array(options.table.kappa), values)
             circles = options.table.circles(choice, drawn, f"uploaded_{choice.key}_as_drawn")
-            traces.append(replace(circles, label=circles.label + f" ÷ {DIVISOR}" * (options.divisor(choice) > 1)))
+            traces.append(replace(circles, label=circles.label + options.divided(choice)))
     return traces
 
 
@@ -121,7 +125,8 @@ def _caption(
     if options.alone:
         return f"Without its background, the squeezed limit's oscillation for {loudest} has {amplitude}."
     if seen := [choice for choice, curve in curves.items() if swings(curve.y, VISIBLE * height) >= 2]:
-        which = "the shape oscillates" if len(seen) == len(curves) > 1 else f"the shape of {listed(seen)} oscillates"
+        all_of_several = len(curves) > 1 and len(seen) == len(curves)
+        which = "the shape oscillates" if all_of_several else f"the shape of {listed(seen)} oscillates"
         return f"Squeeze the triangle (move left) and {which} at the particle's frequency, μ_eff = **{frequency}**."
     period = 2 * math.pi / theory.mu_eff / math.log(10)
     if period > options.decades / 1.5:
@@ -134,12 +139,12 @@ def _caption(
 def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ...], method: str = "auto") -> Plot:
     choices = tuple(dict.fromkeys((*options.choices, *matched)))
     options = replace(options, choices=choices, divide=options.divide and (options.joined or len(choices) > 1))
-    kappa = kappa_grid((theory, *options.pins), options.decades, options.alone)
+    kappa = kappa_grid(max(one.mu_eff or 0 for one in (theory, *options.pins)), options.decades, options.alone)
     attempts = Attempts(theory, method)
     curves = _curves(attempts, options, kappa)
     signals = {one: found for one in curves if (found := attempts.of(scaled_signal, one, options.norm))}
     pins = [
-        pinned(n, pin, theory, list(_curves(Attempts(pin, method), options, kappa).values()))
+        pinned(n, described(pin, beside=theory), list(_curves(Attempts(pin, method), options, kappa).values()))
         for n, pin in enumerate(options.pins, 1)
     ]
     marks = [mark for _, own in pins for mark in own]

@@ -81,7 +81,9 @@ class TabView(View):
         low, high = State.param.weak_rho.bounds
         return self.slider("weak_rho", "ρ on the weak path", (low, high, 0.01))
 
-    def pin_buttons(self, *more: Any) -> Any:
-        state, hint = self.state, "Keep this theory as a reference"
-        pin = self.button("Pin", "pin", enabled=lambda: len(state.pins) < MAX_PINS, title=hint)
-        return widgets.box("row push", pin, self.button("Unpin", "set", "pins", "", enabled=lambda: state.pins), *more)
+    def pin_buttons(self, *more: Any, pins: str = "pins") -> Any:
+        """`pins` names the setting that holds them."""
+        action, hint = "pin" if pins == "pins" else "pin_pair", "Keep this theory as a reference"
+        pin = self.button("Pin", action, enabled=lambda: len(getattr(self.state, pins)) < MAX_PINS, title=hint)
+        unpin = self.button("Unpin", "set", pins, "", enabled=lambda: bool(getattr(self.state, pins)))
+        return widgets.box("row push", pin, unpin, *more)

@@ -2,13 +2,12 @@
 
 import importlib
 import os
-import signal
 import warnings
 
-from collider_core.files import leave_with_parent
 from threadpoolctl import threadpool_limits
 
 from collider_core import PerturbativityWarning
+from collider_core.tools.processes import start_worker
 
 # Workers yield to the server, so that sliders stay quick however much is queued.
 _NICENESS = 10
@@ -17,8 +16,7 @@ _NICENESS = 10
 def prepare(server: int) -> None:
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server
-    leave_with_parent(server)
+    start_worker(server)
     importlib.import_module("dashboard.plots.boltzmann")
     threadpool_limits(1)
     warnings.simplefilter("ignore", PerturbativityWarning)  # the readouts say it

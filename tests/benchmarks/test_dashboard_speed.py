@@ -16,6 +16,8 @@ import serving
 from student import Student, in_thread
 
 from collider_core import Theory, fit_theory, load_measurement, shape
+from dashboard.figures import State
+from dashboard.inputs import link
 from dashboard.plots.parts.words import with_error
 
 pytestmark = [pytest.mark.benchmark, pytest.mark.browser]
@@ -79,6 +81,15 @@ def test_plancks_answer_follows_a_slider(report, browser, tmp_path):
         assert visitor.text(".lead b") == with_error(found.fnl, found.sigma)
         visitor.page.close()
     report("Slider to Planck's answer, median", median(times), "150 ms")
+
+
+@pytest.mark.parametrize("words", ["Frequency", "Mass m² of χ"])
+def test_two_particles_follow_a_slider(report, visit, words):
+    visitor = visit("?tab=two")
+    times = repaints(visitor, words, 16, 600, "beats")
+    (kappa, y), state = visitor.lines("beats")["two fields"], State(**link.settings(visitor.settings)[0])
+    np.testing.assert_allclose(y * kappa**0.5, shape(state.pair.spectrum, "pidot3", 1, 1, kappa), atol=1e-9)
+    report(f"{words} slider to the beats, median", median(times), "150 ms")
 
 
 def test_four_points_follow_a_slider(report, visit):

@@ -8,12 +8,34 @@ import pytest
 from playwright.sync_api import expect
 from support import PAPER
 
-from collider_core import Theory, collider_signal, fnl, linear, load_scan, shape, template_cosines
+from collider_core import Field, Spectrum, Theory, collider_signal, fnl, linear, load_scan, shape, template_cosines
 from dashboard import figures
 from dashboard.plots.parts.palettes import colormap
 from dashboard.plots.parts.words import number
 
 pytestmark = pytest.mark.browser
+
+
+def test_two_particles(visit):
+    visitor = visit("?tab=two")
+    assert "beat:" in visitor.text(".lead")
+    visitor.click("Pin")
+    visitor.type("Mass m² of χ", 16)
+    visitor.type("Speed c of χ", 0.5)
+    visitor.page.mouse.click(*visitor.screen("frequencies", 5, 1))
+    spectrum = Spectrum([Field(1.25, float(visitor.settings["rho"])), Field(16, 0.7, 0.5)])
+    assert spectrum.fields[0].rho == pytest.approx(5, abs=0.03)
+    lines = visitor.lines("beats")
+    kappa, y = lines["two fields"]
+    np.testing.assert_allclose(y * kappa**0.5, shape(spectrum, "pidot3", 1, 1, kappa), atol=1e-9)
+    assert "two fields, pin 1" in lines
+    assert visitor.lines("frequencies")["these fields"][1] == pytest.approx(spectrum.frequencies)
+    assert all(number(value) in visitor.text(".readouts") for value in (fnl(spectrum, "pidot3"), *spectrum.frequencies))
+    assert "tell two particles from one" in visitor.text(".ratios")
+    visitor.type("Mass m² of χ", -9)
+    assert "Raise m² of χ" in visitor.text("[data-key=beats] .status")
+    visitor.click("Beating pair")
+    assert "beat:" in visitor.text(".lead")
 
 
 def test_boltzmann(visit):

@@ -11,13 +11,13 @@ import pytest
 from matplotlib.colors import to_hex
 from support import KEYS, PAPER
 
-from collider_core import Theory, __version__, load_scan, read_curves, shape
+from collider_core import Field, Theory, __version__, load_scan, read_curves, shape
 from collider_core.cli import main
 from dashboard.catalogue import TABS
 from dashboard.exports.files import export_of
 from dashboard.exports.table import column_of
-from dashboard.figures import Overlay, State, Upload, plot
-from dashboard.handout.grid import Grid
+from dashboard.figures import Overlay, Pair, State, Upload, plot
+from dashboard.handout.grid import SliderGrid
 from dashboard.plots.parts.spec import BEYOND
 
 OVERLAY = Overlay.of("$\\bad{$ _file\"'.csv", [0.1, 0.1, 0.5], {"pidot3": [1, 2, np.nan]})
@@ -25,6 +25,7 @@ SETTINGS = {
     "points": 8,
     "overlay": OVERLAY,
     "pins": [Theory(m2=1, rho=2)],
+    "pair_pins": [Pair(Theory(m2=1, rho=2), Field(7, 1))],
     "asymptote": True,
     "theory": Theory(m2=2, mu_eff=2.5),
 }
@@ -148,7 +149,7 @@ def test_a_plane_too_large_for_the_page_names_the_command_that_computes_it(name,
 
 def test_a_handout_takes_what_its_sliders_leave_open_from_the_theory():
     theory = Theory(m2=2, mu_eff=3.4, cs=0.5)
-    grid = Grid.of([("rho", "3:4:2"), ("mu_eff", "3:4:3")], theory)
+    grid = SliderGrid.of([("rho", "3:4:2"), ("mu_eff", "3:4:3")], theory)
     assert (grid.at(*grid.nearest()), grid.hold) == (Theory(rho=3, mu_eff=3.5, cs=0.5), "rho")
-    grid = Grid.of([("cs", "0.2:1:5"), ("mu_eff", "3:4:3")], theory)
+    grid = SliderGrid.of([("cs", "0.2:1:5"), ("mu_eff", "3:4:3")], theory)
     assert (grid.at(1, 2), grid.hold) == (Theory(m2=2, mu_eff=4, cs=0.4), "m2")

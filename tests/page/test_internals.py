@@ -78,6 +78,16 @@ def test_inputs_are_reported_at_once_and_in_order_on_a_server(monkeypatch):
     assert seen == [(1, None), "click", ("x", None), (2, None), (b"1,2", "t.csv")]
 
 
+def test_a_change_skips_panels_busy_count_and_design(monkeypatch):
+    slider = widgets.track("a", (0, 5, 1))
+    model = slider.get_root()
+    monkeypatch.setattr(type(pn.state), "_add_busy_event", None)
+    slider._design = SimpleNamespace(params=None)
+    slider._process_events({"value": 2})
+    slider.end = 9
+    assert (slider.value, model.end) == (2, 9)
+
+
 def test_a_file_can_be_sent_without_a_click():
     download = internals.FileDownload()
     model = download.get_root()

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from collider_core import NormalizationError, Signal, Theory, collider_signal, peak, shape
+from collider_core import NormalizationError, Signal, Spectrum, Theory, collider_signal, peak, shape
 from dashboard.plots.parts.choices import Choice
 from dashboard.plots.parts.spec import Axis
 from dashboard.work.later import need, quickly
@@ -54,7 +54,7 @@ _BESIDE = np.geomspace(0.1, 1, 24)
 
 
 @lru_cache(maxsize=1024)
-def divisor(theory: Theory, choice: Choice, norm: str) -> float:
+def divisor(theory: Theory | Spectrum, choice: Choice, norm: str) -> float:
     """What S·Δζ is divided by."""
     if norm == "none":
         return 1.0
@@ -67,7 +67,7 @@ def divisor(theory: Theory, choice: Choice, norm: str) -> float:
     return float(size)
 
 
-def scaled_shape(theory: Theory, choice: Choice, norm: str, *momenta: Any, method: str = "auto") -> Any:
+def scaled_shape(theory: Theory | Spectrum, choice: Choice, norm: str, *momenta: Any, method: str = "auto") -> Any:
     if norm == "equilateral":
         return shape(theory, choice.spec, *momenta, method=method)
     return shape(theory, choice.spec, *momenta, normalize=False, method=method) / divisor(theory, choice, norm)

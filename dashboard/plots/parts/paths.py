@@ -66,7 +66,7 @@ class Path:
         return {self.fixed: self.value, "cs": self.cs, "path": f"mu_eff varies at fixed {self.fixed}"}
 
 
-class Profile(NamedTuple):
+class AmplitudeProfile(NamedTuple):
     """A along a path. It is NaN where there is none or it is zero, and at each of the `poles`."""
 
     mu_eff: np.ndarray
@@ -115,19 +115,19 @@ def around_poles(path: Path, mu_eff: np.ndarray, zeros: Sequence[float]) -> np.n
     return np.unique([*mu_eff, *zeros, *beside[(beside > low) & (beside < high)]])
 
 
-def profiles(path: Path, choices: tuple[Choice, ...], norm: str) -> dict[Choice, Profile]:
+def profiles(path: Path, choices: tuple[Choice, ...], norm: str) -> dict[Choice, AmplitudeProfile]:
     return {choice: _profile(path, choice, norm) for choice in choices}
 
 
-def _profile(path: Path, choice: Choice, norm: str) -> Profile:
+def _profile(path: Path, choice: Choice, norm: str) -> AmplitudeProfile:
     amplitude = cache(lambda mu: amplitude_at(path.at(mu), choice, norm))
     mu_eff = path.frequencies(_POINTS_BY_PEAK if norm == "peak" else _POINTS)
     zeros = poles(path, choice, mu_eff) if norm == "equilateral" else ()
     mu_eff = around_poles(path, mu_eff, zeros) if zeros else followed(lambda mu: [amplitude(mu)], mu_eff)
-    return Profile(mu_eff, np.array([math.nan if mu in zeros else amplitude(mu) for mu in mu_eff]), zeros)
+    return AmplitudeProfile(mu_eff, np.array([math.nan if mu in zeros else amplitude(mu) for mu in mu_eff]), zeros)
 
 
-def away_from_poles(profile: Profile, end: float) -> np.ndarray:
+def away_from_poles(profile: AmplitudeProfile, end: float) -> np.ndarray:
     """The heights that an axis should hold. A pole is let off the edge, so that it does not flatten the rest."""
     distance = np.abs(np.subtract.outer(profile.mu_eff, profile.poles)).min(axis=1, initial=end)
     return profile.amplitude[distance > 2 * _BESIDE_POLE[-1] * end]

@@ -14,14 +14,14 @@ from dashboard.plots.parts.words import described
 _ALPHA, _WEIGHT = 0.75, 0.5
 
 
-def _entry(n: int, pin: Theory, theory: Theory, marker: Literal["", "circle"] = "") -> Trace:
+def _entry(n: int, words: str, marker: Literal["", "circle"] = "") -> Trace:
     """The line under a legend that says which theory a pin is."""
-    entry = guide(f"pin {n}: {described(pin, beside=theory)}", [], [])
+    entry = guide(f"pin {n}: {words}", [], [])
     return replace(entry, footnote=True, weight=1, alpha=1 if marker else _ALPHA / 1.5, marker=marker, group=f"pin {n}")
 
 
-def pinned(n: int, pin: Theory, theory: Theory, curves: list[Trace]) -> tuple[list[Trace], list[Mark]]:
-    """A pinned theory's curves as thin references, with its number on the crest of the tallest."""
+def pinned(n: int, words: str, curves: list[Trace]) -> tuple[list[Trace], list[Mark]]:
+    """A pinned theory's curves as thin references, with its number on the crest of the tallest. `words` name it."""
     own = [
         replace(
             one,
@@ -38,7 +38,7 @@ def pinned(n: int, pin: Theory, theory: Theory, curves: list[Trace]) -> tuple[li
     marks = []
     if tallest := max(own, key=lambda trace: trace.y.max(), default=None):
         marks.append(Mark(tallest.x[min(max(int(tallest.y.argmax()), 8), len(tallest.x) - 9)], tallest.y.max(), str(n)))
-    return [*own, _entry(n, pin, theory)], marks
+    return [*own, _entry(n, words)], marks
 
 
 class Dots:
@@ -72,7 +72,9 @@ class Dots:
 
     @property
     def entries(self) -> list[Trace]:
-        return [_entry(n, self.theories[n], self.theories[0], "circle") for n in sorted(self._highest)]
+        return [
+            _entry(n, described(self.theories[n], beside=self.theories[0]), "circle") for n in sorted(self._highest)
+        ]
 
     @property
     def numbers(self) -> tuple[Mark, ...]:

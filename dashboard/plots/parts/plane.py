@@ -26,7 +26,7 @@ _T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
-class Plane:
+class TheoryPlane:
     x: str
     y: str
     x_range: Limits
@@ -67,7 +67,8 @@ class Plane:
             flags += f" --marginalize {','.join(self.margin)}"
         if self.quantity == "snr" and not self.source:
             return f"collider fit {flags} -o search.csv"
-        flags += f" --survey {self.survey}" * (self.survey != "planck")
+        if self.survey != "planck":
+            flags += f" --survey {self.survey}"
         return f"collider scan {flags} -q {self.quantity} -o scan.nc"
 
     def check(self) -> None:
@@ -92,7 +93,7 @@ def fixed_parameters(x: str, y: str, theory: Theory, hold: str) -> tuple[tuple[s
     return ((name, getattr(theory, name)),)
 
 
-def plane_frame(plane: Plane, name: str, title: str, shaded: Map | None) -> Plot:
+def plane_frame(plane: TheoryPlane, name: str, title: str, shaded: Map | None) -> Plot:
     """A plot of the plane, with nothing drawn over its map."""
     held = ", ".join(f"{PARAMETER_AXES[name].text} = {number(value, 4)}" for name, value in plane.fixed)
     # The limits are those of the finished map, and take in μ_eff = 0 if it is near.
@@ -106,7 +107,7 @@ def plane_frame(plane: Plane, name: str, title: str, shaded: Map | None) -> Plot
     return Plot(name, f"{title}, at {held}", "", *axes, x_limits, y_limits, map=shaded, settings=settings)
 
 
-def sharpened(function: Callable[..., _T], plane: Plane, *args: Any, reason: str) -> _T:
+def sharpened(function: Callable[..., _T], plane: TheoryPlane, *args: Any, reason: str) -> _T:
     """`function(plane, plane.points, *args)`. While it is pending, the `plot` of a coarser one is the preview."""
     plane.check()
     passes = [points for points in _COARSE if 2 * points <= plane.points] + [plane.points]

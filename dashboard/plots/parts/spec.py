@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from collider_core import Theory
+from collider_core import Spectrum, Theory
 
 # Okabe and Ito's palette, safe for colour-blind readers; its blue is lightened to show on a dark page too.
 BLUE, ORANGE, GREEN, VERMILLION, PURPLE, SKY = "#1480c4", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
@@ -130,7 +130,7 @@ class Plot:
     map: Map | None = None
     _: KW_ONLY
     notes: tuple[str, ...] = ()  # what is missing or changed, and why
-    theory: Theory | None = None
+    theory: Theory | Spectrum | None = None
     sketch: str = ""  # the drawing that follows the pointer, by its name in assets/js/sketches.js
     subtitle: str = ""  # what an exported picture needs to stand alone, if not the theory
     settings: dict[str, object] = field(default_factory=dict)  # for the head of a CSV file

@@ -28,7 +28,8 @@ def number(value: float, digits: int = 3) -> str:
     """`value` to `digits` significant digits, with a true minus sign and a raised exponent."""
     rounded = float(f"{value:.{digits}g}") + 0.0
     if not rounded or 1e-3 <= abs(rounded) < 1e5:
-        return f"{rounded:{',' * (abs(rounded) >= 1e4)}.{max(digits, 6)}g}".replace("-", "−").replace(",", "\u202f")
+        grouping = "," if abs(rounded) >= 1e4 else ""
+        return f"{rounded:{grouping}.{max(digits, 6)}g}".replace("-", "−").replace(",", "\u202f")
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     power = "10" + str(int(exponent)).translate(_SUPERSCRIPT)
     factor = f"{float(mantissa):.{digits}g}×".replace("-", "−")
@@ -67,7 +68,7 @@ def with_error(value: float, error: float) -> str:
 
 def described(theory: Theory, beside: Theory | None = None) -> str:
     """A sound speed of 1 goes unsaid, except `beside` a theory that has another."""
-    cs = None if theory.cs == 1 == (beside or theory).cs else theory.cs
+    cs = theory.cs if theory.cs != 1 or (beside and beside.cs != 1) else None
     values = {"m²": theory.m2, "ρ": theory.rho, "μ_eff": theory.mu_eff, "c_s": cs}
     return ", ".join(f"{name} = {number(value)}" for name, value in values.items() if value is not None)
 
