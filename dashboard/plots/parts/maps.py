@@ -127,7 +127,7 @@ def _values_on(shaded: Map, lines: dict[str, np.ndarray], avoided: tuple[Trace, 
         clear = np.abs(at[:, None] - others).min(axis=1, initial=1)
         # A contour that hugs another line is still labelled.
         room = np.minimum(np.minimum(inside, apart), _LABEL_ROOM) + np.minimum(clear, _LABEL_ROOM) / 2 + inside / 1000
-        if len(room) and apart[best := room.argmax()] > _LABEL_ROOM / 2:
+        if len(room) and apart[best := room.argmax()] > 0.9 * _LABEL_ROOM:
             across = "left" if at[best].real < _LABEL_ROOM else "right" if at[best].real > 1 - _LABEL_ROOM else "center"
             up = "bottom" if at[best].imag < 0.02 else "top" if at[best].imag > 0.98 else "middle"
             marks.append(Mark(x[best], y[best], label, across, up, backed=True))  # type: ignore[arg-type]
