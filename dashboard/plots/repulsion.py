@@ -100,7 +100,7 @@ class _SweptPair:
 
 def frequencies_plot(pair: Pair, choice: Choice, norm: str, pins: tuple[Pair, ...]) -> Plot:
     along = _SweptPair(pair, choice, norm, pins)
-    frequency, amplitude = (np.array([getattr(one, name) for one in along.modes]).T for name in _TwoModes._fields[:2])
+    frequency, amplitude = np.array([(one.frequency, one.amplitude) for one in along.modes]).transpose(1, 2, 0)
     loudness = np.where(np.isfinite(frequency).all(0), np.nan_to_num(amplitude), 0)  # a light mode has none
     share = np.divide(loudness, loudness.sum(0), out=np.zeros_like(loudness), where=loudness.sum(0) > 0)
     places = [

@@ -169,7 +169,7 @@ def test_a_class_of_thirty(report, visit, server, words, name, spread):
         np.testing.assert_allclose(drawn, shape(theory, "sigma3", 1, 1, kappa) / np.sqrt(kappa), atol=1e-9)
     replies = 1e3 * np.percentile([delay for _, delay, _ in moves], [50, 95])
     remark = f"the others' replies: median {replies[0]:.0f} ms, 95% within {replies[1]:.0f} ms"
-    where = f", {3 * spread} on other tabs" * bool(spread)
+    where = f", {3 * spread} on other tabs" if spread else ""
     report(f"Thirty visitors on the {words.lower()} slider{where}", median(times), "100 ms", remark)
 
 

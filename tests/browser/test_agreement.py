@@ -67,7 +67,7 @@ def check(shown):
     state = opened(shown["address"])
     theory = state.theory
     assert shown["faded"] == 0
-    assert shown["boxes"]
+    assert shown["boxes"] or state.step == 1  # the picture of the sky has no theory
     for name, text in shown["boxes"]:
         assert text == ("" if getattr(theory, name) is None else f"{getattr(theory, name):.7g}")
     for name, position in shown["sliders"]:
@@ -173,7 +173,8 @@ class Monkey:
             self.visitor.settle()
             theory = opened(self.page.url).theory
             self.state.param.update(theory=theory)
-            self.history += [link.query(self.state)] * (link.query(self.state) != self.history[-1])
+            if link.query(self.state) != self.history[-1]:
+                self.history.append(link.query(self.state))
 
     def back(self):
         if len(self.history) > 1:

@@ -41,7 +41,7 @@ def test_the_tour_is_a_stage_that_asks_before_it_shows(visit, options, least):
             assert plot.get_attribute("data-plot") == step.plots[revealed]
             assert visitor.plot(step.plots[revealed])["height"] >= least
             assert float(visitor.settings["cs"]) == step.settings(revealed)["theory"].cs
-            for part in (".question", ".slider", ".plot", ".turns", *[".answer"] * revealed):
+            for part in (".slider", ".plot", ".turns", ".question", ".answer" if revealed else ".setting"):
                 expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
             places.add(str([button.bounding_box() for button in page.locator(".turns button").all()]))
             if options:

@@ -49,8 +49,8 @@ def test_a_link_holds_any_operator_or_sum_and_spells_a_wrong_one():
     state = State(**opened(query)[0])
     assert [choice.spec for choice in state.choices] == ["sigmadot3", "symmetry", {"gradsigma2_sigma": 2}]
     assert State(**opened(link.query(state))[0]).choices == state.choices
-    for key in ("interactions", "focus", "couplings"):
-        assert "it is spelt pidot_sigmadot2" in opened(f"{key}=sigmadot2_pidot{':1' * (key == 'couplings')}")[1][0]
+    for wrong in ("interactions=sigmadot2_pidot", "focus=sigmadot2_pidot", "couplings=sigmadot2_pidot:1"):
+        assert "it is spelt pidot_sigmadot2" in opened(wrong)[1][0]
 
 
 def test_a_long_table_stays_out_of_the_link_but_is_not_lost():
