@@ -81,7 +81,7 @@ function enhance(root, tip, meanings, take) {
     const open = ["data-menu", "data-drawer"].find((name) => host.hasAttribute(name)), touring = host.matches(".touring")
     if (key === "Escape") open ? host.removeAttribute(open) : touring && act(["leave"])
     if (by && target.role === "tab") (by > 0 ? target.nextSibling : target.previousSibling)?.focus()
-    const inUse = target.matches("input, select, [role=slider]:focus-visible") && key.startsWith("Arrow")
+    const inUse = target.matches("input, [role=slider]:focus-visible") && key.startsWith("Arrow")
     if (by && touring && !inUse) act(["turn", by], event.preventDefault())
   }
   tendAll()

@@ -169,6 +169,9 @@ def limits_plot(
     outline = np.append(x, x[::-1]), np.append(floor, np.full(len(x), y_limits[1]))
     shade = Trace("the tree level fails", *outline, MUTED, alpha=0.22, marker="area")
     edge = replace(guide("", found.mu_eff, found.tree_level), column="tree_level", group=shade.label)
+    absent = "" if theory.mu_eff else "A light field has no μ_eff, so there is no dot."
+    if theory.mu_eff and theory.mu_eff > path.end:
+        absent = f"The plot ends at μ_eff = {path.end:g}, as the survey's forecast does, so there is no dot."
     return Plot(
         "limits",
         f"{kind_of(data)}: 95% limit, at {path}",
@@ -179,7 +182,7 @@ def limits_plot(
         y_limits,
         (shade, edge, replace(forecast, column="forecast_limit"), measured, *marked, *dots.entries),
         dots.numbers,
-        notes=(data.credit,) if data.credit else (),
+        notes=tuple(filter(None, (absent, data.credit))),
         subtitle=f"{choice.formula}{_beside(margin)}; dot: {described(theory)}\n{data.label if data.credit else ''}",
         settings=provenance(data)
         | {"forecast_limit": f"not a measurement; survey {survey}", "interaction": choice.key, "level": found.level}

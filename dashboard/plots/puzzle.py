@@ -104,7 +104,7 @@ def _hints(guess: Guess) -> tuple[str, ...]:
 def data_plot(puzzle: Puzzle, guess: Guess, solved: bool) -> Plot:
     """The mock data's bands under the guess's best fit, and once it is solved, under the hidden theory's."""
     plot = bands_plot(*guess, puzzle.data, knots=_KNOTS)
-    traces = plot.traces
+    traces = tuple(replace(one, label="your curve") if one.column == "best_fit" else one for one in plot.traces)
     if solved:
         answer = bands_plot(puzzle.theory, HIDDEN_IN, puzzle.data, knots=_KNOTS).traces[1]
         traces = (replace(answer, label="the hidden theory", color=MUTED, dash=DASHED, column="hidden"), *traces)

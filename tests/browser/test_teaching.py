@@ -64,6 +64,8 @@ def test_the_tour_says_when_its_slider_has_left_the_text(visit):
     assert visitor.text(".story").startswith("Where to look")
     visitor.click("π̇³")  # as its question asks
     assert "π̇³" in visitor.text(".chart h2")
+    visitor.page.get_by_role("combobox", name="Go to a step").press("ArrowRight")
+    assert (visitor.settings["step"], visitor.settings["revealed"]) == ("8", "1")
 
 
 def test_a_link_restores_the_state_and_reports_its_bad_values(visit):

@@ -115,6 +115,11 @@ def test_a_theory_that_cannot_be_fitted_leaves_the_data_on_show(planck):
     assert set(columns(drawn)) == {"", "band"}
 
 
+@pytest.mark.parametrize("theory", [Theory(m2=1, rho=0.5), Theory(m2=1.25, mu_eff=20)])
+def test_a_limit_says_why_it_has_no_dot(planck, theory):
+    assert "so there is no dot" in plot("limits", detect="planck", theory=theory).notes[0]
+
+
 def test_the_hidden_theorys_curve_lies_on_the_puzzles_bands_and_a_wrong_one_does_not():
     def misfit(theory):
         traces = columns(plot("bands", detect="puzzle", puzzle=7, theory=theory))
