@@ -147,5 +147,5 @@ def label_poles(found: list[tuple[float, str]], end: float) -> PoleLabels:
         if not marks or mu_eff - marks[-1].x > _CROWDED * end:
             marks.append(Mark(mu_eff, BEYOND, "pole", "left", "top", ink))
     where = listed(dict.fromkeys(number(mu_eff, 2) for mu_eff, _ in sorted(found))) if found else ""
-    words = f"A pole is no resonance: S(1,1,1), which divides A, crosses zero at μ_eff = {where}."
+    words = f"A pole is no resonance. S(1,1,1), which divides A, crosses zero at μ_eff = {where}."
     return PoleLabels(traces, marks, [words] if found else [])
