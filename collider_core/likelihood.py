@@ -79,7 +79,7 @@ class ColliderLikelihood(Likelihood):
                 "or the parameter fnl with the option interaction"
             )
         if by_fnl:
-            couplings_of(self.interaction)
+            couplings_of(self.interaction)  # an unknown interaction raises here, before the sampler starts
 
     def _respond(self, theory: Theory, key: str) -> Response:
         return respond_to_theory(self._data.window, theory, self.interaction if key == "fnl" else key, self._power)

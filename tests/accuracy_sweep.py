@@ -2,7 +2,7 @@
 
     python tests/accuracy_sweep.py [--count 1000] [--seed 0] [--workers N]
 
-It exits with 1 if a result that the lattice serves differs by more than 1e-8, or if anything is refused at cs = 1.
+It exits with 1 if a result that the lattice returns differs by more than 1e-8, or if anything is refused at cs = 1.
 """
 
 import argparse
@@ -45,7 +45,7 @@ def random_theory(rng):
     return Theory(m2=m_eff2 - rho**2, rho=rho, cs=1.0 if rng.random() < 0.5 else draw([0.05], 0.05, 1))
 
 
-def served(theory, method):
+def succeeds(theory, method):
     """Whether `method` gives every normalised shape and signal, down to the smallest κ."""
     try:
         for key, entry in OPERATORS.items():
@@ -60,7 +60,7 @@ def served(theory, method):
 
 def examine(theory):
     with threadpool_limits(1):
-        return theory, compare_methods(theory, OPERATORS), served(theory, "lattice"), served(theory, "auto")
+        return theory, compare_methods(theory, OPERATORS), succeeds(theory, "lattice"), succeeds(theory, "auto")
 
 
 def report(title, results):
@@ -70,13 +70,18 @@ def report(title, results):
     print(f"  median difference {statistics.median(differences):.1e}")
     print(f"  largest difference {worst.difference:.1e}, for {worst.where}, at {theory}")
     print(f"  above {TARGET:g}: {sum(not difference <= TARGET for difference in differences)}")
-    print(f"  largest where the lattice serves {max(c.difference for _, c, lattice, _ in results if lattice):.1e}")
+    print(f"  largest within its tolerance {max(c.difference for _, c, lattice, _ in results if lattice):.1e}")
     print(f"  above the lattice's own estimate: {sum(c.difference > c.estimate for _, c, _, _ in results)}")
-    print(f"  declined by the lattice: {sum(not lattice for _, _, lattice, _ in results)}")
+    print(f"  refused by the lattice: {sum(not lattice for _, _, lattice, _ in results)}")
     print(f"  refused by method='auto': {sum(not auto for *_, auto in results)}")
     for theory, comparison, lattice, auto in results:
         if not (comparison.difference <= min(TARGET, comparison.estimate) and lattice):
-            outcome = "served" if lattice else "passed to the series" if auto else "refused"
+            if lattice:
+                outcome = "computed"
+            elif auto:
+                outcome = "passed to the series"
+            else:
+                outcome = "refused"
             print(f"    {theory}, {comparison.where}:")
             print(f"      {comparison.difference:.0e}, estimated {comparison.estimate:.0e}, {outcome}")
 

@@ -87,7 +87,7 @@ class Row(NamedTuple):
     what: str
     difference: float  # relative to the local envelope
     estimate: float
-    served: bool
+    accepted: bool
 
 
 def compare(theory, interaction, points):
@@ -98,18 +98,18 @@ def compare(theory, interaction, points):
     found = parts(base, vertices, points)
     totals = parts_on((shallow, cheap), vertices, points).values.sum(0)
     for n in np.flatnonzero(found.size):
-        value, error, size, served = found.values[:, n].sum(), found.error[n], found.size[n], True
+        value, error, size, accepted = found.values[:, n].sum(), found.error[n], found.size[n], True
         if error > ACCURACY * size:
             try:
                 value, error, size = (part.sum() for part in asked.judged(points.at([n])))
             except AccuracyError:
-                served = False
+                accepted = False
         difference = abs(value - totals[n])
         # Each kind of lattice has its own weak points, so a result must agree with one of the two.
-        if served and difference > NEGLIGIBLE * size and is_stable(base):
+        if accepted and difference > NEGLIGIBLE * size and is_stable(base):
             steep = parts_on((lattice(base, STEEP), cheap), vertices, points.at([n]))
             difference = min(difference, abs(value - steep.values.sum()))
-        yield Row(f"T {n}", difference / size, error / size, served)
+        yield Row(f"T {n}", difference / size, error / size, accepted)
     if theory.mu_eff and (cubic := vertices.cubic) is not None and found.size[-1]:
         # A Mellin transform needs a ray as shallow as the bispectrum's.
         check = collapsed.oscillation_on(lattice(base, SHALLOW._replace(angle=0.85 * base.angle)), cubic)
@@ -128,13 +128,13 @@ def summary(results):
         for kind in ("T", "A", "constant"):
             groups = [own for rows in theories if (own := [row for row in rows if row.what.startswith(kind)])]
             rows = [row for group in groups for row in group]
-            worst = [max((row.difference for row in group if row.served), default=0) for group in groups] or [0]
-            missed = sum(row.served and row.difference > max(row.estimate, NEGLIGIBLE) for row in rows)
+            worst = [max((row.difference for row in group if row.accepted), default=0) for group in groups] or [0]
+            missed = sum(row.accepted and row.difference > max(row.estimate, NEGLIGIBLE) for row in rows)
             print(
                 f"  {kind}: {len(rows)} values; a theory's largest difference has the median {np.median(worst):.1e} "
                 f"and reaches {max(worst):.1e}; {missed} above both the estimate and {NEGLIGIBLE:g}; "
-                f"{sum(not row.served for row in rows)} refused, in "
-                f"{sum(any(not row.served for row in group) for group in groups)} theories",
+                f"{sum(not row.accepted for row in rows)} refused, in "
+                f"{sum(any(not row.accepted for row in group) for group in groups)} theories",
                 flush=True,
             )
 
@@ -148,7 +148,7 @@ def main(count=300, seed=0):
         for interaction in draw_interactions(rng):
             for row in compare(theory, interaction, points):
                 results[core][-1].append(row)
-                if not row.served or row.difference > max(row.estimate, NEGLIGIBLE):
+                if not row.accepted or row.difference > max(row.estimate, NEGLIGIBLE):
                     print(n, theory, "+".join(interaction) if len(interaction) < 3 else "all", *row, flush=True)
         if n % 50 == 0 or n == count:
             summary(results)

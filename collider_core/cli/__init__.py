@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from collider_core.cli.arguments import Noted
+from collider_core.cli.arguments import RecordedOption
 from collider_core.cli.commands import COMMANDS
 from collider_core.cli.failures import report, stopping_on_signals
 from collider_core.cli.output import abandon_stdout, tolerate_any_encoding, warnings_in_one_line
@@ -20,7 +20,7 @@ _NEGATIVE = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
 class _Parser(argparse.ArgumentParser):
     def __init__(self, *args: Any, **keywords: Any) -> None:
         super().__init__(*args, **keywords)
-        self.register("action", None, Noted)
+        self.register("action", None, RecordedOption)
         self.set_defaults(given=frozenset())
 
     def error(self, message: str) -> NoReturn:

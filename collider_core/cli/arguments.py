@@ -27,7 +27,7 @@ from collider_core.tools.surveys import load_survey
 _T = TypeVar("_T")
 
 
-class Noted(argparse.Action):
+class RecordedOption(argparse.Action):
     """Stores an option's value, and adds its name to `given`, so that none need be ignored in silence."""
 
     def __call__(self, parser: Any, options: argparse.Namespace, value: Any, flag: str | None = None) -> None:
@@ -188,7 +188,7 @@ def data(options: argparse.Namespace) -> Measurement:
     if options.data in PUBLISHED_MEASUREMENTS:
         if not Path(options.data).is_file():
             unused(options, ["simulations"], "on a published measurement, whose errors are used as they were published")
-            _keep(measurement_source(options.data).path, options.output)
+            _refuse_overwriting(measurement_source(options.data).path, options.output)
             return fetch_measurement(options.data, announce=say)
         say(f"warning: --data {options.data} is the file of that name here, and not the published measurement")
     return _input(partial(load_measurement, simulations=options.simulations), Path(options.data), options.output)
@@ -216,13 +216,13 @@ def optional_data(options: argparse.Namespace) -> Measurement | None:
     return data(options)
 
 
-def _keep(path: Path, output: Path | None) -> None:
+def _refuse_overwriting(path: Path, output: Path | None) -> None:
     if output and output.exists() and path.exists() and output.samefile(path):
         raise ValueError(f"the output would replace the input {str(path)!r}: name another file")
 
 
 def _input(load: Callable[[Path], _T], path: Path, output: Path | None) -> _T:
-    _keep(path, output)
+    _refuse_overwriting(path, output)
     try:
         return load(path)
     except ValueError as error:
@@ -238,7 +238,7 @@ def has_spectrum(options: argparse.Namespace) -> bool:
 
 
 def standard_templates(options: argparse.Namespace) -> dict[str, list[str]]:
-    """TEMPLATES if no option speaks of a theory, and else none. Each has the others that it is marginalised over."""
+    """TEMPLATES if no option describes a theory, and else none. Each has the others that it is marginalised over."""
     if has_theory(options) or has_spectrum(options) or options.interaction or np.any(np.not_equal(options.cs, 1)):
         return {}
     unused(options, ["cs", "c", "power"], "on the standard templates")
@@ -261,10 +261,15 @@ def interactions(options: argparse.Namespace, *, quartic: bool = False) -> dict[
     fields = min(1 + len(options.field), len(FIELD_NAMES))  # too many are refused with the theory
     # Boosts fix no sum of couplings for a slow field.
     slow = np.any(np.not_equal(options.c, 1)) or any(field.rho and field.c != 1 for field in options.field)
-    everything = [*cubic_operators(fields), *([] if slow else [SYMMETRY])]
-    asked = [
-        key for entry in options.interaction or INTERACTIONS for key in (everything if entry == "all" else [entry])
-    ]
+    everything = list(cubic_operators(fields))
+    if not slow:
+        everything.append(SYMMETRY)
+    asked = []
+    for entry in options.interaction or INTERACTIONS:
+        if entry == "all":
+            asked.extend(everything)
+        else:
+            asked.append(entry)
     return {label_of(one): one for one in selection(asked, quartic=quartic, fields=fields)}
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager, suppress
 
-from collider_core.cli.failures import BrokeOff
+from collider_core.cli.failures import WorkFailed
 from collider_core.cli.output import say
 
 _CONNECT_SECONDS = 10
@@ -33,7 +33,7 @@ def _without_logs() -> Iterator[None]:
 
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
-    """An executor on the scheduler at `address`. A failure of the cluster becomes BrokeOff, with its cause."""
+    """An executor on the scheduler at `address`. A failure of the cluster becomes WorkFailed, with its cause."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -48,16 +48,16 @@ def dask_executor(address: str) -> Iterator[Executor]:
                 say("the scheduler has no workers yet; waiting for one")
             yield client.get_executor(pure=False)
         except KilledWorker:
-            raise BrokeOff("the Dask workers died, again and again, on the same cells") from None
+            raise WorkFailed("the Dask workers died, again and again, on the same cells") from None
         except Exception as error:
             if client.status != "running":
-                raise BrokeOff(f"the connection to the Dask scheduler at {address!r} was lost") from None
+                raise WorkFailed(f"the connection to the Dask scheduler at {address!r} was lost") from None
             if isinstance(error, CancelledError):
-                raise BrokeOff(
+                raise WorkFailed(
                     f"the Dask scheduler at {address!r} was lost or restarted, or cancelled the work"
                 ) from None
             if isinstance(error, ImportError):
-                raise BrokeOff(f"a Dask worker lacks this release of the package, or a library: {error}") from None
+                raise WorkFailed(f"a Dask worker lacks this release of the package, or a library: {error}") from None
             raise
         finally:
             with suppress(Exception):

@@ -14,14 +14,14 @@ from collider_core.cli.output import say
 from collider_core.model.errors import AccuracyError, NormalizationError
 from collider_core.startup import leave_at_once
 
-_BAD_INPUT, _BROKE_OFF = 2, 3
+_BAD_INPUT, _WORK_FAILED = 2, 3
 # Ctrl-C, and what batch systems and closing terminals send. Not every system has them all.
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGBREAK")
 # A signal often comes twice, to the process and to its group. The second must not spoil the cleaning up.
-_ECHO_SECONDS = 2.0
+_REPEAT_SECONDS = 2.0
 
 
-class BrokeOff(Exception):
+class WorkFailed(Exception):
     """The work could not go on, through no fault of the input."""
 
 
@@ -37,16 +37,16 @@ def stopping_on_signals() -> Iterator[None]:
 
     def stop(number: int, _: object) -> None:
         nonlocal latest
-        if time.monotonic() - latest > _ECHO_SECONDS:
+        if time.monotonic() - latest > _REPEAT_SECONDS:
             latest = time.monotonic()
             raise _Stopped(number)
 
     numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
-    previous = {
-        number: signal.signal(number, stop)
-        for number in (numbers if threading.current_thread() is threading.main_thread() else ())
-        if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler, leave_at_once)
-    }
+    previous = {}
+    if threading.current_thread() is threading.main_thread():  # no other thread may set a handler
+        for number in numbers:
+            if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler, leave_at_once):
+                previous[number] = signal.signal(number, stop)
     try:
         yield
     finally:
@@ -70,12 +70,12 @@ def _described(error: BaseException) -> tuple[str, int]:
     if isinstance(error, ValueError | AccuracyError | OSError):
         return f"error: {error}", _BAD_INPUT
     if isinstance(error, MemoryError):
-        return "error: out of memory", _BROKE_OFF
+        return "error: out of memory", _WORK_FAILED
     if isinstance(error, BrokenExecutor):
-        return "error: a worker process died; if memory ran out, use fewer --workers", _BROKE_OFF
-    if isinstance(error, BrokeOff):
-        return f"error: {error}", _BROKE_OFF
-    return f"error: unexpected {type(error).__name__}: {error} (set COLLIDER_TRACEBACK=1 to see where)", _BROKE_OFF
+        return "error: a worker process died; if memory ran out, use fewer --workers", _WORK_FAILED
+    if isinstance(error, WorkFailed):
+        return f"error: {error}", _WORK_FAILED
+    return f"error: unexpected {type(error).__name__}: {error} (set COLLIDER_TRACEBACK=1 to see where)", _WORK_FAILED
 
 
 def report(error: BaseException) -> int:

@@ -69,9 +69,8 @@ def check_output(path: Path | None, binary: str = "") -> None:
             raise ValueError("standard output is closed: name a file with -o")
         return
     if (suffix := path.suffix.lower()) in _NOT_CSV and suffix != binary:
-        raise ValueError(
-            f"this command writes CSV, not {suffix}: name a file that ends in .csv" + f" or {binary}" * bool(binary)
-        )
+        endings = f".csv or {binary}" if binary else ".csv"
+        raise ValueError(f"this command writes CSV, not {suffix}: name a file that ends in {endings}")
     check_writable(path)
 
 

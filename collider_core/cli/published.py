@@ -1,4 +1,4 @@
-"""Values from other codes and from the paper, which `collider check` holds both methods to."""
+"""Values from other codes and from the paper, which `collider check` compares with both methods."""
 
 from collections.abc import Callable
 from functools import partial

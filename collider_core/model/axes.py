@@ -25,7 +25,7 @@ def checked_axes(
     axes, fixed = {}, {}
     for name, array in arrays.items():
         if array.ndim == 0:
-            checked_parameter(name, parameters[name])
+            checked_parameter(name, parameters[name])  # only its range check is wanted: the value stays as given
             fixed[name] = float(array) + 0.0
         elif array.ndim > 1 or not array.size or len(np.unique(array)) < array.size:
             raise ValueError(f"{name} must be one number, or a flat list of distinct numbers to {job} over")

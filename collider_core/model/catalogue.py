@@ -69,7 +69,12 @@ def _operator(legs: tuple[str, ...]) -> Interaction:
         term_label, term_latex = f"c{label}/a{_SUPERSCRIPTS[gradients]}", rf"c\,\frac{{{latex}}}{{a^{gradients}}}"
     # A field and a derivative each have the dimension of H, and the Lagrangian that of H⁴.
     excess = len(legs) + sum(bool(LEGS[word].derivative) for word in legs) - 4
-    coupling = f"cH{_SUPERSCRIPTS[excess]}" if excess > 0 else "c/H" if excess else "c"
+    if excess > 0:
+        coupling = f"cH{_SUPERSCRIPTS[excess]}"
+    elif excess < 0:
+        coupling = "c/H"
+    else:
+        coupling = "c"
     return Interaction(key_of(legs), label, latex, term_label, term_latex, coupling, legs, unit_factor(legs))
 
 

@@ -90,7 +90,7 @@ def _array(name: str, value: ArrayLike, kind: type) -> np.ndarray:
 
 
 def at_most(what: str, count: int, limit: int) -> None:
-    """Refuse, before any work, more of `what` than memory or patience would bear."""
+    """Refuse, before any work, so many of `what` that they would take too much memory or time."""
     if count > limit:
         raise ValueError(f"{count:,} {what} are too many, since the limit is {limit:,}: ask for fewer at a time")
 

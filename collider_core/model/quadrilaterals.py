@@ -107,7 +107,7 @@ def _faults(lengths: np.ndarray, exchange: bool) -> Iterator[tuple[np.ndarray, s
 
     k1, k2, k3, k4, s, t = lengths
     (along, low, high), (other, other_low, other_high) = _apex(k1, k2, s, slack), _apex(k4, k3, s, slack)
-    gap, blur = np.abs(along - other), _blur(k1, k2, s, slack) + _blur(k4, k3, s, slack)
+    gap, blur = np.abs(along - other), _apex_uncertainty(k1, k2, s, slack) + _apex_uncertainty(k4, k3, s, slack)
     gram = f"{none} the Gram determinant of its momenta is negative, since t is too"
     yield (
         t > np.hypot(gap + blur, high + other_high) + slack,
@@ -126,7 +126,7 @@ def _faults(lengths: np.ndarray, exchange: bool) -> Iterator[tuple[np.ndarray, s
         )
 
 
-def _blur(near: np.ndarray, far: np.ndarray, base: np.ndarray, slack: np.ndarray) -> np.ndarray:
+def _apex_uncertainty(near: np.ndarray, far: np.ndarray, base: np.ndarray, slack: np.ndarray) -> np.ndarray:
     """How far along its base the apex of a triangle can move when a side changes by `slack`."""
     return np.minimum(slack * (near + far + base), 2 * base * (near + far)) / np.maximum(base, np.finfo(float).tiny)
 
@@ -136,7 +136,7 @@ def _apex(near: np.ndarray, far: np.ndarray, base: np.ndarray, slack: np.ndarray
     short, long = np.minimum(near, far), np.maximum(near, far)
     twice = np.where(base < short, base**2 + (short - long) * (short + long), short**2 + (base - long) * (base + long))
     foot = np.clip(twice, -2 * base * short, 2 * base * short) / np.maximum(2 * base, np.finfo(float).tiny)
-    blur = _blur(near, far, base, slack) + slack
+    blur = _apex_uncertainty(near, far, base, slack) + slack
     low, high = (
         np.sqrt(np.maximum(short**2 - x**2, 0)) for x in (np.abs(foot) + blur, np.maximum(np.abs(foot) - blur, 0))
     )

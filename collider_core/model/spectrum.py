@@ -144,7 +144,7 @@ def highest_frequency(theory: AnyTheory) -> float:
 
 
 def refuse_spectrum(theory: object, what: str, remedy: str = "") -> None:
-    """Raise a ValueError if `theory` is a Spectrum, which `what` cannot serve."""
+    """Raise a ValueError if `theory` is a Spectrum, which `what` does not support."""
     if isinstance(theory, Spectrum):
         advice = f": {remedy}" if remedy else ""
         raise ValueError(f"{what} holds for the one field of a Theory, and cannot take a Spectrum{advice}")

@@ -73,7 +73,7 @@ def shape(
             those to couplings in units of H.
         k1, k2, k3: the momenta. They broadcast, and may come in any order and at any scale.
         normalize: whether to divide by S(1,1,1).
-        power: the measured Δζ². It serves only "symmetry", which is `symmetry_couplings(theory, power)`.
+        power: the measured Δζ². It affects only "symmetry", which is `symmetry_couplings(theory, power)`.
         method: "auto", "lattice" or "series". A Spectrum has no series, and so no `digits`.
         digits: how many digits to compute, by the series; None for double precision. One call takes up to 100,000
             triangles at 100 digits, and more at fewer.

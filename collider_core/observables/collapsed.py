@@ -13,7 +13,7 @@ from collider_core.model.precision import isolated
 from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.model.request import POWER
 from collider_core.model.theory import Theory
-from collider_core.observables.fourpoint import ACCURACY, ZERO, FourPoint, users_four_point
+from collider_core.observables.fourpoint import ACCURACY, ZERO, FourPoint, four_point_with_warning
 from collider_core.observables.results import polar, presented
 
 __all__ = ["CollapsedSignal", "collapsed_constant", "collapsed_signal"]
@@ -51,7 +51,7 @@ def collapsed_signal(
     >>> round(signal.amplitude, 6), round(signal.phase, 6), signal.frequency
     (0.035451, 2.131781, 6.0)
     """
-    asked = _heavy(users_four_point(theory, interaction, normalize, power))
+    asked = _heavy(four_point_with_warning(theory, interaction, normalize, power))
     signal = 0j
     if asked.vertices.cubic is not None:
         signal, error = collapsed.oscillation(asked.grid, asked.vertices.cubic)
@@ -74,7 +74,7 @@ def collapsed_constant(
     >>> round(collapsed_constant(Theory(m2=1.25, mu_eff=3), "pidot3", 1.3), 4)
     1.7806
     """
-    asked = _heavy(users_four_point(theory, interaction, normalize, power))
+    asked = _heavy(four_point_with_warning(theory, interaction, normalize, power))
     points, layout = quadrilaterals(
         1, 1, 1, 1, _VANISHING, real_array("t", t, above=0.0, below=2.0), exchange=asked.has_exchange
     )

@@ -30,7 +30,7 @@ _TRIANGLES = Triangles(np.ones(len(_SIDES)), *np.array(_SIDES, float).T)
 class Comparison:
     """The largest `difference` found between the two `methods`, and `where` it is.
 
-    `estimate` is the lattice's own largest error estimate there. Above 1e-8 it declines to serve.
+    `estimate` is the lattice's own largest error estimate there. Above 1e-8 the lattice raises AccuracyError.
     """
 
     difference: float

@@ -73,7 +73,9 @@ class FourPoint(NamedTuple):
 
     def terms(self) -> Iterator[tuple[Vertices, float]]:
         """For a sum, the vertices of each operator alone, and their scale over that of the sum."""
-        for term in self.couplings if len(self.couplings) > 1 else ():
+        if len(self.couplings) <= 1:
+            return
+        for term in self.couplings:
             alone = _vertices((term,), self.theory.rho)
             yield alone, math.exp(min(alone.log_scale - self.vertices.log_scale, 0))
 
@@ -146,7 +148,7 @@ def four_point(theory: Theory, interaction: Spec, normalize: bool, power: float)
     return FourPoint(theory, grid_for(theory), tuple(term for term in terms if term[1]) or terms, normalize)
 
 
-def users_four_point(theory: Theory, interaction: Spec, normalize: bool, power: float) -> FourPoint:
+def four_point_with_warning(theory: Theory, interaction: Spec, normalize: bool, power: float) -> FourPoint:
     """`four_point` for a public function, whose caller is warned of couplings that are too large."""
     asked = four_point(theory, interaction, normalize, power)
     warn_if_too_large(theory, dict(asked.couplings), interaction, asked.normalize)

@@ -105,7 +105,7 @@ def warn_if_too_large(theory: AnyTheory, couplings: Mapping[str, float], interac
 
 
 def warn(message: str) -> None:
-    """Give a PerturbativityWarning at the line that called this package, unless it is `held_back`."""
+    """Give a PerturbativityWarning at the line that called this package, unless `collected_warnings` takes it."""
     if (held := _held.get()) is not None:
         held.append(message)
         return
@@ -116,7 +116,7 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def held_back() -> Iterator[list[str]]:
+def collected_warnings() -> Iterator[list[str]]:
     """Collect this thread's PerturbativityWarnings as text. `warnings.catch_warnings` is not safe among threads."""
     messages: list[str] = []
     token = _held.set(messages)

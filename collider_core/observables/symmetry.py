@@ -46,7 +46,7 @@ def symmetry_couplings(theory: AnyTheory, power: float = POWER) -> dict[str, flo
 
 
 def require_unit_speeds(speeds: Iterable[float]) -> None:
-    """Raise a ValueError if "symmetry" does not serve fields that mix and have these `speeds`."""
+    """Raise a ValueError if "symmetry" is not defined for fields that mix and have these `speeds`."""
     for name, speed in zip(FIELD_NAMES, speeds, strict=False):
         if speed != 1:
             raise ValueError(

@@ -13,7 +13,7 @@ from collider_core.model.precision import isolated
 from collider_core.model.quadrilaterals import quadrilaterals
 from collider_core.model.request import POWER, checked_power
 from collider_core.model.theory import Theory
-from collider_core.observables.fourpoint import REGULAR, users_four_point
+from collider_core.observables.fourpoint import REGULAR, four_point_with_warning
 from collider_core.observables.results import presented
 
 __all__ = ["Channels", "tnl", "trispectrum", "trispectrum_channels"]
@@ -98,13 +98,13 @@ def tnl(theory: Theory, interaction: Spec, power: float = POWER) -> float:
     >>> round(4 * pi**2 * 128 * tnl(Theory(m2=1, rho=0), "pidot4", power=1), 6)
     -9.0
     """
-    asked = users_four_point(theory, interaction, False, power)
+    asked = four_point_with_warning(theory, interaction, False, power)
     return asked.scaled(asked.judged(REGULAR).values.sum(0), checked_power(power)).item()
 
 
 def _parts(
     theory: Theory, interaction: Spec, momenta: tuple[ArrayLike, ...], normalize: bool, power: float
 ) -> tuple[np.ndarray, tuple[int, ...]]:
-    asked = users_four_point(theory, interaction, normalize, power)
+    asked = four_point_with_warning(theory, interaction, normalize, power)
     points, layout = quadrilaterals(*momenta, exchange=asked.has_exchange)
     return asked.scaled(asked.judged(points).values), layout

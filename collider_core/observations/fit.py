@@ -113,7 +113,7 @@ def fit_theory(
 def fitted(response: Response, data: Measurement, normalize: bool, margin: Margin) -> Fit:
     direction, strength, _, per_coupling = margin.apart(response.seen())
     along, unit = float(direction @ data.whitened), response.fnl_unit(normalize)
-    signal = per_coupling and per_coupling * strength
+    signal = None if per_coupling is None else per_coupling * strength
     left = margin.outside(data.whitened) - along * direction
     chi2, dof = float(left @ left), data.window.size - 1 - len(margin.basis)
     return Fit(

@@ -74,7 +74,7 @@ class Search:
     noise_peaks: np.ndarray
     # Searches that were pickled by release 0.2 have none of these.
     _profile: Profile | None = None
-    _truths: np.ndarray | None = None  # the true theory's Δχ² in each mock of a clear signal
+    _mock_delta_chi2: np.ndarray | None = None  # the true theory's Δχ² in each mock of a clear signal
     _skies: tuple[str, int, int] | None = None  # the data's digest, the draws and their seed
 
     @property
@@ -126,13 +126,13 @@ class Search:
     def coverage(self, level: float) -> float | None:
         """How often `region(level)` holds the truth in mock data like the best cell's; None without a clear signal."""
         threshold = self.threshold(level)
-        return None if self._truths is None else float(np.mean(self._truths <= threshold))
+        return None if self._mock_delta_chi2 is None else float(np.mean(self._mock_delta_chi2 <= threshold))
 
     @property
     def region_caveat(self) -> str:
         """Why the 68% and 95% regions cannot be taken at their word, or "" if they can."""
         guide = "The regions and intervals are only a guide"
-        if self._truths is None:
+        if self._mock_delta_chi2 is None:
             return f"{guide}: with no clear signal, they miss the true theory more often than they say."
         missed = self.refined.delta_chi2 - self.best.delta_chi2
         if missed > _MOST_MISSED or self.region(0.68).sum() < _FEWEST_CELLS**self._varied:

@@ -79,9 +79,10 @@ class Instrument:
             for name, ends, noise in (("T", self.l_t, self.noise_t), ("E", self.l_e, self.noise_e))
             if ends
         ]
-        return ", ".join(
-            [f"{100 * self.f_sky:.3g}% of the sky", *[f"a {self.beam:g}′ beam"] * (self.beam > 0), *fields]
-        )
+        parts = [f"{100 * self.f_sky:.3g}% of the sky"]
+        if self.beam > 0:
+            parts.append(f"a {self.beam:g}′ beam")
+        return ", ".join(parts + fields)
 
 
 def _multipoles(name: str, ends: object, lowest: int) -> tuple[int, int] | None:

@@ -109,7 +109,9 @@ class Measurement:
     @property
     def kind(self) -> str:
         """Which it is: "real" if it is published and was verified, "mock", or "user" for any other."""
-        return "mock" if self.mock else "real" if self.credit else "user"
+        if self.mock:
+            return "mock"
+        return "real" if self.credit else "user"
 
     @property
     def label(self) -> str:
@@ -149,7 +151,7 @@ def binned_measurement(
 ) -> Measurement:
     """The checked measurement d of f_NL·S at the triangles (x, y, 1). `matrix` is its covariance, or the `inverse`."""
     x, y, d = (finite(*column) for column in (("x", x), ("y", y), ("d", d)))
-    if x.ndim != 1 or not x.shape == y.shape == d.shape:
+    if x.ndim != 1 or y.shape != x.shape or d.shape != x.shape:
         raise ValueError(f"x, y and d must be flat and of one length, but have shapes {x.shape}, {y.shape}, {d.shape}")
     if not 1 <= len(x) <= MAX_BINS:
         raise ValueError(f"the measurement has {len(x)} bins, but must have from 1 to {MAX_BINS}")

@@ -14,7 +14,7 @@ from collider_core.observations.measurement import Measurement
 from collider_core.observations.plane import Plane, fit_at, signal_at
 
 # The climb starts from this many of the grid's peaks. A narrow ridge shows as a row of them, and the highest need
-# not be the nearest to its summit.
+# not be the nearest to its maximum.
 _STARTS = 6
 # Steps for derivatives, as a share of each axis: far above the shapes' error of 1e-8, and far below their features.
 _STEP = 1e-6
@@ -48,7 +48,7 @@ class Profile:
     @cached_property
     def theory(self) -> Theory:
         """The theory with the least χ²."""
-        return Theory(**self._parameters_at(self._summits[0][0]))
+        return Theory(**self._parameters_at(self._maxima[0][0]))
 
     @cached_property
     def fit(self) -> Fit:
@@ -57,13 +57,13 @@ class Profile:
     @property
     def at_edge(self) -> bool:
         """Whether that theory lies on the box's boundary."""
-        point = self._summits[0][0]
+        point = self._maxima[0][0]
         return bool((np.minimum(point, 1 - point) < 1e3 * _STEP).any())
 
     def interval(self, amplitude: str, level: float) -> tuple[float, float]:
         """The values of `amplitude`, a field of Trial, that some theory fits within the Δχ² of one parameter."""
         if (amplitude, level) not in self._intervals:
-            floor = self._summits[0][1].along ** 2 - float(chdtri(1, 1 - level))
+            floor = self._maxima[0][1].along ** 2 - float(chdtri(1, 1 - level))
             self._intervals[amplitude, level] = (-self._end(amplitude, -1, floor), self._end(amplitude, 1, floor))
         return self._intervals[amplitude, level]
 
@@ -93,12 +93,12 @@ class Profile:
         return cells[peaks][np.argsort(-height[peaks], kind="stable")][:_STARTS].tolist()
 
     @cached_property
-    def _summits(self) -> list[tuple[np.ndarray, Trial]]:
+    def _maxima(self) -> list[tuple[np.ndarray, Trial]]:
         """Where the climb from each peak ends, the best first."""
-        found = [self._climb(self._point_of(cell)) for cell in self._peaks()]
-        return sorted(found, key=lambda summit: -abs(summit[1].along))
+        found = [self._maximize(self._point_of(cell)) for cell in self._peaks()]
+        return sorted(found, key=lambda maximum: -abs(maximum[1].along))
 
-    def _climb(self, start: np.ndarray) -> tuple[np.ndarray, Trial]:
+    def _maximize(self, start: np.ndarray) -> tuple[np.ndarray, Trial]:
         from scipy.optimize import least_squares
 
         tried = [(start, self._try(start)[0])]
@@ -123,9 +123,9 @@ class Profile:
                 (room >= 0) & (trials[1] > 0), sign * unit * along + abs(unit) * np.abs(room) ** 0.5, -np.inf
             )
 
-        # Islands are many, so the climb starts from the best theory, and from the cell and summit that reach furthest.
-        summits = np.transpose([trial for _, trial in self._summits])
-        starts = [self._summits[index][0] for index in {0, int(reach(summits).argmax())}]
+        # The region may have many parts, so start from the best theory, and from the outermost cell and maximum.
+        maxima = np.transpose([trial for _, trial in self._maxima])
+        starts = [self._maxima[index][0] for index in {0, int(reach(maxima).argmax())}]
         if np.isfinite(reach(self._grid).max()):
             starts.append(self._point_of(int(reach(self._grid).argmax())))
         tried: dict[bytes, Trial] = {}
@@ -136,11 +136,13 @@ class Profile:
             return tried[key]
 
         for start in starts:
-            _push(trial_at, start, row, sign, floor)
+            _approach_end(trial_at, start, row, sign, floor)
         return float(reach(np.transpose(list(tried.values()))).max())
 
 
-def _push(trial_at: Callable[[np.ndarray], Trial], start: np.ndarray, row: int, sign: int, floor: float) -> None:
+def _approach_end(
+    trial_at: Callable[[np.ndarray], Trial], start: np.ndarray, row: int, sign: int, floor: float
+) -> None:
     """Try theories from `start` towards an interval's end. The last unknown is the amplitude's pull, in its errors."""
     from scipy.optimize import minimize
 

@@ -39,7 +39,8 @@ def rounding_of(matrix: np.ndarray) -> tuple[np.ndarray, str]:
     if _could_be(np.float32, sample, 0.5 * 10**last_places + 1e-14 * sample):
         found.append((_SINGLE * np.outer(scale, scale), "single precision"))
     coarsest = max(found, key=lambda entry: (np.diag(entry[0]) / scale**2).max())
-    return np.maximum.reduce([error for error, _ in found]) * (sizes > 0), coarsest[1]
+    largest = np.maximum.reduce([error for error, _ in found])
+    return np.where(sizes > 0, largest, 0.0), coarsest[1]
 
 
 def _could_be(kind: type, values: np.ndarray, slack: np.ndarray | float) -> bool:

@@ -26,7 +26,7 @@ _MOCKS = 2000
 
 
 class TemplateBank:
-    """The templates of a plane, which serve any data from its survey or bins. It is picklable.
+    """The templates of a plane, which can be fitted to any data from its survey or bins. It is picklable.
 
     Args:
         plane: the theories.
@@ -67,7 +67,7 @@ class TemplateBank:
         sigma = 1 / np.where(fitted, self._snr, np.nan)
         snr = np.where(fitted, np.abs(along), np.nan)
         cell = int(np.nanargmax(snr))
-        theory, truths = plane.theory(cell), self._truths(cell, along[cell]) if snr[cell] >= _CLEAR else None
+        theory, truths = plane.theory(cell), self._mock_delta_chi2(cell, along[cell]) if snr[cell] >= _CLEAR else None
         profile = Profile(plane, data, np.nan_to_num([along, sigma, sigma * self._fnl]))
         maps = snr, along * sigma, sigma, along * sigma * self._fnl, self._reasons.copy()
         snr, coupling, sigma, fnl, reason = (values.reshape(plane.shape) for values in maps)
@@ -76,7 +76,7 @@ class TemplateBank:
         skies = data.digest, *checked_draws(draws, seed)
         return Search(axes, snr, coupling, sigma, fnl, reason, theory, best, peaks, profile, truths, skies)
 
-    def _truths(self, cell: int, snr: float) -> np.ndarray:
+    def _mock_delta_chi2(self, cell: int, snr: float) -> np.ndarray:
         """The Δχ² of `cell` in each of many mocks that hold its signal."""
         signal, found = snr * (self._directions @ self._directions[cell]), []
         for noise in _mock_noise(self.plane.window.size):

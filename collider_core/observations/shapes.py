@@ -18,7 +18,7 @@ from collider_core.model.precision import isolated
 from collider_core.model.request import ACCURACY, POWER, checked_power
 from collider_core.model.spectrum import AnyTheory, field_count
 from collider_core.observables.bispectrum import shape
-from collider_core.observables.perturbativity import held_back
+from collider_core.observables.perturbativity import collected_warnings
 from collider_core.observations.standard import TEMPLATES, standard_template
 
 # The tilt of Planck's 2018 best fit.
@@ -121,7 +121,7 @@ def theory_of(given: Shape) -> tuple[AnyTheory, Spec, bool] | None:
 
 def respond(window: Window, given: Shape, power: float = POWER) -> Response:
     """The response to a name in TEMPLATES, a `template`, or any function of three momenta."""
-    checked_power(power)
+    power = checked_power(power)
     if known := theory_of(given):
         response = respond_to_theory(window, known[0], known[1], power)
         return _normalized(response) if known[2] else response
@@ -143,7 +143,7 @@ def respond_to_theory(window: Window, theory: AnyTheory, interaction: Spec, powe
     couplings, power = couplings_of(interaction, fields=field_count(theory)), checked_power(power)
     window.admit(theory)
     k1, k2, k3 = np.column_stack([np.ones(3), window.sides])
-    with held_back():
+    with collected_warnings():
         values = np.asarray(shape(theory, couplings, k1, k2, k3, normalize=False, power=power))
     return _response(window, values)._replace(per_coupling=10 / 9 / math.sqrt(power))
 

@@ -36,7 +36,7 @@ def template(theory: AnyTheory, interaction: Spec, *, normalize: bool = True, po
     if checked_power(power) != POWER and SYMMETRY in couplings:
         interaction = expand_symmetry(theory, couplings, power)
     function = partial(shape, theory, interaction, normalize=normalize)  # forecasts and fits know it by this form
-    function(1, 1, 1)
+    function(1, 1, 1)  # a shape that cannot be computed or normalised raises here, not at its first use
     return function
 
 

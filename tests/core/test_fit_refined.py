@@ -70,7 +70,7 @@ def test_the_caveat_stays_for_a_weak_signal_that_no_draw_matches(fine):
 
 def test_the_caveat_gives_a_coverage_that_falls_short(fine):
     found = fine.search(LOUD, draws=1)
-    object.__setattr__(found, "_truths", np.array([0.0, 3.0]))
+    object.__setattr__(found, "_mock_delta_chi2", np.array([0.0, 3.0]))
     assert "the 68% region holds the truth in 50%" in found.region_caveat
 
 

@@ -144,8 +144,9 @@ def assert_cancel(terms):
 
 @pytest.mark.parametrize("theory", list(seeded_theories(6)), ids=str)
 def test_field_redefinitions_leave_no_bispectrum(theory):
+    methods = ("lattice", "series") if theory.cs == 1 else ("lattice",)
     for couplings in redefinitions(theory).values():
-        for method in ("lattice", "series")[: 1 + (theory.cs == 1)]:
+        for method in methods:
             options = {"normalize": False, "method": method}
             sides = SIDES if method == "lattice" else (1, 0.8, 0.45)
             assert_cancel([c * shape(theory, key, *sides, **options) for key, c in couplings.items()])

@@ -55,7 +55,10 @@ def test_closed_forms_without_mixing(m2, cs, sides):
     assert theory.amplification == 1
     for key in KEYS:
         value = shape(theory, key, *sides, normalize=False)
-        assert value == pytest.approx(expected.get(key, 0), rel=1e-8, abs=1e-9 * sides[2] * (key in expected))
+        if key in expected:
+            assert value == pytest.approx(expected[key], rel=1e-8, abs=1e-9 * sides[2])
+        else:
+            assert value == 0
 
 
 @pytest.mark.parametrize("m2", [0.5, 2, 2.25, 9])

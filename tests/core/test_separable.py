@@ -33,7 +33,8 @@ def test_the_cosine_is_reached_and_holds_on_other_momenta(theory, interaction):
     s = template(theory, interaction)
     t = separable(s, survey="planck", cosine=0.999)
     assert len(t) <= 20
-    assert 0.999 <= t.cosine == pytest.approx(cosine(t, s, "planck"), abs=1e-9)
+    assert t.cosine >= 0.999
+    assert t.cosine == pytest.approx(cosine(t, s, "planck"), abs=1e-9)
     assert cosine(t, s) > 0.998  # with a flat weight, on Gauss points
     assert t(1, 1, 1) == pytest.approx(1, abs=1e-6)
     assert fit(t, mock_measurement("planck", s, 1e9)).fnl / 1e9 == pytest.approx(t.amplitude, abs=1e-5)

@@ -108,7 +108,7 @@ def test_thirty_digits_converge_in_precision_and_truncation():
         thirty, more = (shape(PAPER, key, 1, 1, kappa, normalize=False, digits=digits) for digits in (30, 45))
         assert all(abs(b - a) < 1e-30 * abs(b) for a, b in zip(thirty, more, strict=True))
         close(thirty.astype(float), shape(PAPER, key, 1, 1, np.array(kappa, float), normalize=False), 1e-10)
-    # A rung fixes both the bits and every truncation; the error must fall as they rise.
+    # The number of bits fixes every truncation too; the error must fall as they rise.
     sides = Triangles(*np.ones((3, 1)))
     values = [expansion(PAPER, bits).parts({"pidot3": 1}, 0, sides)[:, 0] for bits in (70, 110, 200)]
     assert abs(values[1] - values[2]).max() < 1e-32 < abs(values[0] - values[2]).max() < 1e-20

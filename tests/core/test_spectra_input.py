@@ -31,7 +31,8 @@ PAIR = Spectrum([Field(m2=1.25, rho=5), Field(m2=16, rho=1)])
 def test_a_spectrum_is_a_value():
     again = Spectrum((Field(np.float64(1.25), 5), Field(16, 1, c=1)), cs=1)
     assert {PAIR, again, pickle.loads(pickle.dumps(PAIR)), eval(repr(PAIR))} == {PAIR}
-    assert replace(PAIR, cs=0.5) == Spectrum(PAIR.fields, 0.5) != PAIR
+    assert replace(PAIR, cs=0.5) == Spectrum(PAIR.fields, 0.5)
+    assert replace(PAIR, cs=0.5) != PAIR
     with pytest.raises(FrozenInstanceError):
         PAIR.cs = 0.5
     assert PAIR.eigenvalues == pytest.approx(np.linalg.eigvalsh([[26.25, 5], [5, 17]]), rel=1e-14)

@@ -150,8 +150,8 @@ def test_a_light_field_grows_in_the_collapsed_limit():
 )
 def test_the_hardest_corners_are_served_and_agree_with_a_third_lattice(theory, interaction):
     points = draw_quadrilaterals(np.random.default_rng(3), 1e-6).at([2, 4, 5, 6])
-    for what, difference, _, served in compare(theory, interaction, points):
-        assert served, what
+    for what, difference, _, accepted in compare(theory, interaction, points):
+        assert accepted, what
         assert difference < 1e-7, what
 
 

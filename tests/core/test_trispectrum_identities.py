@@ -8,7 +8,7 @@ import pytest
 from trispectrum_sweep import lengths
 
 from collider_core import Theory, shape
-from collider_core.methods.lattice.four.contour import Legs
+from collider_core.methods.lattice.four.contour import ContourLegs
 from collider_core.methods.lattice.four.couplings import Vertices, packed, vertices
 from collider_core.methods.lattice.four.evaluate import PREFACTOR, parts_on
 from collider_core.methods.lattice.four.lattices import Design, lattice, lattices
@@ -104,7 +104,7 @@ def test_every_contact_term_against_a_plain_sum_over_the_24_assignments():
     theory, vectors = Theory(m2=1, rho=2, cs=0.8), np.array([A, B, C, -A - B - C])
     vectors /= np.linalg.norm(vectors, axis=1).max()
     sizes = np.linalg.norm(vectors, axis=1)
-    legs = Legs(next(lattices(grid_for(theory)))[0], 0.1)
+    legs = ContourLegs(next(lattices(grid_for(theory)))[0], 0.1)
     modes = [dict(zip(FIELDS, legs.on_nodes(k / sizes.max()), strict=True)) for k in sizes]
     for key, operator in QUARTIC_OPERATORS.items():
         vertex = 0

@@ -61,7 +61,9 @@ def run(options: Namespace) -> int:
         unused(options, ["noise_t"], "on a survey with no temperature and its own noise in polarisation")
         settings.setdefault("noise_t", 0)
     missing = [f"--{name.replace('_', '-')}" for name in _NEEDED if name not in settings]
-    if missing := missing + ["-o"] * (options.output is None):
+    if options.output is None:
+        missing.append("-o")
+    if missing:
         raise ValueError(f"making a survey needs {', '.join(missing)} (see 'collider survey --help')")
     if options.output.suffix.lower() in (".csv", ".txt", ".nc"):
         raise ValueError(f"a survey is a NumPy .npz, not {options.output.suffix}: name a file that ends in .npz")

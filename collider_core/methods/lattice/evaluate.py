@@ -18,7 +18,7 @@ from collider_core.model.request import Request
 from collider_core.model.spectrum import AnyTheory
 from collider_core.model.triangles import Triangles
 
-# Tables reach down to the first of these −ln κ that serves the call, so a result never depends on
+# Tables reach down to the first of these −ln κ that covers the call, so a result never depends on
 # what was asked before.
 _DEPTHS = tuple(decades * math.log(10) + 1e-9 for decades in (0, 2, 3, 4, 6, 9, 12))
 # A sum's error over the sum of its terms' sizes. The accuracy sweep holds the estimate to the truth.
@@ -160,7 +160,9 @@ class Lattice:
         theory = request.theory
         self._theory, self._variant, self._grid = theory, variant, grid_for(theory, variant)
         depth = _DEPTHS[bisect_left(_DEPTHS, -math.log(smallest))]
-        self._blocks = (depth > 1) + int(depth / self._grid.step) // STENCIL
+        self._blocks = int(depth / self._grid.step) // STENCIL
+        if depth > 1:
+            self._blocks += 1
         weights = weights_of(request)
         self._weights = {key: weight for key, weight in weights.items() if weight}
         kept = self._weights or weights

@@ -38,7 +38,8 @@ class Frobenius:
         if mode is None and s == COMMUTATOR:
             p, u = self._one / 2, [source / (2 * eigenvalue) for source, _, eigenvalue in rows]
         else:
-            p, u = 0 * self._one, [self._one * (n == mode) for n in range(len(rows))]
+            zero = 0 * self._one
+            p, u = zero, [self._one if n == mode else zero for n in range(len(rows))]
         pi = sum(map(mul, drives, u), -p) / s if s else self._one
         flat = [pi, *u, p]
         for _ in range(count - 1):

@@ -51,7 +51,7 @@ def _window(arc_steps: int, nodes: int) -> tuple[np.ndarray, np.ndarray]:
 class Quadrature:
     """The legs and the integration weights, with the real axis and the ray laid end to end.
 
-    It serves momenta down to `shifts` nodes below k₁, and the first `fields` of the modes.
+    It covers momenta down to `shifts` nodes below k₁, and the first `fields` of the modes.
     """
 
     def __init__(self, grid: Grid, shifts: int, fields: int) -> None:

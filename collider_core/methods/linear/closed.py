@@ -18,7 +18,7 @@ CHANNELS = (1, -1)
 _POLE_SPACING = 6
 _POLE_ORDER = 2
 # Accuracies, in bits, tried in turn until two agree to double precision.
-_RUNGS = (112, 160, 256, 512, 1024)
+_PRECISIONS = (112, 160, 256, 512, 1024)
 
 
 def require_unit_sound_speed(theory: Theory) -> None:
@@ -26,7 +26,7 @@ def require_unit_sound_speed(theory: Theory) -> None:
     if require_theory(theory).cs != 1:
         raise ValueError(
             f"cs = {theory.cs!r} is not allowed here: the paper's analytic solution holds at cs = 1 only "
-            "(the lattice method serves any cs)"
+            "(the lattice method works for any cs)"
         )
 
 
@@ -145,7 +145,7 @@ def settled(name: str, theory: Theory, compute: Callable[[Closed], Sequence[Any]
     require_unit_sound_speed(theory)
     pole = ValueError(f"{name} has a pole at these arguments (nu_eff = {theory.nu_eff:.10g})")
     previous = None
-    for bits in _RUNGS:
+    for bits in _PRECISIONS:
         with closed_forms(theory, bits) as closed:
             try:
                 values = np.array([complex(value) for value in compute(closed)], complex)
@@ -158,7 +158,7 @@ def settled(name: str, theory: Theory, compute: Callable[[Closed], Sequence[Any]
         if previous is not None:
             if (np.abs(values - previous) <= 1e-14 * np.abs(values)).all():
                 return values
-            if bits == _RUNGS[-1] and (np.abs(values) > 1e10 * np.abs(previous)).any():
+            if bits == _PRECISIONS[-1] and (np.abs(values) > 1e10 * np.abs(previous)).any():
                 raise pole
         previous = values
     raise AccuracyError(f"{name} does not settle to double precision at {theory}")

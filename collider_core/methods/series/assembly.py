@@ -1,7 +1,7 @@
 """The bispectrum as the soft leg's three series, each term multiplied by a hard-leg integral (eq:smJassembled).
 
 The two channels are summed within each leg first, and the paper's monomials in λ are already summed into
-the fields π, π̇, σ and σ̇, which serves every operator. Momenta are scaled to k₁ + k₂ = 1, with k₁ − k₂ = `gap`.
+the fields π, π̇, σ and σ̇, which every operator shares. Momenta are scaled to k₁ + k₂ = 1, with k₁ − k₂ = `gap`.
 The steps are derived under "The assembly" in docs/methods.md.
 """
 

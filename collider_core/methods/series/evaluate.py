@@ -22,7 +22,7 @@ _DOUBLE_RUNS = 3
 _DOUBLE_TOLERANCE = 3e-11
 # Otherwise the second result is much the better, and the difference is the error of the first.
 _LONG_TOLERANCE = 1e-9
-_LONG_RUNGS = 7
+_LONG_RUNS = 7
 # A cancellation down to this fraction leaves a double too few digits.
 _SEVERE = 1e-4
 # Couplings that are doubles cancel to this fraction of their terms only by an identity, such as a field
@@ -35,7 +35,7 @@ def neighbour(theory: Theory) -> float:
     return math.exp(-0.7 / (1 + math.sqrt(theory.m_eff2)))
 
 
-def _doubles_may_serve(request: Request[Theory], triangles: Triangles) -> bool:
+def _doubles_may_suffice(request: Request[Theory], triangles: Triangles) -> bool:
     """False where a cancellation is known to be severe. Runs in double precision could then share an error."""
     theory = request.theory
     gradients = any(OPERATORS[key].has_gradients for key in request.couplings)
@@ -44,21 +44,23 @@ def _doubles_may_serve(request: Request[Theory], triangles: Triangles) -> bool:
     return smallest > _SEVERE and not (gradients and squeezed_scalene.any())
 
 
-def _rungs(request: Request[Theory], triangles: Triangles, digits: int | None) -> Iterator[tuple[Expansion, float]]:
+def _expansions(
+    request: Request[Theory], triangles: Triangles, digits: int | None
+) -> Iterator[tuple[Expansion, float]]:
     """Expansions of rising precision, each with the tolerance for its difference from the one before."""
     theory = request.theory
     require_unit_sound_speed(theory)
-    if digits is None and _doubles_may_serve(request, triangles):
+    if digits is None and _doubles_may_suffice(request, triangles):
         yield from ((expansion(theory, DOUBLE, variant), _DOUBLE_TOLERANCE) for variant in range(_DOUBLE_RUNS))
     # The bispectrum is the imaginary part of something R times larger.
     bits = max(64, int((digits or 0) * math.log2(10)) + 12) + int(math.log2(amplification(theory)))
-    for rung in range(_LONG_RUNGS):
+    for run in range(_LONG_RUNS):
         yield expansion(theory, bits), _LONG_TOLERANCE if digits is None else 10.0 ** -(digits + 1)
-        bits += bits // 2 if rung else 24
+        bits += bits // 2 if run else 24
 
 
 def _converged(
-    rungs: Iterator[tuple[Expansion, float]],
+    expansions: Iterator[tuple[Expansion, float]],
     compute: Callable[[Expansion], np.ndarray],
     agree: Callable[[Expansion, np.ndarray, np.ndarray], bool],
 ) -> tuple[Expansion, np.ndarray]:
@@ -67,7 +69,7 @@ def _converged(
     In double precision all the runs must agree.
     """
     previous, agreeing = None, 0
-    for series, tolerance in rungs:
+    for series, tolerance in expansions:
         with series.arithmetic.active():
             values = compute(series)
             same = previous is not None and agree(series, values, np.abs(values - previous).astype(float) / tolerance)
@@ -77,7 +79,8 @@ def _converged(
     raise AccuracyError(f"the series does not converge here, even with {series.arithmetic.bits} bits")
 
 
-def _landmarks(theory: Theory) -> Triangles:
+def _norm_triangles(theory: Theory) -> Triangles:
+    """The equilateral triangle, and a neighbour that gives the envelope there."""
     return Triangles(np.ones(2), np.ones(2), np.array([1, neighbour(theory)]))
 
 
@@ -93,22 +96,22 @@ def _shape_floor(request: Request[Theory], series: Expansion, triangles: Triangl
     return _floor(request, series, lambda term: series.parts(term, request.rho_power, triangles).sum(0))
 
 
-def _norm_agrees(request: Request[Theory], series: Expansion, landmarks: np.ndarray, excess: float) -> bool:
+def _norm_agrees(request: Request[Theory], series: Expansion, norm_values: np.ndarray, excess: float) -> bool:
     """Whether S(1,1,1) is settled, given it and its neighbour, and its last change over the tolerance."""
-    if excess <= max(abs(landmarks[0]), ACCURACY * abs(landmarks[1])):
+    if excess <= max(abs(norm_values[0]), ACCURACY * abs(norm_values[1])):
         return True
-    return bool(excess <= np.max(_shape_floor(request, series, _landmarks(request.theory))))
+    return bool(excess <= np.max(_shape_floor(request, series, _norm_triangles(request.theory))))
 
 
-def _divide(request: Request[Theory], series: Expansion, values: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
+def _divide(request: Request[Theory], series: Expansion, values: np.ndarray, norm_values: np.ndarray) -> np.ndarray:
     if not request.normalize:
         return values
-    envelope = float(np.abs(landmarks).max())
+    envelope = float(np.abs(norm_values).max())
     with series.arithmetic.active():
-        cancelled = envelope < np.max(_shape_floor(request, series, _landmarks(request.theory)))
-    request.check_norm(float(abs(landmarks[0])), envelope, cancelled)
+        cancelled = envelope < np.max(_shape_floor(request, series, _norm_triangles(request.theory)))
+    request.check_norm(float(abs(norm_values[0])), envelope, cancelled)
     with series.arithmetic.active():
-        return values / landmarks[0]
+        return values / norm_values[0]
 
 
 def parts(
@@ -116,12 +119,12 @@ def parts(
 ) -> np.ndarray:
     """The shape, shape (1, triangles), or if `split` its background and oscillation, shape (2, triangles)."""
     theory, couplings, rho_power, normalize = request
-    extended = Triangles(*map(np.concatenate, zip(triangles, _landmarks(theory), strict=True)))
+    extended = Triangles(*map(np.concatenate, zip(triangles, _norm_triangles(theory), strict=True)))
 
     def compute(series: Expansion) -> np.ndarray:
         values = series.parts(couplings, rho_power, extended, orders)
         if orders is not None:  # truncated sums are still normalised by the whole S(1,1,1)
-            values[:, -2:] = series.parts(couplings, rho_power, _landmarks(theory))
+            values[:, -2:] = series.parts(couplings, rho_power, _norm_triangles(theory))
         return values if split else values.sum(0, keepdims=True)
 
     def agree(series: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
@@ -139,7 +142,7 @@ def parts(
             settled |= excess[doubtful] <= _shape_floor(request, series, Triangles(k1, k2, k3))
         return bool(settled.all())
 
-    series, values = _converged(_rungs(request, triangles, digits), compute, agree)
+    series, values = _converged(_expansions(request, triangles, digits), compute, agree)
     with series.arithmetic.active():
         return _divide(request, series, values[:, :-2], values[:, -2:].sum(0))
 
@@ -149,12 +152,12 @@ def equilateral(request: Request[Theory]) -> float:
     theory, couplings, rho_power, _ = request
 
     def compute(series: Expansion) -> np.ndarray:
-        return series.parts(couplings, rho_power, _landmarks(theory)).sum(0)
+        return series.parts(couplings, rho_power, _norm_triangles(theory)).sum(0)
 
     def agree(series: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
         return _norm_agrees(request, series, values, excess[0])
 
-    return float(_converged(_rungs(request, _landmarks(theory), None), compute, agree)[1][0])
+    return float(_converged(_expansions(request, _norm_triangles(theory), None), compute, agree)[1][0])
 
 
 def signal(request: Request[Theory], digits: int | None) -> Any:
@@ -162,8 +165,8 @@ def signal(request: Request[Theory], digits: int | None) -> Any:
     theory, couplings, rho_power, normalize = request
 
     def compute(series: Expansion) -> np.ndarray:
-        landmarks = series.parts(couplings, rho_power, _landmarks(theory)).sum(0)
-        return np.array([series.signal(couplings, rho_power), *landmarks])
+        norm_values = series.parts(couplings, rho_power, _norm_triangles(theory)).sum(0)
+        return np.array([series.signal(couplings, rho_power), *norm_values])
 
     def agree(series: Expansion, values: np.ndarray, excess: np.ndarray) -> bool:
         if normalize and not _norm_agrees(request, series, values[1:], excess[1]):
@@ -172,5 +175,5 @@ def signal(request: Request[Theory], digits: int | None) -> Any:
             request, series, lambda term: series.signal(term, rho_power)
         )
 
-    series, values = _converged(_rungs(request, _landmarks(theory), digits), compute, agree)
+    series, values = _converged(_expansions(request, _norm_triangles(theory), digits), compute, agree)
     return _divide(request, series, values[:1], values[1:])[0]

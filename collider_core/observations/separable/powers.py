@@ -15,7 +15,7 @@ import numpy as np
 from collider_core.observations.survey import Survey
 
 
-class Freedom(NamedTuple):
+class FitBounds(NamedTuple):
     """What a fit may use. The real parts of a law add up to zero, so none passes −2 `lowest`."""
 
     lowest: float  # of the real parts
@@ -24,9 +24,9 @@ class Freedom(NamedTuple):
 
 # No factor grows faster at small k than the local template's k⁻¹, and laws cancel by some hundreds at most, as the
 # equilateral template's own terms do.
-GENTLE = Freedom(-1.0, 1e-8)
+GENTLE = FitBounds(-1.0, 1e-8)
 # For a squeezed limit that grows and depends on the angle, (k₁ − k₂)/k₃, which only steeper laws that cancel can make.
-STEEP = Freedom(-2.0, 1e-10)
+STEEP = FitBounds(-2.0, 1e-10)
 
 # How much the misfit of S(1,1,1) counts while laws are chosen, and in the final weights, which make it exact.
 _LOOSE_PIN, _TIGHT_PIN = 0.1, 1e4
@@ -46,13 +46,13 @@ _ORDERS = np.array(list(permutations(range(3))))
 _MOVES = np.array([[1, 0, -1], [0, 1, -1], [1j, -1j, 0], [0, 1j, -1j]])
 
 
-class Law(NamedTuple):
+class PowerLaw(NamedTuple):
     exponents: np.ndarray  # a, b and c; for two products c is real
     products: int
 
 
 class Sum(NamedTuple):
-    laws: list[Law]
+    laws: list[PowerLaw]
     weights: np.ndarray  # complex
     cosine: float
     amplitude: float  # of the shape, as this sum would estimate it
@@ -77,7 +77,7 @@ class _Metric:
         parts = np.concatenate([values.real, -values.imag])
         return self.survey.weigh(parts.T).T.reshape(2, len(values), -1).transpose(1, 0, 2)
 
-    def slopes(self, laws: list[Law], weights: np.ndarray) -> np.ndarray:
+    def slopes(self, laws: list[PowerLaw], weights: np.ndarray) -> np.ndarray:
         """How the sum's signal changes with each move of each law; shape (datum, move)."""
         terms = self._terms(np.array([law.exponents for law in laws])) * weights[:, None, None]
         rates = _MOVES[:, _ORDERS[:, 1:]] @ self._logs
@@ -85,20 +85,20 @@ class _Metric:
         return self.survey.weigh(np.concatenate(changes).T)
 
 
-def _listed_laws() -> Iterator[Law]:
+def _listed_laws() -> Iterator[PowerLaw]:
     for a, b in product(_REAL_PARTS, repeat=2):
         if a >= b >= -a - b >= STEEP.lowest:
-            yield Law(np.array([a, b, -a - b], complex), 1)
+            yield PowerLaw(np.array([a, b, -a - b], complex), 1)
     for a, b, frequency in product(_WAVE_PARTS, _WAVE_PARTS, _FREQUENCIES):
         real = np.array([a, b, -a - b])
         if real[2] >= GENTLE.lowest and a >= b:
-            yield Law(real + 1j * frequency * np.array([1, -1, 0]), 2)
+            yield PowerLaw(real + 1j * frequency * np.array([1, -1, 0]), 2)
         if b >= real[2] >= GENTLE.lowest:
-            yield Law(real + 1j * frequency * np.array([1, -0.5, -0.5]), 3)
+            yield PowerLaw(real + 1j * frequency * np.array([1, -0.5, -0.5]), 3)
 
 
 @lru_cache(maxsize=2)
-def _catalogue(survey: Survey) -> tuple[_Metric, list[Law], np.ndarray]:
+def _catalogue(survey: Survey) -> tuple[_Metric, list[PowerLaw], np.ndarray]:
     metric, laws = _Metric(survey), list(_listed_laws())
     return metric, laws, metric.signals(np.array([law.exponents for law in laws]))
 
@@ -107,13 +107,13 @@ class _Goal(NamedTuple):
     metric: _Metric
     direction: np.ndarray
     equilateral: float
-    freedom: Freedom
+    freedom: FitBounds
 
 
 class _Solution:
     """The best weights of some laws. Rows are the data, the equilateral point, and then the cost of each weight."""
 
-    def __init__(self, goal: _Goal, laws: list[Law], pin: float = _LOOSE_PIN) -> None:
+    def __init__(self, goal: _Goal, laws: list[PowerLaw], pin: float = _LOOSE_PIN) -> None:
         self.laws = laws
         self.signals = goal.metric.signals(np.array([law.exponents for law in laws]))
         self.sizes = np.linalg.norm(self.signals, axis=(1, 2))
@@ -135,12 +135,12 @@ def _pinned(signals: np.ndarray, pin: float) -> np.ndarray:
     return np.concatenate([signals, np.broadcast_to([[pin], [0]], (len(signals), 2, 1))], axis=2)
 
 
-def _moved(laws: list[Law], step: np.ndarray, lowest: float) -> list[Law]:
+def _moved(laws: list[PowerLaw], step: np.ndarray, lowest: float) -> list[PowerLaw]:
     moved, start = [], 0
     for exponents, products in laws:
         exponents = exponents + step[start : start + products + 1] @ _MOVES[: products + 1]
         room = np.maximum(exponents.real - lowest, 0)
-        moved.append(Law(lowest * (1 - 3 * room / room.sum()) + 1j * exponents.imag, products))
+        moved.append(PowerLaw(lowest * (1 - 3 * room / room.sum()) + 1j * exponents.imag, products))
         start += products + 1
     return moved
 
@@ -179,14 +179,14 @@ def _gains(listed: np.ndarray, basis: np.ndarray, left: np.ndarray, ridge: float
 
 
 def sums_for(
-    survey: Survey, direction: np.ndarray, equilateral: float, freedom: Freedom, most_products: int
+    survey: Survey, direction: np.ndarray, equilateral: float, freedom: FitBounds, most_products: int
 ) -> Iterator[Sum]:
     """Ever longer sums that fit a shape whose signal is `direction`, of length 1, and whose S(1,1,1) is given."""
     metric, laws, signals = _catalogue(survey)
     listed, costs = _pinned(signals, _LOOSE_PIN), np.array([law.products for law in laws])
     allowed = np.array([law.exponents.real.min() >= freedom.lowest for law in laws])
     goal = _Goal(metric, direction, equilateral, freedom)
-    chosen: list[Law] = []
+    chosen: list[PowerLaw] = []
     basis, left = np.zeros((survey.size + 1, 0)), np.append(direction, _LOOSE_PIN * equilateral)
     while room := most_products - sum(law.products for law in chosen):
         gains, misfit = _gains(listed, basis, left, freedom.ridge), float(left @ left)

@@ -15,7 +15,7 @@ from collider_core.model.errors import AccuracyError
 from collider_core.model.spectrum import AnyTheory
 from collider_core.model.triangles import momenta
 from collider_core.observations.margin import name_of
-from collider_core.observations.separable.powers import GENTLE, STEEP, Law, Sum, sums_for
+from collider_core.observations.separable.powers import GENTLE, STEEP, PowerLaw, Sum, sums_for
 from collider_core.observations.shapes import Shape, checked_tilt, respond, theory_of, tilted
 from collider_core.observations.survey import Survey, as_survey
 
@@ -123,7 +123,8 @@ def separable(
         reached.append(found)
         if found.cosine >= wanted and abs(found.amplitude - 1) <= _AMPLITUDE_SHARE * math.sqrt(1 - wanted**2):
             quality = found.cosine, found.amplitude, found.cancellation
-            result = Separable(*_terms(found, strength), *quality, survey.name, name_of(s), known and known[0])
+            theory = known[0] if known else None
+            result = Separable(*_terms(found, strength), *quality, survey.name, name_of(s), theory)
             respond(survey, result)  # which refuses a sum that the survey's table does not resolve
             return result
     best = max(reached, key=lambda one: one.cosine)
@@ -144,7 +145,7 @@ def _terms(found: Sum, scale: float) -> tuple[np.ndarray, np.ndarray, np.ndarray
     return weights, powers, frequencies, phases
 
 
-def _products(law: Law, weight: complex) -> Iterator[tuple[float, np.ndarray]]:
+def _products(law: PowerLaw, weight: complex) -> Iterator[tuple[float, np.ndarray]]:
     """The weights and phases with which products of three cosines add up to Re[weight × exp i(x + y + z)]."""
     start = np.array([np.angle(weight), 0, 0])
     if law.products == 1:

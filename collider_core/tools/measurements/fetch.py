@@ -34,7 +34,7 @@ _CREDIT = (
 # Four times the file's size.
 _LIMIT = 1_000_000
 # Seconds to wait for the server, and for each next part of its answer.
-_PATIENCE = 20
+_TIMEOUT_SECONDS = 20
 # In units of σ. Copies of the file differ by rounding, so it is known by its fits and not by a checksum.
 _TOLERANCE = 0.01
 
@@ -121,7 +121,9 @@ def fetch_measurement(
         contents = _download(source.url)
         data = _verified(contents)
     except OSError as error:
-        raise DownloadError(f"{cause}, and the download failed ({_briefly(error)}). {source.instructions}") from None
+        raise DownloadError(
+            f"{cause}, and the download failed ({_short_reason(error)}). {source.instructions}"
+        ) from None
     except ValueError as error:
         raise DownloadError(f"{cause}, and the download was refused: {error}. {source.instructions}") from None
     try:
@@ -144,11 +146,11 @@ def _download(url: str) -> bytes:
     import pooch
 
     received = _Bounded()
-    pooch.HTTPDownloader(timeout=_PATIENCE)(url, received, None)  # type: ignore[arg-type]
+    pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, received, None)  # type: ignore[arg-type]
     return received.getvalue()
 
 
-def _briefly(error: OSError) -> str:
+def _short_reason(error: OSError) -> str:
     """The server's answer, or the first cause of the failure."""
     if (response := getattr(error, "response", None)) is not None:
         return f"the server answered {response.status_code}"

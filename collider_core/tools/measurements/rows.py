@@ -34,7 +34,7 @@ def read_table(text: str) -> tuple[dict[str, Any], dict[str, Any]]:
     lines = list(_lines(text))
     wordy = [(n, line) for n, line in lines if not _PLAIN.fullmatch(line)]
     start, delimiter, names = _header(wordy)
-    rows, remarks = _parted(lines, start)
+    rows, remarks = _rows_and_remarks(lines, start)
     settings = settings_in_lines(remarks)
     errors, columns = error_columns(names)
     width = len(names)
@@ -77,7 +77,9 @@ def _header(lines: _Lines) -> tuple[int, str | None, list[str]]:
     found = []
     for n, line in lines:
         line = line.lstrip().lstrip("#% ").lower().partition(" # ")[0]
-        for delimiter in DELIMITERS if "x" in line and "y" in line and ERROR_COLUMN.search(line) else ():
+        if not ("x" in line and "y" in line and ERROR_COLUMN.search(line)):
+            continue
+        for delimiter in DELIMITERS:
             names = _trimmed(cells(line, delimiter))
             if all(names.count(name) == 1 for name in "xyd") and any(map(ERROR_COLUMN.fullmatch, names)):
                 found.append((n, delimiter, names))
@@ -87,7 +89,7 @@ def _header(lines: _Lines) -> tuple[int, str | None, list[str]]:
             "this is not a measurement in a known format: it does not begin with ECBS, as the binned Planck file "
             f"does, and no line names the columns x, y, d and one of {', '.join(ERRORS)}"
         )
-    # A remark may speak of x, y and d too, but a header has little else.
+    # A remark may mention x, y and d too, but a header has little else.
     header = min(found, key=lambda entry: sum(not ERROR_COLUMN.fullmatch(name) for name in entry[2]))
     _refuse_second_table(header[0], [n for n, _, names in found if sorted(names) == sorted(header[2])])
     return header
@@ -101,7 +103,7 @@ def _refuse_second_table(start: int, headers: list[int]) -> None:
         )
 
 
-def _parted(lines: _Lines, start: int) -> tuple[_Lines, _Lines]:
+def _rows_and_remarks(lines: _Lines, start: int) -> tuple[_Lines, _Lines]:
     """The rows of numbers after the header at `start`, and all other text."""
     rows, remarks = [], []
     for n, line in lines:

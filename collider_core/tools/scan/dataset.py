@@ -8,7 +8,7 @@ import numpy as np
 from collider_core.model.operators import label_of
 from collider_core.tools.scan.fields import is_of_spectra
 from collider_core.tools.scan.plan import Plan
-from collider_core.tools.scan.quantities import VARIABLES, description, wordings
+from collider_core.tools.scan.quantities import VARIABLES, description, descriptions_of
 from collider_core.tools.tables.write import CONVENTIONS, FORMAT_VERSION, SPECTRA_CONVENTIONS, SPECTRA_VERSION
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def as_scan(result: Any) -> "xarray.Dataset":
         or (
             "format" not in result.attrs
             and "interaction" in result.coords
-            and any(getattr(result.get(name), "long_name", None) in wordings(name) for name in VARIABLES)
+            and any(getattr(result.get(name), "long_name", None) in descriptions_of(name) for name in VARIABLES)
         )
     )
     if not ours:

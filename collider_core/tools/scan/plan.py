@@ -15,7 +15,7 @@ from collider_core.model.precision import isolated
 from collider_core.model.request import checked_power
 from collider_core.model.spectrum import Field, checked_fields
 from collider_core.model.vertices import FIELD_NAMES
-from collider_core.observables.perturbativity import held_back
+from collider_core.observables.perturbativity import collected_warnings
 from collider_core.observables.symmetry import require_unit_speeds
 from collider_core.observations.measurement import Measurement, require_measurement
 from collider_core.observations.survey import Survey, as_survey
@@ -139,7 +139,7 @@ class Computed(NamedTuple):
 @isolated
 def compute(plan: Plan, points: Mapping[int, dict[str, float]]) -> Computed:
     """The cells at `points`, which holds the parameters of each by its index. This is what a worker runs."""
-    with one_thread(), held_back() as doubts:
+    with one_thread(), collected_warnings() as doubts:
         return Computed({index: _cell(plan, parameters) for index, parameters in points.items()}, doubts)
 
 

@@ -183,17 +183,17 @@ VARIABLES: Mapping[str, str] = MappingProxyType(
 _ABSOLUTE_FNL = "f_NL: per unit coupling for a lone operator but absolute for symmetry and for given couplings"
 
 
-def wordings(name: str) -> tuple[str, ...]:
+def descriptions_of(name: str) -> tuple[str, ...]:
     """Every description that the quantity `name` may have."""
     return (VARIABLES[name], _ABSOLUTE_FNL) if name == "fnl" else (VARIABLES[name],)
 
 
 def description(name: str, labels: Iterable[object], stated: str | None = None) -> str:
     """What `name` means in a table of the interactions with these `labels`. A stored scan keeps what it `stated`."""
-    if stated is not None and stated in wordings(name):
+    if stated is not None and stated in descriptions_of(name):
         return stated
     absolute = any(label == SYMMETRY or "=" in str(label) for label in labels)
-    return wordings(name)[-1 if absolute else 0]
+    return descriptions_of(name)[-1 if absolute else 0]
 
 
 _REASONS = {

@@ -40,7 +40,8 @@ def format_scan(result: "xarray.Dataset | xarray.DataArray") -> str:
     if not (scan.data_vars and all(sizes.values())):
         raise ValueError("this part of the scan is empty, so there is nothing to write")
     names = ["interaction", *(name for name in SCAN_PARAMETERS if name in scan.coords), *quantities]
-    names += ["reason"] * ("reason" in scan)
+    if "reason" in scan:
+        names.append("reason")
     columns = {name: scan[name].variable.set_dims(sizes).values.ravel() for name in names}
     notes = {"format": scan.attrs["format"], "axes": " ".join(axes), "rows": math.prod(sizes.values())}
     notes |= {name: scan.attrs[name] for name in ("power", "conventions")}

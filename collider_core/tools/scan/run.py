@@ -109,11 +109,11 @@ def scan(
     for doubt in sorted(doubts):
         warn(f"in some or all cells, {doubt}")
     if job.data:
-        _judge_errors(job.data, values[job.quantities.index("snr")])
+        _warn_of_bad_errors(job.data, values[job.quantities.index("snr")])
     return labelled(job, values, reasons, computed_by=RELEASE, **job.sources)
 
 
-def _judge_errors(data: Measurement, snr: np.ndarray) -> None:
+def _warn_of_bad_errors(data: Measurement, snr: np.ndarray) -> None:
     """A scan keeps no χ², so that of its best fit is judged here."""
     if np.isfinite(snr).any():
         chi2 = max(float(data.whitened @ data.whitened - np.nanmax(snr) ** 2), 0.0)

@@ -64,7 +64,7 @@ def find_header(above: list[tuple[int, str]], delimiter: str | None, values: np.
         for separator in dict.fromkeys((delimiter, None, ",")):
             names = _split(entry[1], separator, width)
             delimited = separator is not None and separator == delimiter
-            if names and any(map(is_kappa, names)) and _credible(entry, names, values, plain, delimited):
+            if names and any(map(is_kappa, names)) and _names_the_columns(entry, names, values, plain, delimited):
                 return names
     if plain is None and last and last is above[-1]:
         plain = _split(last[1], None, width)
@@ -79,7 +79,7 @@ def _is_prose(names: list[str]) -> bool:
     )
 
 
-def _could_be_kappa(column: np.ndarray) -> int:
+def _kappa_score(column: np.ndarray) -> int:
     """0 if it cannot, 2 if it also runs one way, else 1."""
     if not ((column >= KAPPA_RANGE[0]) & (column <= KAPPA_RANGE[1])).all():
         return 0
@@ -87,13 +87,13 @@ def _could_be_kappa(column: np.ndarray) -> int:
     return 2 if (steps > 0).all() or (steps < 0).all() else 1
 
 
-def _credible(
+def _names_the_columns(
     line: tuple[int, str], names: list[str], values: np.ndarray, plain: list[str] | None, delimited: bool
 ) -> bool:
     """Whether `names`, which include κ but are no plain header, name the columns. Real doubt raises ValueError."""
     if _is_prose(names):
         return False
-    # A header below it has the last word, unless that is only a line of units.
+    # A header below it takes precedence, unless that is only a line of units.
     if plain and any(re.fullmatch(r"[^\W\d].*", name) for name in plain):
         return len(names) > 2 and delimited
     position = [*map(is_kappa, names)].index(True)
@@ -102,8 +102,8 @@ def _credible(
         return True
     if any(" " in name for name in others):
         return False
-    first, named = _could_be_kappa(values[:, 0]), _could_be_kappa(values[:, position])
-    if first == named != 0 and not delimited:
+    first, named = _kappa_score(values[:, 0]), _kappa_score(values[:, position])
+    if named > 0 and first == named and not delimited:
         raise ValueError(
             f"line {line[0]}: it is ambiguous whether {text.quoted(line[1].strip())} names the columns, and so which "
             "is κ: add a header such as kappa,S"

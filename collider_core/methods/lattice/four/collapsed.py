@@ -11,7 +11,7 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from collider_core.methods.lattice.four.contour import Legs
+from collider_core.methods.lattice.four.contour import ContourLegs
 from collider_core.methods.lattice.four.couplings import Cubic, Source
 from collider_core.methods.lattice.four.evaluate import PREFACTOR
 from collider_core.methods.lattice.four.exchange import Channel
@@ -27,15 +27,15 @@ _GUARD_BITS = 96
 
 def oscillation(base: Grid, cubic: Cubic) -> tuple[complex, float]:
     """Z in T·Δζ² → constant + Re(Z s^{2iμ}), and its error."""
-    return _settled(mellin_lattices(base), lambda grid, _: oscillation_on(grid, cubic), 0.0)
+    return _converged(mellin_lattices(base), lambda grid, _: oscillation_on(grid, cubic), 0.0)
 
 
 def constant(base: Grid, cubic: Cubic, size: float) -> tuple[float, float]:
     """What the s channel adds to that constant, and its error, which is judged against `size` and its own."""
-    return _settled(lattices(base), lambda grid, role: constant_on(grid, cubic, _VANISHING[role]), size)
+    return _converged(lattices(base), lambda grid, role: constant_on(grid, cubic, _VANISHING[role]), size)
 
 
-def _settled(pairs: Iterator[Lattices], compute: Callable[[Grid, int], Any], size: float) -> tuple[Any, float]:
+def _converged(pairs: Iterator[Lattices], compute: Callable[[Grid, int], Any], size: float) -> tuple[Any, float]:
     results = []
     for grids in pairs:
         found, other = (compute(grid, role) for role, grid in enumerate(grids))
@@ -47,13 +47,13 @@ def _settled(pairs: Iterator[Lattices], compute: Callable[[Grid, int], Any], siz
 
 def constant_on(grid: Grid, cubic: Cubic, s: float = _VANISHING[0]) -> float:
     """The channel on one lattice at the vanishing diagonal `s`, less its oscillation."""
-    channel = PREFACTOR * Channel(Legs(grid, s), cubic, (1.0,) * 4, s, s)(np.array([s + 0j])).item()
+    channel = PREFACTOR * Channel(ContourLegs(grid, s), cubic, (1.0,) * 4, s, s)(np.array([s + 0j])).item()
     return channel - (oscillation_on(grid, cubic) * s ** (2j * math.sqrt(-grid.system.nu2))).real
 
 
 def oscillation_on(grid: Grid, cubic: Cubic) -> complex:
     """Z on one lattice."""
-    legs, exponent = Legs(grid), complex(1.5, math.sqrt(-grid.system.nu2))
+    legs, exponent = ContourLegs(grid), complex(1.5, math.sqrt(-grid.system.nu2))
     contour, leg = legs.contour, legs.on_nodes(1.0)
     source = (
         Source(cubic, 1.0, 1.0, 1.0, anchor=0.0, residual=0.0, sloped=False)(leg, leg, contour.eta2)[0]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from collider_core.methods.lattice.four.contour import Legs
+from collider_core.methods.lattice.four.contour import ContourLegs
 from collider_core.methods.lattice.four.couplings import PAIRINGS, PAIRS, minus_dot
 
 # The diagonal (s, t or u) that each of PAIRS spans.
@@ -11,7 +11,7 @@ _SPANNED = [0, 2, 1, 1, 2, 0]
 _GRADIENT_PAIRS = [0] + [1] * len(PAIRS) + [2] * len(PAIRINGS)
 
 
-def integrals(legs: Legs, quartic: np.ndarray, sides: np.ndarray) -> np.ndarray:
+def integrals(legs: ContourLegs, quartic: np.ndarray, sides: np.ndarray) -> np.ndarray:
     """The time integral of each structure of `quartic`, over g₀², in units of the longest of the four `sides`."""
     contour = legs.contour
     first, second, third, fourth = (legs.on_nodes(k) for k in (sides / sides.max()).tolist())

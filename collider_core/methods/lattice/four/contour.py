@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import erfc
 
 from collider_core.methods.lattice.four.lattices import late_powers
-from collider_core.methods.lattice.four.line import Line
+from collider_core.methods.lattice.four.line import InternalLine
 from collider_core.methods.lattice.four.stencil import REACH, stencils, windows
 from collider_core.methods.lattice.four.steps import GAUSS, even_powers, product
 from collider_core.methods.lattice.grid import STENCIL, Grid
@@ -19,7 +19,7 @@ from collider_core.methods.lattice.legs import FIELDS, solve
 # A node, and the Gauss points of the step that follows it.
 OFFSETS = np.concatenate([[0.0], GAUSS])
 
-# Tables reach down to the first of these ratios of momenta that serves the call.
+# Tables reach down to the first of these ratios of momenta that covers the call.
 _DEPTHS = (0.1, 1e-3, 1e-7, 1e-13)
 # The window is erfc(this × ln(η/pivot)/angle)/2. It ends at 1e-23, having to outweigh a vertex that grows as x¹⁰.
 _SHARPNESS = 2.35
@@ -32,7 +32,7 @@ _TAIL_GAP = 1e-4
 class Contour:
     """The real axis from the lattice's first node to `edge`, then the ray from −`edge` to its last node.
 
-    It serves ratios of momenta down to `smallest`. `weights` hold the measure dη η⁻⁴.
+    It covers ratios of momenta down to `smallest`. `weights` hold the measure dη η⁻⁴.
     """
 
     def __init__(self, grid: Grid, smallest: float) -> None:
@@ -64,8 +64,8 @@ class Contour:
         self.weights[span] *= 1 + later
 
     @cached_property
-    def line(self) -> Line:
-        return Line(self.grid, self._smallest)
+    def line(self) -> InternalLine:
+        return InternalLine(self.grid, self._smallest)
 
     @cached_property
     def _to_arc(self) -> np.ndarray:
@@ -115,7 +115,7 @@ def _contour(grid: Grid, smallest: float) -> Contour:
     return Contour(grid, smallest)
 
 
-class Legs:
+class ContourLegs:
     """The legs of one call on one lattice, for ratios of momenta down to `smallest`. The channels share them."""
 
     def __init__(self, grid: Grid, smallest: float = 1.0) -> None:

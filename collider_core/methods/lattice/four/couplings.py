@@ -47,9 +47,12 @@ def vertices(couplings: Mapping[str, float], rho: float) -> Vertices:
     terms = []  # legs, sign, and the logarithm of the size, so that no ρ > 0 and no coupling is too small
     for key, coupling in couplings.items():
         for legs, weight in (OPERATORS.get(key) or QUARTIC_OPERATORS[key]).assignments:
-            sigmas = sum(leg.field == "sigma" for leg in (legs if len(legs) == 4 else legs[:2]))
+            external = legs if len(legs) == 4 else legs[:2]
+            sigmas = sum(leg.field == "sigma" for leg in external)
             if coupling and (rho or not sigmas):
-                size = math.log(abs(coupling)) + (sigmas and sigmas * math.log(rho))
+                size = math.log(abs(coupling))
+                if sigmas:
+                    size += sigmas * math.log(rho)
                 terms.append((legs, math.copysign(weight, coupling), size))
     # A cubic vertex enters twice.
     log_scale = max((size * (5 - len(legs)) for legs, _, size in terms), default=0.0)

@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from collider_core.methods.lattice.four import contact
-from collider_core.methods.lattice.four.contour import Legs
+from collider_core.methods.lattice.four.contour import ContourLegs
 from collider_core.methods.lattice.four.couplings import Cubic, Vertices
 from collider_core.methods.lattice.four.exchange import Channel
 from collider_core.methods.lattice.four.family import along_diagonal
-from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices, witnesses
+from collider_core.methods.lattice.four.lattices import SAFETY, TRUSTED, Lattices, lattices, third_lattices
 from collider_core.methods.lattice.grid import Grid
 from collider_core.model.quadrilaterals import CHANNELS, Quadrilaterals
 
 # T·Δζ² is this times the sum of the parts over g₀²(k₁k₂k₃k₄)^{3/4}.
 PREFACTOR = 1 / (16 * math.pi**2)
 # Of several pairs that are tried, one may agree by chance. So unless its relative error is below this, a third lattice
-# must bear it out. That one is not picked for agreeing, and needs less of a margin.
+# must confirm it. That one is not picked for agreeing, and needs less of a margin.
 _BEYOND_CHANCE = 1e-9
-_WITNESS_WEIGHT = 0.3
+_THIRD_LATTICE_WEIGHT = 0.3
 
 
 class Parts(NamedTuple):
@@ -36,7 +36,7 @@ def parts(base: Grid, vertices: Vertices, points: Quadrilaterals, against_sum: b
     """The parts at `points`, from finer lattices wherever the error is large against their size, or their sum."""
     pairs = lattices(base)
     found = parts_on(next(pairs), vertices, points)
-    for grids, witness in zip(pairs, islice(witnesses(base), 1, None), strict=True):
+    for grids, third_grid in zip(pairs, islice(third_lattices(base), 1, None), strict=True):
         size = np.abs(found.values.sum(0)) if against_sum else found.size
         doubtful = np.flatnonzero(~(found.error <= TRUSTED * size))
         if not len(doubtful):
@@ -44,8 +44,8 @@ def parts(base: Grid, vertices: Vertices, points: Quadrilaterals, against_sum: b
         again = parts_on(grids, vertices, points.at(doubtful))
         close = np.flatnonzero((again.error > _BEYOND_CHANCE * size[doubtful]) & (again.error < found.error[doubtful]))
         if len(close):
-            third = parts_on((grids[0], witness), vertices, points.at(doubtful[close]))
-            again.error[close] = np.maximum(again.error[close], _WITNESS_WEIGHT * third.error)
+            third = parts_on((grids[0], third_grid), vertices, points.at(doubtful[close]))
+            again.error[close] = np.maximum(again.error[close], _THIRD_LATTICE_WEIGHT * third.error)
         better = again.error <= np.nan_to_num(found.error[doubtful], nan=np.inf)
         for array, new in zip(found, again, strict=True):
             array[..., doubtful[better]] = new[..., better]
@@ -56,11 +56,11 @@ def parts_on(grids: Lattices, vertices: Vertices, points: Quadrilaterals) -> Par
     """The parts on one pair of lattices. Work is shared among the quadrilaterals that have the same sides."""
     values, errors, sizes = np.zeros((3, 4, points.sides.shape[1]))
     ratios = points.sides / points.sides.max(0)
-    for group in _alike(points.sides) if values.size else ():
+    for group in _alike(points.sides):
         alike, smallest = points.at(group), ratios[:, group[0]].min()
         if vertices.cubic is not None:
             smallest = min(smallest, alike.diagonals.min() / alike.sides.max())
-        both = [Legs(grid, smallest) for grid in grids]
+        both = [ContourLegs(grid, smallest) for grid in grids]
         if vertices.quartic is not None:
             factors, largest = contact.factors(*alike)
             found, other = (contact.integrals(legs, vertices.quartic, alike.sides[:, 0]) for legs in both)
@@ -73,7 +73,7 @@ def parts_on(grids: Lattices, vertices: Vertices, points: Quadrilaterals) -> Par
     return Parts(values * scale, SAFETY * errors.sum(0) * scale, sizes.sum(0) * scale)
 
 
-def _exchange(both: list[Legs], cubic: Cubic, points: Quadrilaterals) -> np.ndarray:
+def _exchange(both: list[ContourLegs], cubic: Cubic, points: Quadrilaterals) -> np.ndarray:
     """The three channels of `points` that have the same sides, and their errors; shape (2, channel, point)."""
     # A channel depends on two pairs of sides and one diagonal. Sorting the pairs lets channels share their work.
     lengths, sharing = points.sides[:, 0].tolist(), defaultdict(list)
@@ -90,5 +90,7 @@ def _exchange(both: list[Legs], cubic: Cubic, points: Quadrilaterals) -> np.ndar
 
 def _alike(sides: np.ndarray) -> list[np.ndarray]:
     """The indices of the equal columns of `sides`, group by group."""
+    if not sides.size:
+        return []
     order = np.lexsort(sides)
     return np.split(order, np.flatnonzero(np.diff(sides[:, order]).any(0)) + 1)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from collider_core.methods.lattice.four.chains import Chain, between
-from collider_core.methods.lattice.four.contour import Legs
+from collider_core.methods.lattice.four.contour import ContourLegs
 from collider_core.methods.lattice.four.couplings import Cubic, Source
 from collider_core.methods.lattice.four.steps import GAUSS, SYMPLECTIC, even_powers, product
 
@@ -25,7 +25,9 @@ class Channel:
     A diagonal is a complex number: its length, and by how much its true square exceeds the square of that.
     """
 
-    def __init__(self, legs: Legs, cubic: Cubic, sides: tuple[float, ...], lowest: complex, highest: complex) -> None:
+    def __init__(
+        self, legs: ContourLegs, cubic: Cubic, sides: tuple[float, ...], lowest: complex, highest: complex
+    ) -> None:
         k1, k2, k3, k4 = sides
         self._contour = contour = legs.contour
         self._anchor, self._unit, soft = lowest, k1, (k3 / k1, k4 / k1)
@@ -44,10 +46,10 @@ class Channel:
         grid, line, edge = contour.grid, contour.line, contour.edge
         self._real = line.stretch(False, grid.first - pivot, max(edge - pivot, 0))
         self._ray = line.stretch(True, -edge - pivot, line.pieces[0][1])
-        self._pushes = list(self._push_tables(legs, inner, soft))
+        self._pushes = list(self._increment_tables(legs, inner, soft))
         self._block = max(1, _BLOCK_STEPS // max(len(self._real.powers), line.ray_nodes[-1]))
 
-    def _push_tables(self, legs: Legs, inner: Source, soft: tuple[float, float]) -> Iterator[np.ndarray]:
+    def _increment_tables(self, legs: ContourLegs, inner: Source, soft: tuple[float, float]) -> Iterator[np.ndarray]:
         """What the softer pair adds in each step: on the real axis, the ray, the arc, and the ray's far pieces."""
         contour, pivot = self._contour, self._pivot
         grid, line, edge, turn = contour.grid, contour.line, contour.edge, -1j * contour.grid.arc_steps

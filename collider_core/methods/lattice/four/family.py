@@ -29,7 +29,9 @@ def along_diagonal(channel: Channel, check: Channel, diagonals: np.ndarray) -> n
     panels = np.split(np.arange(len(logs)), np.flatnonzero(np.diff((logs[-1] - logs) // _WIDEST)) + 1)
     while panels:
         direct = [len(panel) <= _NODES or np.ptp(logs[panel]) < _NARROWEST for panel in panels]
-        nodes = [diagonals[at] if exact else _spread(logs[at]) for at, exact in zip(panels, direct, strict=True)]
+        nodes = [
+            diagonals[at] if exact else _chebyshev_diagonals(logs[at]) for at, exact in zip(panels, direct, strict=True)
+        ]
         checked = [np.unique([*range(0, len(each), _CHECK_EVERY), len(each) - 1]) for each in nodes]
         others = _solved(check, [each[some] for each, some in zip(nodes, checked, strict=True)])
         unsettled = []
@@ -51,7 +53,7 @@ def along_diagonal(channel: Channel, check: Channel, diagonals: np.ndarray) -> n
     return result
 
 
-def _spread(logs: np.ndarray) -> np.ndarray:
+def _chebyshev_diagonals(logs: np.ndarray) -> np.ndarray:
     """The diagonals at the Chebyshev nodes from the first of `logs` to the last."""
     return np.exp(logs[0] + (logs[-1] - logs[0]) * (_POINTS + 1) / 2) + 0j
 

@@ -9,7 +9,7 @@ from collider_core.methods.lattice.grid import Grid, ray_end
 
 # The error over the difference of a pair, which may be small by chance.
 SAFETY = 10.0
-# The next pair is tried unless the relative error is below this, a tenth of the promise.
+# The next pair is tried unless the relative error is below this, a tenth of the stated accuracy.
 TRUSTED = 1e-7
 
 # A vertex that grows as xᵖ cancels by (sin angle)⁻ᵖ along the ray, and four legs reach p = 10. Rounding also fakes a
@@ -52,7 +52,7 @@ def lattices(base: Grid) -> Iterator[Lattices]:
         yield lattice(base, first), lattice(base, second)
 
 
-def witnesses(base: Grid) -> Iterator[Grid]:
+def third_lattices(base: Grid) -> Iterator[Grid]:
     """A third lattice of the same kind for each of `lattices`."""
     for first, _ in _designs(base):
         yield lattice(base, first._replace(step=0.94 * first.step, angle=0.97 * first.angle, pivot=1.1 * first.pivot))

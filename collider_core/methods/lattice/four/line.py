@@ -20,7 +20,7 @@ _OVERSHOOT = 1.45
 _FIELDS_VANISH = np.eye(2, 4)
 
 
-class Line:
+class InternalLine:
     """U for momenta s down to `smallest`. Positions are in nodes of the lattice, and need not be whole."""
 
     def __init__(self, grid: Grid, smallest: float) -> None:

@@ -46,7 +46,7 @@ def even_powers(log: np.ndarray | float) -> np.ndarray:
     if isinstance(log, np.ndarray) and log.dtype == complex:  # on the arc, where none is small
         return np.vander(np.exp(2 * log), _X2_ORDERS, increasing=True)
     exponents = np.multiply.outer(log, 2.0 * _ORDER)
-    return np.exp(np.maximum(exponents, _NEGLIGIBLE_LOG)) * (exponents > _NEGLIGIBLE_LOG)
+    return np.where(exponents > _NEGLIGIBLE_LOG, np.exp(np.maximum(exponents, _NEGLIGIBLE_LOG)), 0.0)
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
