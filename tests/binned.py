@@ -4,10 +4,16 @@ import struct
 
 import numpy as np
 
-from collider_core import shape
-from collider_core.observations.published import PUBLISHED_FITS
+from collider_core import Theory, shape
 
 P = (4 - 0.9660499) / 3
+# From data/best_fits.csv of L. Pinol's exact-collider: the couplings, ρ, μ_eff, f_NL and its error. They are written
+# here again, and not imported, so that a wrong number in the package fails the tests.
+PINOLS_FITS = (
+    ({"pidot3": 1}, 2.305, 2.545, -121.14, 43.89),
+    ({"gradpi2_sigma": 1, "pidot2_sigma": -1}, 2.615, 1.415, -43.43, 26.55),
+    ({"sigma3": 1}, 2.325, 3.095, -154.23, 57.26),
+)
 
 
 def bins():
@@ -30,11 +36,14 @@ def planck_layout(x, y, d, inverse, version=1):
     return struct.pack("<4sII4x", b"ECBS", version, len(x)) + np.vstack([x, y, d, inverse]).astype("<f8").tobytes()
 
 
-def like_planck():
-    """A file made up to give the published fits: its three templates are independent, with those values and errors."""
+def like_planck(fits=PINOLS_FITS):
+    """A file made up to give the `fits`: its three templates are independent, with those values and errors."""
     x, y = bins()
-    templates = np.transpose([shape(one.theory, one.couplings, x**P, y**P, 1) for one in PUBLISHED_FITS])
+    templates = np.transpose(
+        [shape(Theory(rho=rho, mu_eff=mu_eff), couplings, x**P, y**P, 1) for couplings, rho, mu_eff, _, _ in fits]
+    )
+    values, errors = np.transpose([(fnl, sigma) for *_, fnl, sigma in fits])
     duals = np.linalg.pinv(templates)
-    inverse = duals.T @ np.diag([one.sigma**-2 for one in PUBLISHED_FITS]) @ duals
+    inverse = duals.T @ np.diag(errors**-2) @ duals
     inverse += 1e-6 * (np.eye(len(x)) - templates @ duals)
-    return planck_layout(x, y, templates @ [one.fnl for one in PUBLISHED_FITS], inverse)
+    return planck_layout(x, y, templates @ values, inverse)

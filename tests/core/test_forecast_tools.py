@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from binned import like_planck, made_up, planck_layout
+from binned import PINOLS_FITS, like_planck, made_up, planck_layout
 from support import PAPER
 from threadpoolctl import threadpool_limits
 
@@ -117,10 +117,21 @@ def test_fit_over_ranges_is_a_search(run):
 
 
 def test_check_passes_only_data_that_give_the_published_fits(run, tmp_path):
+    """The data are made up, so this checks the package's copy of the published fits and the verdict, not Planck."""
     (tmp_path / "alike.bin").write_bytes(like_planck())
     for name, status, word in (("alike.bin", 0, "ok"), ("data.bin", 1, "MISMATCH")):
         rows, _ = run(f"check -i pidot3 --data {name}", status)
         assert [row["status"] for row in rows if row["check"].startswith("fitted")] == [word] * 6
+    published = [float(row["published"]) for row in rows if row["check"].startswith("fitted")]
+    assert published == [value for *_, fnl, sigma in PINOLS_FITS for value in (fnl, sigma)]
+
+
+def test_check_finds_one_fit_that_is_slightly_off(run, tmp_path):
+    couplings, rho, mu_eff, fnl, sigma = PINOLS_FITS[-1]
+    fits = [*PINOLS_FITS[:-1], (couplings, rho, mu_eff, fnl + 0.003 * sigma, sigma)]
+    (tmp_path / "off.bin").write_bytes(like_planck(fits))
+    rows, _ = run("check -i pidot3 --data off.bin", 1)
+    assert [row["check"] for row in rows if row["status"] != "ok"] == ["fitted fnl of sigma3"]
 
 
 def test_survey_lists_the_shipped_ones(run):
