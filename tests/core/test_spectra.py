@@ -222,6 +222,7 @@ def test_an_eigenvalue_of_nine_quarters_does_not_oscillate():
     ("spectrum", "key"),
     [
         (spectrum_of((1.1, 10, 0.6), (1.1, 12), cs=0.8), "pidot3"),  # π̇ holds none of the light mode
+        (spectrum_of((0.6, 6), (0.6, 0.3, 0.7), (0.6, 1, 0.5), (30, 1)), "pidot3"),  # or of two
         (spectrum_of((100, 8), (164, 3e-6)), "sigma_chidot2"),  # a weak field in resonance
         (spectrum_of((0.3, 12), (144.3, 0.02)), "pidot_chi2"),  # both waves lie below the rounding error
         (spectrum_of((7.3, -0.5, 0.2), (22, -0.9, 0.2)), "gradchi2_chidot"),  # it needs a steeper ray
@@ -229,7 +230,7 @@ def test_an_eigenvalue_of_nine_quarters_does_not_oscillate():
         (spectrum_of((0, 0.15), (0.021, 0.01)), "chi3"),  # the modes cancel in χ's commutator
         (spectrum_of((73.3, -12), (73.3, -9.9, 0.9)), "gradpi2_sigmadot"),  # a steeper ray magnifies the noise
     ],
-    ids=["equal light masses", "resonant", "faint", "slow", "tachyonic", "very light", "heavy"],
+    ids=["equal light masses", "three of them", "resonant", "faint", "slow", "tachyonic", "very light", "heavy"],
 )
 def test_hard_corners_are_served_and_agree_on_two_lattices(spectrum, key):
     comparison = compare_methods(spectrum, key)

@@ -172,7 +172,7 @@ def test_the_shape_command_takes_speeds_signs_and_all_operators(capsys, tmp_path
     run(capsys, f"shape --m2 4 --rho 1 --c 0.5 --field -1,-3,0.8 --cs 0.7 -i all --kappa 0.3,1 --raw -o {path}")
     spectrum, curves = Spectrum([Field(4, 1, 0.5), Field(-1, -3, 0.8)], cs=0.7), read_curves(path)
     assert list(curves.columns) == list(spectrum.operators)
-    assert curves.columns["chi3"][0] == shape(spectrum, "chi3", 1, 1, 0.3, normalize=False)
+    assert curves.columns["chi3"].tolist() == shape(spectrum, "chi3", 1, 1, [0.3, 1], normalize=False).tolist()
 
 
 @pytest.mark.parametrize(

@@ -184,9 +184,10 @@ def _cancel(modes: Basis) -> bool:
     """Whether the normal `modes` cancel so far in some field that it would lose its digits."""
     if np.abs(modes.shapes).max() > _RESONANT:
         return True
-    commutators = modes.shapes * modes.sources / modes.masses.diagonal()
-    lost = np.abs(commutators).sum(1) > _VERY_LIGHT_CANCELLATION * np.abs(commutators.sum(1))
-    return bool(modes.masses[1, 1] < _VERY_LIGHT and lost.any())
+    eigenvalues = modes.masses.diagonal()
+    commutators, light = modes.shapes * modes.sources / eigenvalues, eigenvalues < _VERY_LIGHT
+    lost = np.abs(commutators[:, light]).sum(1) > _VERY_LIGHT_CANCELLATION * np.abs(commutators.sum(1))
+    return bool(light.sum() > 1 and lost.any())
 
 
 @lru_cache(maxsize=256)
