@@ -21,8 +21,8 @@ REPEATS = 60
 _counter = itertools.count(1)
 
 
-def curves(theory):
-    return [shape(theory, key, 1, 1, KAPPA) for key in KEYS[:4]]
+def curves(theory, method="auto"):
+    return [shape(theory, key, 1, 1, KAPPA, method=method) for key in KEYS[:4]]
 
 
 def beside(rho, others, of_theory, of_spectrum):
@@ -31,11 +31,13 @@ def beside(rho, others, of_theory, of_spectrum):
     with threadpool_limits(1):
         for _ in range(REPEATS):
             m2, start = 1.25 + 1e-7 * next(_counter), time.process_time()
-            of_theory(Theory(m2=m2, rho=rho))
+            theory = Theory(m2=m2, rho=rho)
+            baseline = of_theory(theory)
             middle = time.process_time()
             spectrum = Spectrum([Field(m2, rho), *others])
             result = of_spectrum(spectrum)
             times.append((middle - start, time.process_time() - middle))
+    close(baseline, of_theory(theory, method="series"), 1e-8)
     return *map(statistics.median, zip(*times, strict=True)), spectrum, result
 
 
@@ -64,7 +66,7 @@ def test_signals(report):
     one, two, _, signals = beside(
         5,
         [Field(16, 1)],
-        lambda theory: collider_signal(theory, "pidot3"),
+        lambda theory, method="auto": collider_signal(theory, "pidot3", method=method).amplitude,
         lambda spectrum: collider_signals(spectrum, "pidot3", normalize=False),
     )
     assert [signal.amplitude for signal in signals] == pytest.approx([1.101042e-3, 9.672508e-4], rel=1e-3)
