@@ -2,7 +2,7 @@
 
     python tests/spectrum_sweep.py [--count 300] [--seed 0] [--wide] [--workers N]
 
-It exits with 1 if a result that is served differs by more than its promised accuracy.
+It exits with 1 if a result that is accepted differs by more than its promised accuracy.
 """
 
 import argparse
@@ -80,7 +80,7 @@ class Finding(NamedTuple):
     estimate: float
 
     @property
-    def served(self):
+    def accepted(self):
         return self.estimate <= PROMISES[self.kind]
 
 
@@ -116,23 +116,23 @@ def examine(job):
 
 
 def report(spectra, results):
-    """Prints the summary, and returns whether every result that is served keeps its promise."""
+    """Prints the summary, and returns whether every result that is accepted keeps its promise."""
     print(f"{len(spectra)} spectra, of which {sum(not found for found in results)} are refused whole")
     for kind, promise in PROMISES.items():
         of_kind = [[one for one in found if one.kind == kind] for found in results]
-        worst = [max(served) for found in of_kind if (served := [one.difference for one in found if one.served])]
-        refusals = sum(not all(one.served for one in found) for found in of_kind)
+        worst = [max(accepted) for found in of_kind if (accepted := [one.difference for one in found if one.accepted])]
+        refusals = sum(not all(one.accepted for one in found) for found in of_kind)
         print(f"{kind}: median {statistics.median(worst):.1e}, largest {max(worst):.1e}, promised {promise:g}")
         print(f"  spectra with a refusal: {refusals}")
     kept = True
     for spectrum, found in zip(spectra, results, strict=True):
-        notable = [one for one in found if not (one.served and one.difference <= PROMISES[one.kind] / 3)]
+        notable = [one for one in found if not (one.accepted and one.difference <= PROMISES[one.kind] / 3)]
         if notable or not found:
             print(spectrum)
         for one in notable:
-            outcome = "served" if one.served else "refused"
+            outcome = "accepted" if one.accepted else "refused"
             print(f"  {one.where}: {one.difference:.0e}, estimated {one.estimate:.0e}, {outcome}")
-            kept = kept and not (one.served and not one.difference <= PROMISES[one.kind])
+            kept = kept and not (one.accepted and not one.difference <= PROMISES[one.kind])
     return kept
 
 
