@@ -70,7 +70,7 @@ def report(title, results):
     print(f"  median difference {statistics.median(differences):.1e}")
     print(f"  largest difference {worst.difference:.1e}, for {worst.where}, at {theory}")
     print(f"  above {TARGET:g}: {sum(not difference <= TARGET for difference in differences)}")
-    print(f"  largest within its tolerance {max(c.difference for _, c, lattice, _ in results if lattice):.1e}")
+    print(f"  largest where the lattice succeeds {max(c.difference for _, c, lattice, _ in results if lattice):.1e}")
     print(f"  above the lattice's own estimate: {sum(c.difference > c.estimate for _, c, _, _ in results)}")
     print(f"  refused by the lattice: {sum(not lattice for _, _, lattice, _ in results)}")
     print(f"  refused by method='auto': {sum(not auto for *_, auto in results)}")
