@@ -62,8 +62,11 @@ def _compact(value: Any) -> Any:
 
 
 def _same(one: Any, other: Any) -> bool:
-    if isinstance(one, np.ndarray | list):
-        return one is other or np.array_equal(one, other, equal_nan=True)
+    """A NaN is the same as a NaN."""
+    if isinstance(one, np.ndarray):
+        return isinstance(other, np.ndarray) and one.tobytes() == other.tobytes()
+    if isinstance(one, list):
+        return isinstance(other, list) and repr(one) == repr(other)
     return one == other
 
 

@@ -10,7 +10,7 @@ from collider_core import NormalizationError, Signal, Theory
 from dashboard.plots.overlay import TableMatch
 from dashboard.plots.parts.attempt import Attempts
 from dashboard.plots.parts.choices import Choice, settings_of
-from dashboard.plots.parts.norms import NORMS, computed, divisor, near_pole, scaled_shape, scaled_signal
+from dashboard.plots.parts.norms import NEAR_POLE, NORMS, computed, divisor, near_pole, scaled_shape, scaled_signal
 from dashboard.plots.parts.pins import pinned
 from dashboard.plots.parts.spec import KAPPA, Axis, Plot, Trace, guide, limits, swings
 from dashboard.plots.parts.words import TRY_ALONE, TRY_PEAK, described, listed, number, without_oscillation
@@ -136,6 +136,12 @@ def _caption(
     return f"With {amplitude}, the oscillation of {loudest} is too faint to see{TRY_ALONE}."
 
 
+def _is_tall(curve: Trace) -> bool:
+    """Whether a pole is worth looking for, which costs as much as the curve."""
+    (values,) = curve.more.values()
+    return bool(np.abs(values[curve.x > 0.09]).max() > NEAR_POLE / 2)
+
+
 def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ...], method: str = "auto") -> Plot:
     choices = tuple(dict.fromkeys((*options.choices, *matched)))
     options = replace(options, choices=choices, divide=options.divide and (options.joined or len(choices) > 1))
@@ -163,7 +169,8 @@ def _shape_plot(theory: Theory, options: ShapeOptions, matched: tuple[Choice, ..
         caption = _caption(theory, options, logarithms, signals, math.log(y_limits[1] / y_limits[0]))
     else:
         caption = _caption(theory, options, curves, signals, y_limits[1] - y_limits[0])
-    if inflated := [one for one in curves if attempts.of(near_pole, one, options.norm)]:
+    suspects = [one for one, curve in curves.items() if options.alone or _is_tall(curve)]
+    if inflated := [one for one in suspects if attempts.of(near_pole, one, options.norm)]:
         caption = (
             f"The curve of {listed(inflated)} is large only because S(1,1,1), which divides it, is almost zero here."
         )

@@ -48,7 +48,7 @@ NORMS = {
 }
 
 # S(1,1,1) this many times below the shape beside it counts as near a pole. At the paper's point π̇³ has 4.4.
-_NEAR_POLE = 10
+NEAR_POLE = 10
 _NEARBY = 0.04  # and if it changes sign within this share of m² or ρ
 _BESIDE = np.geomspace(0.1, 1, 24)
 
@@ -94,7 +94,7 @@ def near_pole(theory: Theory, choice: Choice, norm: str, method: str = "auto") -
     if norm != "equilateral":
         return False
     values = np.abs(shape(theory, choice.spec, 1, 1, _BESIDE, normalize=False, method=method))
-    if values.max() <= _NEAR_POLE * values[-1]:
+    if values.max() <= NEAR_POLE * values[-1]:
         return False
     # A light field's shape is that steep without any pole, so look for the change of sign itself.
     signs = {np.sign(divisor(theory, choice, norm))} if values[-1] else {-1, 1}
