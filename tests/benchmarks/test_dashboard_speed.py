@@ -22,16 +22,18 @@ from dashboard.plots.parts.words import with_error
 
 pytestmark = [pytest.mark.benchmark, pytest.mark.browser]
 
-# Milliseconds from a key on a slider to the frame after the plot `name`, or else the lead, shows the answer.
+# Milliseconds from a key on a slider to the frame after the plot `name`, or else the numbers, shows the answer.
 REPAINT = """async ([slider, name]) => {
-  const view = probe.figure(name), lead = probe.all(".lead")[0].shadowRoot.lastElementChild
+  const view = probe.figure(name), lead = probe.all(".lead, .ratios").at(-1).shadowRoot
   const {data_source: lines} = view?.model.renderers.find(({data_source}) => data_source?.name == "lines") ?? {}
-  const start = performance.now(), before = lines?.data.y
-  const redrawn = new Promise((resolve) => {
-    const check = () => lines.data.y !== before && resolve(view.repainted.disconnect(check))
+  const start = performance.now(), before = [...lines?.data.y ?? []]
+  const redrawn = new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error("no repaint came")), 10000)
+    const moved = () => lines.data.y.some((row, n) => row !== before[n])
+    const check = () => moved() && resolve(view.repainted.disconnect(check))
     if (view) return view.repainted.connect(check)
     const observer = new MutationObserver(() => lead.querySelector(".stale") || requestAnimationFrame(resolve))
-    observer.observe(lead, {childList: true})
+    observer.observe(lead, {childList: true, subtree: true})
   })
   slider.dispatchEvent(new KeyboardEvent("keydown", {key: "PageUp", cancelable: true}))
   await redrawn
