@@ -82,12 +82,10 @@ def test_pidot3_is_divided_by_five_only_beside_others(keys, end):
 
 @pytest.mark.parametrize("quantity", ["amplitude", "fnl", "cos_local"])
 def test_a_scans_contours_carry_their_values_and_its_colour_bar_has_ticks_to_both_ends(quantity):
-    drawn = plot("scan", points=8, quantity=quantity)
+    drawn = plot("scan", points=8, quantity=quantity, x_from=3)  # no blank cell, so that it can be interpolated
     shaded, values = drawn.map, [mark for mark in drawn.marks if mark.backed]
     assert len(values) >= 3
-    shade_at = RegularGridInterpolator(
-        (shaded.y, shaded.x), np.nan_to_num(shaded.shades), bounds_error=False, fill_value=None
-    )
+    shade_at = RegularGridInterpolator((shaded.y, shaded.x), shaded.shades, bounds_error=False, fill_value=None)
     for mark in values:
         assert shaded.ticks[min(shaded.ticks, key=lambda tick: abs(tick - shade_at((mark.y, mark.x))))] == mark.text
     assert [min(shaded.ticks), max(shaded.ticks)] == pytest.approx(shaded.limits, abs=0.1 * np.ptp(shaded.limits))
