@@ -7,7 +7,7 @@ import pytest
 from scipy.signal import argrelmax
 from support import DATA, PAPER
 
-from collider_core import Theory, collider_signal, forecast_theory, peak
+from collider_core import Theory, collapsed_signal, collider_signal, forecast_theory, peak
 from dashboard.figures import Overlay, State, plot
 from dashboard.files import asset
 from dashboard.inputs import link, tour
@@ -133,6 +133,15 @@ def test_the_other_answers_hold_all_along_their_sliders():
         assert peak(state.theory, "sigma3") < 1.001 < 1.5 < peak(state.theory, "pidot3")
     for state in along("Could we see it?", count=3):
         assert forecast_theory(state.theory, "pidot3").missed < 0.5
+
+
+def test_the_steps_on_four_points_and_two_particles_hold_all_along_their_sliders():
+    for state in along("Four points", count=3):
+        assert collapsed_signal(state.theory, "pidot3").frequency == pytest.approx(2 * state.theory.mu_eff)
+    step = STEPS["Two particles"]
+    for mixing in np.linspace(*step.slider, 5)[1:].tolist():
+        state = State(**step.after | {"chi_rho": mixing})
+        assert "beat: the oscillation swells and fades" in plot("beats", state).caption
 
 
 def amplitude(state, key):
