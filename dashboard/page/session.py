@@ -93,6 +93,7 @@ class Session:
     def act(self, *action: Any, draw: bool = True) -> None:
         """Inputs are taken in the order in which they came."""
         self._inputs.append(action)
+        self._follow_the_page()
         if draw:
             self._changed()
 
@@ -102,9 +103,15 @@ class Session:
         if self.document is None:
             self.refresh()
             return
-        if not self._present() and (document := _served_document()):  # a view that has outlived its first page
-            self.document, self._woken, self._loaded = document, False, True
+        if not self._present():
+            self._follow_the_page()
         self.wake()
+
+    def _follow_the_page(self) -> None:
+        """A view that is in several pages refreshes from the one in use, since the others may be closing."""
+        document = _served_document()
+        if self.document and document and document is not self.document:
+            self.document, self._woken, self._loaded = document, False, True
 
     def _on_loaded(self, _: Any) -> None:
         self._loaded = True
