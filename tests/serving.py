@@ -91,8 +91,9 @@ def serve(folder, *options, command=(sys.executable, "-m", "panel", "serve", "da
                 time.sleep(0.1)
             yield Server(f"http://127.0.0.1:{port}/dashboard", port, spare, process.pid, log)
         finally:
-            for child in psutil.Process(process.pid).children() if "--num-procs" in options else ():
-                child.terminate()
+            if "--num-procs" in options:
+                for child in psutil.Process(process.pid).children():
+                    child.terminate()
             process.terminate()
 
 

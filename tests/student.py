@@ -6,7 +6,7 @@ import re
 import threading
 import time
 
-import numpy as np
+from bokeh.core.serialization import Deserializer
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
@@ -22,23 +22,27 @@ async def fetched(url):
 def _models(value):
     if isinstance(value, dict) and value.get("type") == "object" and "id" in value:
         yield value
-    for part in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-        yield from _models(part)
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        for part in value:
+            yield from _models(part)
 
 
 class Student:
     async def join(self, url, query="", scripts=False):
         """Until it has the whole page. With `scripts` it also downloads all that a browser would."""
         page = await fetched(url + query)
-        for source in re.findall(r'<script[^>]* src="([^"]+)"', page) if scripts else ():
-            await fetched(f"{url.rsplit('/', 1)[0]}/{source}")
+        if scripts:
+            for source in re.findall(r'<script[^>]* src="([^"]+)"', page):
+                await fetched(f"{url.rsplit('/', 1)[0]}/{source}")
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         self.socket = await websocket_connect(url.replace("http", "ws") + "/ws", subprotocols=["bokeh", token])
         self.socket.protocol.set_nodelay(True)  # as browsers do
         self.messages = self.serial = 0
         await self._receive()
         await self._send("PULL-DOC-REQ", {})
-        self.models = list(_models((await self._receive())[0]["doc"]["roots"]))
+        self.models = list(_models((await self._receive())["doc"]["roots"]))
         self.script = next(model["id"] for model in self.models if model["name"].endswith("ReactiveESM"))
         await self._event("document_ready")
         await self._answer()
@@ -61,31 +65,30 @@ class Student:
 
     async def _receive(self):
         header, _, content = [json.loads(await self._part()) for _ in range(3)]
-        buffers = {
-            json.loads(await self._part())["id"]: await self._part() for _ in range(header.get("num_buffers", 0))
-        }
-        return content, buffers
+        for _ in range(2 * header.get("num_buffers", 0)):  # a map's cells, which no student reads
+            await self._part()
+        return content
 
     async def _answer(self, **input):
-        """The refresh that brings the receipt: its answer, its events and their arrays."""
+        """The refresh that brings the receipt: its answer and its events."""
         message = {"type": "map", "entries": list((input | {"serial": self.serial, "entry": 0, "draw": True}).items())}
         await self._event("data_event", model={"id": self.script}, data=message)
         while True:
-            content, buffers = await self._receive()
+            content = await self._receive()
             for event in content.get("events", ()):
                 if event.get("attr") == "answer" and dict(event["new"]["entries"])["serial"] == self.serial:
-                    return dict(event["new"]["entries"]), content["events"], buffers
+                    return dict(event["new"]["entries"]), content["events"]
 
     async def drag(self, name, value):
         """Seconds until a slider is answered, the address, and the first curve after the zero line, if it has moved."""
         start, self.serial = time.perf_counter(), self.serial + 1
         slider = next(one["id"] for one in self.models if one.get("attributes", {}).get("tags") == [["drag", name]])
         await self._patch({"kind": "ModelChanged", "model": {"id": slider}, "attr": "value", "new": value})
-        answer, events, buffers = await self._answer(widget=slider, attr="value")
+        answer, events = await self._answer(widget=slider, attr="value")
         seconds = time.perf_counter() - start
         columns = (dict(event["data"]["entries"]) for event in events if event["kind"] == "ColumnDataChanged")
         rows = next((one["y"] for one in columns if len(one.get("y", ())) == 5), None)
-        return seconds, answer["query"], rows and np.frombuffer(buffers[rows[1]["array"]["data"]["id"]])
+        return seconds, answer["query"], rows and Deserializer().deserialize(rows[1])
 
 
 def in_thread(coroutine):

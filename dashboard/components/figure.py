@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import models
+from bokeh.core.serialization import Serializable, Serializer
 from bokeh.models.annotations.labels import LabelSet
 from bokeh.models.glyphs import Patches
 
@@ -18,6 +19,7 @@ from dashboard.plots.parts.words import spoken
 FONT = "Collider Sans, system-ui, sans-serif"
 # Within this many pixels a curve answers the pointer.
 _REACH = 24
+# An array of so few numbers is smaller as a list.
 _SHORT = 12
 
 
@@ -56,9 +58,17 @@ def _labels(marks: models.ColumnDataSource) -> Any:
     return LabelSet(source=marks, x="x", y="y", text="text", **look, **place)
 
 
+class _Inline(np.ndarray, Serializable):
+    """An array that travels inside its message. Bokeh would send two more messages for each, which costs more."""
+
+    def to_serializable(self, serializer: Serializer) -> Any:
+        return Serializer(deferred=False).encode(np.asarray(self))
+
+
 def _compact(value: Any) -> Any:
-    """Each array takes two messages of its own, so a short one goes as a list."""
-    return value.tolist() if isinstance(value, np.ndarray) and len(value) <= _SHORT else value
+    if not isinstance(value, np.ndarray):
+        return value
+    return value.tolist() if len(value) <= _SHORT else value.view(_Inline)
 
 
 def _same(one: Any, other: Any) -> bool:

@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import panel as pn
 import param
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.core.property.wrappers import PropertyValueDict, PropertyValueList
 from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.io.server import RootHandler
@@ -72,16 +73,36 @@ class _Component(param.Parameterized):
 
     _busy__ignore: ClassVar[list[str]] = ["value", "active"]
 
-    def _update_properties(self: Any, *events: Any, doc: Document) -> dict[str, Any]:
-        return self._process_param_change({event.name: event.new for event in events})  # type: ignore[no-any-return]
+    @property
+    def _design(self) -> None:
+        return None
+
+    @_design.setter
+    def _design(self, design: Any) -> None:
+        """Our stylesheets take its place."""
+
+
+class _Unwrapped(param.Parameterized):
+    """Panel makes a spare row around each pane, which costs as much as the pane. Ours are always in a `Box`."""
+
+    default_layout = param.Parameter(lambda pane, **sizes: None)
+
+    def _sync_layoutable(self, *events: Any) -> None:
+        """There is no row to keep in step."""
 
 
 class Box(_Component, pn.Row):
-    pass
+    def serve_in(self, document: Document) -> None:
+        """As `server_doc`, which would search all the models three times for links, and for another document's."""
+        self._documents[document] = root = self.get_root(document, preprocess=False)
+        document.on_session_destroyed(self._server_destroy)
+        document.add_root(root)
 
 
-class HTML(_Component, pn.pane.HTML):
-    pass
+class HTML(_Component, _Unwrapped, pn.pane.HTML):
+    def _update(self, ref: str, model: Any) -> None:
+        """Panel would set every property again, stylesheets and all."""
+        model.update(**self._process_param_change({"object": self.object}))
 
 
 class Button(_Component, pn.widgets.Button):
@@ -129,7 +150,7 @@ class FileDownload(_Component, pn.widgets.FileDownload):
         self._transfer()
 
 
-class FigurePane(pn.pane.Pane):
+class FigurePane(_Unwrapped, pn.pane.Pane):
     """A figure that is updated in place. `pn.pane.Bokeh` holds one figure, which can be in only one page at a time.
 
     `build(document)` gives an object with the `figure`, and a method `show` that takes the pane's object.
@@ -178,9 +199,14 @@ class Script(_Component, JSComponent):
 
 
 def send_without_delay(document: Document) -> None:
-    """A message is several small packets, which TCP would hold back for 40 ms at a time."""
+    """A message is several small packets, which TCP would hold back for 40 ms at a time.
+
+    Bokeh also acknowledges each input, which its script ignores. That is two thirds of the packets, and while one is
+    being sent Panel puts off the answer by 10 ms.
+    """
     session = getattr(document.session_context, "session", None)
     for connection in getattr(session, "_subscribed_connections", ()):
+        connection.ok = lambda message: None
         with suppress(AttributeError, AssertionError):  # another kind of socket, or one already closed
             connection._socket.set_nodelay(True)
 
@@ -200,6 +226,7 @@ def remember_defaults() -> None:
     work_out, is_unstable = PropertyDescriptor._get_default, PropertyDescriptor.has_unstable_default
     defaults: dict[tuple[type, str], Any] = {}
     unstable: dict[tuple[type, str], bool] = {}  # those that each model gets anew, such as lists
+    empty: dict[tuple[type, str], Any] = {}  # the kind of each that starts empty
 
     def has_unstable_default(descriptor: Any, model: Any) -> bool:
         key = type(model), descriptor.name
@@ -209,11 +236,20 @@ def remember_defaults() -> None:
 
     def default(descriptor: Any, model: Any) -> Any:
         key = type(model), descriptor.name
-        if vars(model).get("__themed_values__") or has_unstable_default(descriptor, model):
+        if vars(model).get("__themed_values__"):
             return work_out(descriptor, model)
-        if key not in defaults:
-            defaults[key] = work_out(descriptor, model)
-        return defaults[key]
+        if key in defaults:
+            return defaults[key]
+        if key in empty and descriptor.name not in model._unstable_default_values:
+            model._unstable_default_values[descriptor.name] = container = empty[key]()
+            container._register_owner(model, descriptor)
+            return container
+        value = work_out(descriptor, model)
+        if not has_unstable_default(descriptor, model):
+            defaults[key] = value
+        elif not model._initialized and type(value) in (PropertyValueList, PropertyValueDict) and not value:
+            empty[key] = type(value)
+        return value
 
     PropertyDescriptor._get_default = default  # type: ignore[assignment,method-assign]
     PropertyDescriptor.has_unstable_default = has_unstable_default  # type: ignore[assignment,method-assign]

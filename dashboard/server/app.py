@@ -21,23 +21,24 @@ _PAUSES, _PAUSE_SECONDS = 4, 0.004
 
 def serve_page() -> None:
     """Answer a visitor's request with the header and the frame. The page is built while their scripts load."""
-    state, document = State(), pn.state.curdoc
+    document = pn.state.curdoc
     assert document is not None
     arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
-    open_link(state, arguments)
     pn.extension()  # without it, Panel sends the scripts of every extension
     path = getattr(getattr(document.session_context, "request", None), "path", "")
     document.title, document.template = TITLE, page_template()
-    document.template_variables.update(dark=state.dark, touring=bool(state.step), slash=path.endswith("/"))
-    build: Any = partial(_build, document, state, "bokeh-autoload-element" in arguments)
+    dark, touring = arguments.get("theme") == "dark", arguments.get("step", "0") != "0"
+    document.template_variables.update(dark=dark, touring=touring, slash=path.endswith("/"))
+    build: Any = partial(_build, document, arguments)
     document.add_next_tick_callback(build)
 
 
-async def _build(document: Document, state: State, embedded: bool) -> None:
+async def _build(document: Document, arguments: dict[str, str]) -> None:
     """Bokeh keeps the document locked meanwhile, so the browser gets it whole."""
     async with _turn:
         for _ in range(_PAUSES):
             await asyncio.sleep(_PAUSE_SECONDS)
         with set_curdoc(document), pn.io.hold(document):
-            pn.config.browser_info = False
-            Page(state, fonts() if embedded else "").box.server_doc(document, title=TITLE, location=False)
+            state = State()
+            open_link(state, arguments)
+            Page(state, fonts() if "bokeh-autoload-element" in arguments else "").box.serve_in(document)
