@@ -177,3 +177,11 @@ def test_a_zero_is_served_but_not_divided_by():
 def test_what_cannot_be_had_is_refused():
     with pytest.raises(AccuracyError, match="estimated error"):
         trispectrum(Theory(m2=400, rho=0), "pidot2_sigma", *lengths(*np.diag([2e-12, 3e-12, 1])), normalize=False)
+
+
+def test_a_first_pair_of_lattices_that_agrees_by_chance_is_caught():
+    """Here rounding is 1e-5 of T. On some machines the first two lattices share it, to within 3e-8."""
+    sides = 2.0692596527590397e-12, 6.341241188675775e-12, 0.5544233195777056, 0.5544233195735876
+    diagonals = 5.234470579627762e-12, 0.5544233195729114
+    with pytest.raises(AccuracyError, match="estimated error"):
+        trispectrum(Theory(m2=1700, rho=0), {"pidot_gradpi2": -1.1893092219124421}, *sides, *diagonals, normalize=False)

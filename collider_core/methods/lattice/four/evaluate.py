@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +21,9 @@ PREFACTOR = 1 / (16 * math.pi**2)
 # must confirm it. That one is not picked for agreeing, and needs less of a margin.
 _BEYOND_CHANCE = 1e-9
 _THIRD_LATTICE_WEIGHT = 0.3
+# The first pair needs that only if it is not trusted, or if two legs are below this share of the longest. Their terms
+# cancel, so that the error is rounding, and random.
+_SOFT = 1e-3
 
 
 class Parts(NamedTuple):
@@ -34,18 +36,29 @@ class Parts(NamedTuple):
 
 def parts(base: Grid, vertices: Vertices, points: Quadrilaterals, against_sum: bool = False) -> Parts:
     """The parts at `points`, from finer lattices wherever the error is large against their size, or their sum."""
-    pairs = lattices(base)
-    found = parts_on(next(pairs), vertices, points)
-    for grids, third_grid in zip(pairs, islice(third_lattices(base), 1, None), strict=True):
-        size = np.abs(found.values.sum(0)) if against_sum else found.size
+
+    def size_of(found: Parts) -> np.ndarray:
+        return np.abs(found.values.sum(0)) if against_sum else found.size
+
+    def confirm(found: Parts, at: Quadrilaterals, suspect: np.ndarray, grids: Lattices) -> None:
+        if len(indices := np.flatnonzero(suspect)):
+            third = parts_on(grids, vertices, at.at(indices))
+            found.error[indices] = np.maximum(found.error[indices], _THIRD_LATTICE_WEIGHT * third.error)
+
+    attempts = zip(lattices(base), third_lattices(base), strict=True)
+    grids, third_grid = next(attempts)
+    found = parts_on(grids, vertices, points)
+    two_soft_legs = np.sort(points.sides, axis=0)[1] < _SOFT * points.sides.max(0)
+    unconfirmed = np.where(two_soft_legs, _BEYOND_CHANCE, TRUSTED)
+    confirm(found, points, found.error > unconfirmed * size_of(found), (grids[0], third_grid))
+    for grids, third_grid in attempts:
+        size = size_of(found)
         doubtful = np.flatnonzero(~(found.error <= TRUSTED * size))
         if not len(doubtful):
             break
         again = parts_on(grids, vertices, points.at(doubtful))
-        close = np.flatnonzero((again.error > _BEYOND_CHANCE * size[doubtful]) & (again.error < found.error[doubtful]))
-        if len(close):
-            third = parts_on((grids[0], third_grid), vertices, points.at(doubtful[close]))
-            again.error[close] = np.maximum(again.error[close], _THIRD_LATTICE_WEIGHT * third.error)
+        close = (again.error > _BEYOND_CHANCE * size[doubtful]) & (again.error < found.error[doubtful])
+        confirm(again, points.at(doubtful), close, (grids[0], third_grid))
         better = again.error <= np.nan_to_num(found.error[doubtful], nan=np.inf)
         for array, new in zip(found, again, strict=True):
             array[..., doubtful[better]] = new[..., better]
