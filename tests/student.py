@@ -70,14 +70,15 @@ class Student:
         return content
 
     async def _answer(self, **input):
-        """The refresh that brings the receipt: its answer and its events."""
+        """The answer that brings the receipt, and the events until then. A worker's news may refresh the page sooner."""
         message = {"type": "map", "entries": list((input | {"serial": self.serial, "entry": 0, "draw": True}).items())}
         await self._event("data_event", model={"id": self.script}, data=message)
+        events = []
         while True:
-            content = await self._receive()
-            for event in content.get("events", ()):
+            events += (latest := (await self._receive()).get("events", []))
+            for event in latest:
                 if event.get("attr") == "answer" and dict(event["new"]["entries"])["serial"] == self.serial:
-                    return dict(event["new"]["entries"]), content["events"]
+                    return dict(event["new"]["entries"]), events
 
     async def drag(self, name, value):
         """Seconds until a slider is answered, the address, and the first curve after the zero line, if it has moved."""

@@ -7,7 +7,9 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import numpy as np
 import panel as pn
+from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.document import Document
 from bokeh.events import ButtonClick
 from bokeh.server.connection import ServerConnection
@@ -82,10 +84,28 @@ def test_a_change_skips_panels_busy_count_and_design(monkeypatch):
     slider = widgets.track("a", (0, 5, 1))
     model = slider.get_root()
     monkeypatch.setattr(type(pn.state), "_add_busy_event", None)
-    slider._design = SimpleNamespace(params=None)
+    monkeypatch.setattr(pn.theme.Design, "params", None)
     slider._process_events({"value": 2})
     slider.end = 9
     assert (slider.value, model.end) == (2, 9)
+
+
+def test_words_have_no_spare_row_and_send_only_their_text():
+    words = widgets.text("a", "lead")
+    model = words.get_root()
+    model.css_classes = ["left alone"]
+    words.object = "<b>"
+    assert (words.layout, model.text, model.css_classes) == (None, "&lt;b&gt;", ["left alone"])
+
+
+def test_a_served_box_lets_go_of_its_models_when_the_session_ends():
+    document, words = Document(), widgets.text("a")
+    widgets.box("", words).serve_in(document)
+    (root,) = document.roots
+    assert root.children[0].text == "a"
+    for callback in document.session_destroyed_callbacks:
+        callback(SimpleNamespace(_document=document))
+    assert (words._models, root.ref["id"] in pn.state._views) == ({}, False)
 
 
 def test_a_file_can_be_sent_without_a_click():
@@ -107,14 +127,23 @@ def test_a_figure_pane_keeps_a_figure_for_each_page():
     assert [figure.x_range.start for figure in figures] == [second.x_limits[0], first.x_limits[0]]
 
 
-def test_tcps_delay_is_switched_off():
+def test_a_figures_curves_travel_inside_their_message():
+    drawn = plot("shapes")
+    figure = Figure(drawn)
+    figure.show(Drawing(drawn, (drawn.x_limits, drawn.y_limits)))
+    sent = Serializer().serialize(figure.layer("lines").data["y"])
+    assert not sent.buffers
+    np.testing.assert_array_equal(Deserializer().deserialize(sent)[1], drawn.traces[1].y)
+
+
+def test_tcps_delay_and_bokehs_acknowledgements_are_switched_off():
     async def connected():
         switched, session = [], ServerSession("id", Document(), io_loop=asyncio.get_running_loop())
-        ServerConnection(None, SimpleNamespace(set_nodelay=switched.append), None, session)
+        connection = ServerConnection(None, SimpleNamespace(set_nodelay=switched.append), None, session)
         internals.send_without_delay(SimpleNamespace(session_context=SimpleNamespace(session=session)))
-        return switched
+        return switched, connection.ok("a patch")
 
-    assert in_thread(connected())() == [True]
+    assert in_thread(connected())() == ([True], None)
 
 
 def test_remembered_defaults_change_no_document():
@@ -129,11 +158,14 @@ from dashboard.components.internals import remember_defaults
 def values():
     document = Document(theme=Theme(json={"attrs": {"Plot": {"width": 77}}}))
     document.add_root(themed := figure())
-    return [figure().width, themed.width, figure().width, Range1d().end, Row().children is Row().children]
+    row, other = Row(), Row()
+    document.add_root(row)
+    row.children.append(child := Row())  # a default list must tell its owner
+    return [figure().width, themed.width, figure().width, Range1d().end, other.children, child.document is document]
 
 before = values()
 remember_defaults()
-assert before == values() == values() == [600, 77, 600, 1, False]
+assert before == values() == values() == [600, 77, 600, 1, [], True]
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
