@@ -70,7 +70,7 @@ class Student:
         return content
 
     async def _answer(self, **input):
-        """The answer that brings the receipt, and the events until then. A worker's news may refresh the page sooner."""
+        """The answer that brings the receipt, and all events until then, since a worker may cause a refresh sooner."""
         message = {"type": "map", "entries": list((input | {"serial": self.serial, "entry": 0, "draw": True}).items())}
         await self._event("data_event", model={"id": self.script}, data=message)
         events = []

@@ -82,7 +82,7 @@ class Bands:
         span = " to ".join(
             dict.fromkeys(f"{end:.1f}".replace("-", "−") for end in (neighbours.min(), neighbours.max()))
         )
-        return f"Neighbouring bands are correlated by {span}, so judge a fit by its χ² and not by eye."
+        return f"Neighbouring bands overlap and are correlated by {span}, so judge a fit by its χ², not by eye."
 
     def project(self, s: Shape, fnl: float = 1.0, *, normalize: bool = True) -> np.ndarray:
         """The bands that the shape `s` would give at this `fnl`, without noise. The arguments are as for `fit`."""

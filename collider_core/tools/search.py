@@ -46,7 +46,7 @@ def search(
         seed: chooses those draws.
         executor, workers, progress: as for `template_bank`.
     """
-    checked_draws(draws, seed)
+    draws, seed = checked_draws(draws, seed)
     plane = Plane(
         require_measurement(data),
         interaction,

@@ -125,6 +125,7 @@ def test_a_visitor_is_not_held_up_while_a_class_joins(report, browser, tmp_path)
         joined = in_thread(join(server.url))
         while not joined(0) and len(times) < 300:
             times += repaints(visitor, "Frequency", 1, 30, key="ArrowRight")
+        assert float(visitor.box("Frequency").input_value()) == pytest.approx(3 + 0.02 * len(times))
         visitor.page.close()
     remark = f"longest {max(times):.0f} ms; all had joined, scripts and all, in {joined():.1f} s"
     report("Slider to repaint while 29 others join, median", median(times), "500 ms", remark)
@@ -179,7 +180,8 @@ def test_memory_after_two_hundred_visitors(report, tmp_path):
     async def come_and_go(url, count):
         for n in range(count):
             student = await Student().join(url)
-            await student.drag("mu_eff", 2.005 + n / 100)
+            value = round(2.005 + n / 100, 3)
+            assert f"mu_eff={value}" in (await student.drag("mu_eff", value))[1]
             student.socket.close()
 
     with serving.serve(tmp_path, "--check-unused-sessions", "1000", "--unused-session-lifetime", "3000") as server:

@@ -1,4 +1,12 @@
-"""Shapes and signals from the lattice's tables, each with an estimate of its own error."""
+"""Shapes and signals from the lattice's tables, each with an estimate of its own error.
+
+The ray's angle is a compromise. A wave x^{iμ} grows on it by e^{μ·angle}, while ∫ ηⁿ e^{−iKη} dη cancels to
+sinⁿ⁺¹(angle) of its terms, and n reaches 5. So a shape whose error estimate is large is integrated again on a ray up to
+three times as steep, and a signal on one half as steep. The result with the smaller estimate is kept.
+
+At late times the soft σ holds c x^s + conjugate, with s = 3/2 + iμ. The soft π̇ is −ρ times that, and σ̇ is −s times it.
+A soft gradient brings κ², and drops out. So the signal A e^{iφ} is c times a Mellin transform of the hard legs.
+"""
 
 import math
 from bisect import bisect_left

@@ -1,6 +1,12 @@
 """The leg at late times with all its digits, from a closed form or from power series in long arithmetic.
 
 Boltzmann suppression may sink a wave, u → c x^{3/2+iμ} + conjugate, far below the lattice's rounding error.
+For one field c then comes from the tail D₋, or at c_s < 1 or very small ρ from the matched power series.
+
+With several fields, rounding adds a spurious wave of up to 3e-14 of the leg, which outgrows the background as κ^(−1/2).
+The error estimate includes it, and where it matters the matched series are used. If every mode oscillates, they give
+each c. Otherwise, and whenever Y holds the σₐ/ρₐ, the march restarts from exact values every 1.5 e-folds, and a second
+lattice measures the error that is left.
 """
 
 import cmath

@@ -1,7 +1,16 @@
 """The leg g_X(x) = k³ Σₐ πₐ(0) Xₐ*(x) on the lattice: the solution that decays below the real axis and whose
 imaginary part, on that axis, is the commutator.
 
-The steps are derived under "The legs" in docs/methods.md. Y = (π, u, P, q), as in `system`.
+Y = (π, u, P, q), as in `system`. About x = 0 the solutions are xˢ times a series in x²: the frozen mode (s = 0), the
+commutator (s = 3, which starts as P = x³/2) and the waves (s = 3/2 ± ν_eff). `Legs` imposes the two conditions so:
+
+1. The imaginary part is summed at small x and marched outwards, the way that it grows.
+2. Decay leaves two solutions, so at the pivot it ties the momenta to the fields: (P, q) = M(π, u), with a complex
+   matrix M. The imaginary part of that, Im(P, q) = Im M Re(π, u) + Re M Im(π, u), gives Re(π, u).
+3. The real part is marched from the pivot. At negative m² it exceeds the imaginary part by the factor R, up to 1e57.
+   The pivot lies beyond the instability and the two parts are never added before it, so R costs no digits.
+4. g₀ comes from the Wronskian (πP′ − Pπ′ + σσ̇′ − σ̇σ′)/x³ of the real part and the commutator (primed). It is
+   constant, and at x = 0 it is g₀/2.
 """
 
 import math

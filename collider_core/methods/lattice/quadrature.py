@@ -3,6 +3,8 @@
 A window w passes the integrand from the real axis, where its imaginary part converges at late times for
 any mass, to the ray, where it decays at early times. The trapezoid rule in ln η converges exponentially
 on both. A momentum e⁻ʲʰ shifts its leg by j nodes, so all triangles are one matrix product.
+
+The window is erfc(2 ln(η/x₀)/angle)/2. Below the first node the integrand is a power, summed as a geometric series.
 """
 
 import math

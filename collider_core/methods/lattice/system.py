@@ -7,6 +7,9 @@ of order one at any mixing, down to ρ = 0. For several, u holds the normal mode
 late times these do not feel one another, so a light mode's rounding error cannot bury a heavy one.
 
 Speeds are in units of the fastest, which is 1 for a Theory.
+
+Fields with ρ = 0 are dropped first, and those of one mass and speed become one. The normal modes are found in long
+arithmetic. Where a field would be the small difference of two modes, as a weak one in resonance is, u holds the σₐ/ρₐ.
 """
 
 import math

@@ -1,4 +1,16 @@
-"""Transfer matrices of θY = (A₀ + x²A₂)Y, and the banded systems that chain them."""
+"""Transfer matrices of θY = (A₀ + x²A₂)Y, and the banded systems that chain them.
+
+Write the matrix of a step that ends at x as T = Σₙ x²ⁿ Vₙ(u), where u is its length in ln x. Then θT = (A₀ + x²A₂)T
+gives dVₙ/du = (A₀ − 2n)Vₙ + A₂Vₙ₋₁, which has constant coefficients. All steps share one Taylor series in u.
+
+The equations Yⱼ₊₁ − TⱼYⱼ = 0 are banded. LAPACK keeps the entry (row, column) in the slot d + row − column of its
+column. For one field, let r and c, from 0 to 3, index Tⱼ, which lies in the columns 4j + c.
+
+- In marching, d = 0. Step j has the rows 4(j + 1) + r, −Tⱼ has the slot 4 + r − c, and the unit matrix is implied in
+  slot 0. The first four rows give Y₀.
+- For the decaying solutions, d = 7. Step j has the rows 2 + 4j + r, −Tⱼ has the slot 9 + r − c, and the unit matrix
+  slot 5. Two more rows give (π, σ) at the pivot (slot 7), and two set them to zero at the ray's end (slot 9).
+"""
 
 import math
 from itertools import pairwise

@@ -5,6 +5,7 @@ A pair of gradients brings −kᵢ·kⱼ, which depends on where the third leg i
     on k₃: (1 + k₂² − k₃²)/2,    on k₂: k₃²/2 + (1 − k₂²)/2,    on k₁: k₃²/2 − (1 − k₂²)/2.
 
 The parts in (1 − k₂²) are "odd": they nearly cancel between an assignment and its mirror image, k₁ ↔ k₂.
+They are tabulated and interpolated apart, and are exactly zero at k₁ = k₂.
 """
 
 import math

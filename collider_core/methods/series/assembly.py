@@ -2,7 +2,22 @@
 
 The two channels are summed within each leg first, and the paper's monomials in λ are already summed into
 the fields π, π̇, σ and σ̇, which every operator shares. Momenta are scaled to k₁ + k₂ = 1, with k₁ − k₂ = `gap`.
-The steps are derived under "The assembly" in docs/methods.md.
+
+Time is Euclidean, t = iη. Taking the even and odd halves of its integer series apart (eq:smtowers), the soft leg is
+Σ yₑₙ (k₃t)^{e+2n} over e = 0, 3 and 3/2 ± ν_eff. The time integral of each term is a Mellin transform:
+
+    ∫ dt t⁻⁴ Y(k₁t) Y(k₂t) Y(k₃t) = Σₑₙ yₑₙ k₃^{e+2n} h(e + 2n − 3),    h(z) = ∫ dt t^{z−1} Y(k₁t) ⊗ Y(k₂t).
+
+The series with e = 0 and 3 are the background, and the others the oscillation, whose terms with n = 0 are the signal.
+To stay in range, yₑₙ is stored times (2n)!, and h over it.
+
+Every leg is a combination of components of Y: π̇ = P − ρσ and σ̇ = −θσ. A pair of gradients brings η² = −t², so it
+takes h from level n + 1, with the factor −(2n + 1)(2n + 2) of the factorials. Its −kᵢ·kⱼ is
+
+    on k₁ and k₂: (1 + gap²)/4 − k₃²/2,    on k₁ and k₃: (gap + k₃²)/2,    on k₂ and k₃: (k₃² − gap)/2,
+
+and the part in k₃² moves its term up a level. Without gradients h(−3) has a pole, but it multiplies zero, since only π
+starts at t⁰.
 """
 
 from collections.abc import Mapping

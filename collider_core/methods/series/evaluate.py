@@ -1,4 +1,9 @@
-"""Shapes and signals from the series, at rising precision until two computations agree."""
+"""Shapes and signals from the series, at rising precision until two computations agree.
+
+The formulas have removable poles at ν_eff = 0, 1/2, 1 and 7/6, and are singular at ρ = 0. There the parameter is moved
+by far less than the accuracy, and guard bits absorb the cancellation. Special functions and results use mpmath, in
+private contexts, and the long sums use gmpy2.
+"""
 
 import math
 from collections.abc import Callable, Iterator

@@ -1,12 +1,16 @@
 """The hard legs' Mellin transform h(e) = ∫ t^{e−1} Y(k₁t) ⊗ Y(k₂t) dt, by a recurrence in e.
 
-With Δ = 3/2 − ν_eff and U = (θ − Δ)σ, the fields Y = (π, P, σ, U) obey θY = (M₀ + p²M₂)Y, and M₀ is
-triangular. Integrating by parts gives
+With Δ = 3/2 − ν_eff and U = (θ − Δ)σ, the fields Y = (π, P, σ, U) obey, with p = kt,
+
+    θP = 3P − p²π,    θU = (3 − Δ)U + ρP + p²σ,    θσ = Δσ + U,    θπ = ρσ − P,
+
+or θY = (M₀ + p²M₂)Y, where M₀ is triangular. Integrating by parts gives
 
     h(e) = −(e + M₀ ⊕ M₀)⁻¹ (k₁²M₂ ⊕ k₂²M₂) h(e + 2),
 
-which is stable downwards. It is seeded at large e by the legs' early-time expansion. See "The recurrence"
-in docs/methods.md.
+where M ⊕ M′ acts with M on the first leg and M′ on the second. The inverse is a substitution in the order P, U, σ, π.
+The recurrence is stable downwards. It is seeded at large e by the legs' early-time expansion, whose terms integrate to
+Gamma functions, and one run gives every exponent that a soft series needs.
 """
 
 import math

@@ -2,6 +2,10 @@
 
 Each is exactly scale invariant. It takes one real product if its exponents are real, two if one of them is, and
 three otherwise. Laws are added one at a time from a coarse list, and after each all the exponents are tuned.
+
+No factor grows faster at small k than the local template's 1/k, and a small penalty on the weights keeps them from
+cancelling. If ten terms do not reach the default cosine, the fit starts again with factors down to 1/k² and a lower
+penalty.
 """
 
 import math

@@ -1,6 +1,10 @@
 """The s channel at equal sides as s → 0: a constant, and an oscillation that factorises.
 
 If W_σσ ⊃ c (s²ηη′)^{3/2+iμ}/s³, the channel holds 8 Re[c M² s^{2iμ}], where M is the Mellin transform of Im J.
+
+Boltzmann suppression would put c below the rounding error, so it comes from the late-time series, matched in long
+arithmetic on the Euclidean axis. The constant is the channel at s = 1e-44 less its oscillation, plus the other parts
+at s = 0.
 """
 
 import math

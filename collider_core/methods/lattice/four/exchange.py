@@ -3,6 +3,18 @@
 The softer pair of legs drives the linear equations. The driven leg χ is the solution that decays below the real
 axis and whose imaginary part, on that axis, starts from nothing at η = 0. The channel is 2 Im ∫ dη η⁻⁴ D·χ, where
 D is the vertex of the harder pair.
+
+1. Im χ is marched outwards on the real axis, the way that it grows.
+2. A decaying solution χ₀ comes from one banded solve along the arc and the ray, from the softer pair's pivot. The far
+   end has ω(U, χ₀) = 0, so a soft line need not have decayed there.
+3. χ = χ₀ + Σ αₐUₐ, with αₐ = 2ω(Ūₐ, Im χ − Im χ₀) at the pivot. This follows from ω(Ūₐ, U_b) = iδ_ab and
+   ω(Uₐ, U_b) = 0, and inverts nothing that a soft line makes singular.
+4. Re χ, and χ on the ray, are marched inwards, the way that they grow.
+5. The last integral has the bispectrum's window and trapezoid rule, at the harder pair's pivot.
+
+Real and imaginary parts never meet on the real axis. So the integrals converge for a light field, and the
+amplification R costs no digits. If σ ends as η^Δ, the last integrand ends in the powers 2Δ, 3Δ and 2, and the slowest
+two are summed exactly below the first node. Nothing is expanded in the exponents, so ν_eff has no special values.
 """
 
 import math
