@@ -191,6 +191,15 @@ class Script(_Component, JSComponent):
     _esm = source("sketches.js", "widgets.js", "page.js")
     _importmap: ClassVar = {}
 
+    whole = param.Boolean(False, doc="Whether it looks after a whole page, and not a view in another app.")
+
+    def _get_model(self, doc: Document, *place: Any, **named: Any) -> Any:
+        """Panel drops a change of layout until a page says that it is ready, though the page may already have its
+        document. A view that is in several pages can change at any time, so each counts as connected at once."""
+        if doc.session_context and not self.whole:
+            pn.state._connected[doc] = True
+        return super()._get_model(doc, *place, **named)
+
     def _handle_msg(self, data: Any) -> None:
         self.receive(data)
 

@@ -35,7 +35,6 @@ _PASSING = [
 class Browser(internals.Script):
     """Only a whole page asks for receipts. Inside another app the script just looks after the widgets."""
 
-    whole = param.Boolean(False)
     fonts = param.String(doc="Rules for the page's head, if it lacks them.")
     meanings = param.List(doc="Of the symbols.")
     passing = param.List(_PASSING)

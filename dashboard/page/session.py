@@ -118,7 +118,7 @@ class Session:
         self.wake()
 
     def wake(self) -> None:
-        """Ask for a refresh, from any thread. Panel would drop its changes while the page is still loading."""
+        """Ask for a refresh, from any thread. It waits until the page has loaded, to reach it in one piece."""
         if self.document and self._loaded and not self._woken:
             self._woken = True
             with suppress(AttributeError):  # the session has just been discarded

@@ -42,6 +42,13 @@ def apps(browser, tmp_path_factory):
     assert "Traceback" not in server.log.read_text(), server.log.read_text()
 
 
+# A page that is still loading, for as long as a test needs: it never tells the server that it is ready.
+NEVER_READY = """const send = WebSocket.prototype.send
+WebSocket.prototype.send = function (part) {
+  send.call(this, part.includes("document_ready") ? '{"events": []}' : part)
+}"""
+
+
 def opened(context, url):
     visitor = serving.Visitor(context, url, wait=False)
     visitor.page.route(re.compile(r"^https://"), lambda route: route.abort())  # a template's own fonts
@@ -55,8 +62,14 @@ def shows(visitor, theory):
     return np.allclose(curve["y"] * kappa**0.5, shape(theory, "sigma3", 1, 1, kappa), atol=1e-9)
 
 
-def test_one_view_in_two_pages_takes_inputs_from_both(context, apps):
-    first, second = opened(context, apps + "shared"), opened(context, apps + "shared")
+def test_one_view_in_two_pages_takes_inputs_from_both(browser, context, apps):
+    loading = browser.new_context(viewport={"width": 1366, "height": 768})
+    loading.add_init_script(NEVER_READY)
+    first, second = opened(context, apps + "shared"), opened(loading, apps + "shared")
+    for logarithmic in (True, False):  # each gives both pages a new figure
+        first.page.get_by_role("checkbox", name="Log").set_checked(logarithmic)
+        bottom = "probe.plot('shapes')?.limits[1][0]"
+        second.page.wait_for_function(f"{bottom} {'>' if logarithmic else '<'} 0")
     for visitor, m2 in ((first, 2), (second, 3), (first, 4)):
         visitor.page.bring_to_front()
         visitor.type("Mass", m2)
