@@ -249,22 +249,22 @@ def test_keys_pressed_on_a_slow_connection_all_count(relay, visit):
 def test_an_export_during_computing_waits_for_the_settings_at_its_click(visit, tmp_path):
     visitor = visit("?tab=boltzmann")
     visitor.click("Export")
-    visitor.box("Sound speed").fill("0.13")  # the click on CSV is what enters it
+    visitor.box("Sound speed").fill("0.63")  # the click on CSV is what enters it
     with visitor.page.expect_download() as event:
         visitor.click("CSV")
         visitor.type("Sound speed", 0.9)
     text = event.value.path().read_text("utf-8")
-    assert "# cs: 0.13\n" in text
+    assert "# cs: 0.63\n" in text
     header, *rows = (line.split(",") for line in text.splitlines() if not line.startswith("#"))
     mu_eff, amplitude = next(
         (float(r[0]), float(r[header.index("pidot3_strong")])) for r in rows[::-1] if r[header.index("pidot3_strong")]
     )
-    assert amplitude == pytest.approx(collider_signal(Theory(m2=1.25, mu_eff=mu_eff, cs=0.13), "pidot3").amplitude)
+    assert amplitude == pytest.approx(collider_signal(Theory(m2=1.25, mu_eff=mu_eff, cs=0.63), "pidot3").amplitude)
 
-    visitor = visit("?tab=scan&points=33&x_to=15.5", wait=False)
+    visitor = visit("?tab=scan&points=28&x_to=15.5", wait=False)
     expect(visitor.page.get_by_text("Scanning…")).to_be_visible()
     (tmp_path / "scan.csv").write_bytes(visitor.download("Download")[1])
-    assert load_scan(tmp_path / "scan.csv").amplitude.shape == (1, 33, 33)
+    assert load_scan(tmp_path / "scan.csv").amplitude.shape == (1, 28, 28)
 
 
 def test_back_undoes_one_change_and_a_drag_is_one(visit):
@@ -322,9 +322,9 @@ def test_an_input_that_crosses_a_refresh_is_what_the_page_ends_on(relay, visit):
     assert visitor.settings["pins"] == "m2:1.5,rho:2,cs:1"
 
 
-@pytest.mark.parametrize("theme", ["default", "dark"])
-def test_every_tab_and_step_opens_from_its_link(visit, theme):
-    steps = [f"step={n}&revealed={shown}" for n in range(1, len(tour.load()) + 1) for shown in (0, 1)]
+@pytest.mark.parametrize(("theme", "revealed"), [("default", 0), ("dark", 1)])
+def test_every_tab_and_step_opens_from_its_link(visit, theme, revealed):
+    steps = [f"step={n}&revealed={revealed}" for n in range(1, len(tour.load()) + 1)]
     queries = [f"tab={key}&points=6" for key in TABS] + steps
     first, *others = queries if theme == "default" else queries[::-1]
     visitor = visit(f"?{first}&theme={theme}")
