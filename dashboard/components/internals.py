@@ -175,6 +175,10 @@ class FigurePane(_Unwrapped, pn.pane.Pane):
         self._built[ref], self._models[ref] = built, (built.figure, parent)
         return built.figure
 
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        """A template would put its own stylesheets in place of the figure's."""
+        return {}
+
     def _update(self, ref: str, model: Any) -> None:
         if ref in self._built:
             self._built[ref].show(self.object)

@@ -14,6 +14,7 @@ from dashboard.plots.parts.spec import INK, MUTED, Dash, Map, Plot, Trace
 from dashboard.plots.parts.words import LOWERED, RAISED
 
 _BOLD = re.compile(r"\*\*(.+?)\*\*")
+_UNBROKEN = re.compile(" [=±] ")  # no line breaks there
 
 
 @lru_cache(maxsize=4096)
@@ -25,7 +26,7 @@ def typeset(words: str, explain: bool = False) -> Markup:
 
     markup = TERM.sub(term, str(escape(words))) if explain else str(escape(words))
     markup = RAISED.sub(r"<sup>\1</sup>", LOWERED.sub(r"\1<sub>\2</sub>", markup))
-    markup = markup.replace(" = ", '<span class="equals"> = </span>')  # no line breaks there
+    markup = _UNBROKEN.sub(r'<span class="equals">\g<0></span>', markup)
     return Markup(_BOLD.sub(r"<b>\1</b>", markup))
 
 

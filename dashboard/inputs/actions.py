@@ -28,8 +28,9 @@ def open_link(state: State, arguments: Mapping[str, str], long_values: link.Long
     values, problems = link.settings(arguments, long_values)
     if values.get("step") and arguments.get("v") in ("1", "2") and not os.environ.get(tour.ENVIRONMENT_VARIABLE):
         values["step"] += 1  # version 3's tour begins with one more step
+    interrupted = state.interrupted if values.get("step") else None  # Back may go from one step to another
     state.param.update(
-        link.defaults() | values, message=link.complaint(problems), playing=0, pointer=None, interrupted=None
+        link.defaults() | values, message=link.complaint(problems), playing=0, pointer=None, interrupted=interrupted
     )
     if tour.current(state) and set(values) <= set(tour.KEPT):  # a link to a step alone brings its settings
         tour.go(state, state.step, state.revealed)

@@ -122,7 +122,11 @@ class Session:
         if self.document and self._loaded and not self._woken:
             self._woken = True
             with suppress(AttributeError):  # the session has just been discarded
-                self.document.add_next_tick_callback(self.refresh)
+                self.document.add_next_tick_callback(self._refresh_on_the_loop)
+
+    async def _refresh_on_the_loop(self) -> None:
+        """Bokeh 3.10 runs a plain callback in a thread, from which Panel would send each change by itself."""
+        self.refresh()
 
     def _present(self) -> bool:
         """False as soon as the page is closed, well before the server discards its session."""

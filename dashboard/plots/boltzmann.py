@@ -140,7 +140,7 @@ def _verdict(contrast: Contrast, choice: Choice, norm: str, found: Gap, wins: bo
     else:
         caption = f"strong mixing ({strong}) would make this weakly mixed theory's signal of {choice} **{words}**"
         caption += " at the same frequency"
-        words = f"strong mixing: {words}"
+        words = f"strong mixing:\n{words}"
     return f"{opening}, {caption}{ending}", "" if found.near_pole else words
 
 

@@ -27,6 +27,9 @@ _WIDEST_ERROR = 10
 # Bands that keep less than this share of a theory's (S/N)² do not show it.
 _ENOUGH_KEPT = 0.7
 _LIMIT_POINTS = 32
+_BAND_AXIS = Axis(
+    "band", "f_NL S", r"f_{\mathrm{NL}}\,S,\ \mathrm{averaged\ over\ a\ band}", label="f_NL S, averaged over a band"
+)
 
 
 class Fitted(NamedTuple):
@@ -124,7 +127,7 @@ def bands_plot(theory: Theory, choice: Choice, data: Measurement, margin: Margin
         f"{kind_of(data)}, in bands",
         verdict(result),
         KAPPA,
-        Axis("band", "f_NL S", r"f_{\mathrm{NL}}\,S", label="f_NL S, averaged over a band"),
+        _BAND_AXIS,
         span,
         limits(bands.values[first:] + side * 1.1 * bands.errors[first:] for side in (-1, 1)),
         (*traces, *_data_traces(bands, data)),

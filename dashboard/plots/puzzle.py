@@ -176,5 +176,6 @@ def answer_plot(puzzle: Puzzle, guesses: tuple[Guess, ...]) -> Plot:
     return replace(
         plot,
         traces=(*trail, *plot.traces, answer),
+        notes=tuple(note.split(" Narrow the ranges")[0] for note in plot.notes),  # a puzzle's plane is fixed
         settings=plot.settings | puzzle.settings | {"hidden_theory": hidden},
     )

@@ -33,9 +33,12 @@ def _caption(found: Search, plane: TheoryPlane, source: str) -> str:
     if found.refined.cautions:
         fit = found.refined
         return f"{start}, but with χ² = **{number(fit.chi2)}** for {fit.dof} degrees of freedom, see the warning below."
+    # Draws of noise are compared with the best cell, and the best fit may lie between the cells.
+    cell = f"{abs(found.best.snr):.1f}"
+    as_well = "as well" if start.endswith(f" {cell}") else f"as well as the best cell ({cell})"
     if found.exceeded:
-        return f"{start}; the chance that noise alone does as well is p = **{number(found.p_value, 2)}**."
-    return f"{start}; **none** of {len(found.noise_peaks):,} draws of noise did as well."
+        return f"{start}; the chance that noise alone does {as_well} is p = **{number(found.p_value, 2)}**."
+    return f"{start}; **none** of {len(found.noise_peaks):,} draws of noise did {as_well}."
 
 
 def _searched(

@@ -180,7 +180,7 @@ class Monkey:
         if len(self.history) > 1:
             touring = self.state.step
             self.history.pop()
-            self.state = opened(self.history[-1])
+            open_link(self.state, link.arguments_of(self.history[-1]))
             self.page.evaluate("""new Promise((done) => {
               let timer
               addEventListener("popstate", () => (clearTimeout(timer), timer = setTimeout(done, 120)))
@@ -280,6 +280,18 @@ def test_back_undoes_one_change_and_a_drag_is_one(visit):
         visitor.until(lambda expected=expected: visitor.settings == expected)
         expect(visitor.box("Frequency")).to_have_value(expected["mu_eff"])
         expect(page.get_by_role("tab", selected=True)).to_have_text("Shapes")
+
+
+def test_a_refresh_reaches_the_page_in_one_message(visit):
+    visitor, patches = visit(wait=False), []
+    visitor.page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: patches.append(frame)))
+    visitor.page.reload()
+    visitor.settle()
+    patches.clear()
+    visitor.type("Frequency", 4)
+    assert visitor.settings["mu_eff"] == "4"
+    curves = next(patch for patch in patches if "ColumnDataChanged" in patch)
+    assert "Power amplified" in curves
 
 
 @pytest.mark.parametrize("fault", ["cut", "silence"])

@@ -51,7 +51,6 @@ WebSocket.prototype.send = function (part) {
 
 def opened(context, url):
     visitor = serving.Visitor(context, url, wait=False)
-    visitor.page.route(re.compile(r"^https://"), lambda route: route.abort())  # a template's own fonts
     visitor.page.wait_for_function("probe.figure('shapes')")
     return visitor
 

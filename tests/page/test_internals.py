@@ -31,7 +31,7 @@ def private_names(path):
     used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
     used |= {alias.name for node in nodes if isinstance(node, ast.ImportFrom) for alias in node.names}
     own = {node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)}
-    own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)}
     own |= {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
     return ({name for name in names if name.startswith("_") and not name.endswith("__")} for names in (used, own))
 
@@ -125,6 +125,13 @@ def test_a_figure_pane_keeps_a_figure_for_each_page():
     pane.object = Drawing(second, (second.x_limits, second.y_limits))
     assert roots[0].children == figures[:1]
     assert [figure.x_range.start for figure in figures] == [second.x_limits[0], first.x_limits[0]]
+
+
+def test_a_template_leaves_a_figure_its_stylesheet():
+    drawn = plot("shapes")
+    pane = internals.FigurePane(lambda _: Figure(drawn), Drawing(drawn, (drawn.x_limits, drawn.y_limits)))
+    document = pn.template.FastListTemplate(main=[pn.Tabs(pane)], theme="dark").server_doc(Document())
+    assert document.get_model_by_name("shapes").stylesheets == Figure(drawn).figure.stylesheets
 
 
 def test_a_figures_curves_travel_inside_their_message():

@@ -18,12 +18,14 @@ from collider_core import (
     perturbativity,
     shape,
 )
+from dashboard.catalogue import plane_of
 from dashboard.exports.files import export_of
 from dashboard.figures import State, Upload, plot
 from dashboard.inputs import link, tour
 from dashboard.inputs.actions import ACTIONS
 from dashboard.plots.parts.words import with_error
 from dashboard.plots.puzzle import Puzzle
+from dashboard.plots.search import source_search
 
 SMALL = {"points": 3, "x_from": 1, "x_to": 4, "y_from": 2, "y_to": 4}
 
@@ -146,3 +148,11 @@ def test_the_page_exports_a_separable_template_of_its_interaction(tmp_path):
     k = np.array(list(permutations([1, 0.9, 0.5])))[:, None]
     value = (k ** rows[:, 1::3] * np.cos(rows[:, 2::3] * np.log(k) + rows[:, 3::3])).prod(2).mean(0) @ rows[:, 0]
     assert value == pytest.approx(shape(PAPER, "sigma3", 1, 0.9, 0.5), abs=0.05)
+
+
+def test_a_searchs_p_value_is_said_of_the_best_cell_where_the_refined_fit_is_better():
+    state = State(tab="detect", detect="fit", points=3)
+    ACTIONS["try_sample"](state)
+    found = source_search(plane_of(state, searching=True), state.source)
+    assert abs(found.refined.snr) > abs(found.best.snr) + 0.1
+    assert f"as well as the best cell ({abs(found.best.snr):.1f})" in plot("search", state).caption

@@ -32,6 +32,9 @@ def test_the_tour_leaves_a_table_out_and_gives_the_settings_back():
     ACTIONS["tour"](state)
     ACTIONS["step"](state, "2")
     assert [trace.label for trace in plot("shapes", state).traces] == ["", "π̇³"]
+    second = link.query(state)
+    ACTIONS["step"](state, "4")
+    open_link(state, link.arguments_of(second))  # the browser's Back
     ACTIONS["leave"](state)
     assert link.query(state) == before
 

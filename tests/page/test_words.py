@@ -1,5 +1,7 @@
 """Captions are true of the numbers."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from scipy.interpolate import RegularGridInterpolator
@@ -199,3 +201,13 @@ def test_a_line_keeps_its_style_whichever_interaction_is_forecast():
 )
 def test_a_value_is_given_to_the_place_of_its_error(value, error, words):
     assert with_error(value, error) == words
+
+
+def test_the_default_scans_values_do_not_overprint():
+    drawn = plot("scan", points=16)
+    places = [(mark.x, mark.y) for mark in drawn.marks if mark.backed] / np.ptp(
+        [drawn.x_limits, drawn.y_limits], axis=1
+    )
+    assert len(places) >= 4
+    for one, other in combinations(places, 2):
+        assert any(np.abs(one - other) > (0.2, 0.04))  # the size of a long value, as shares of a projector's map

@@ -15,6 +15,8 @@ _FLAT = 1e-4
 _BARE_END = 0.1
 # Contours' values keep this share of the map from its edges, and from each other.
 _LABEL_ROOM = 0.07
+# A value such as 2×10⁻⁵ needs so much more room across than up, when it may extend to either side of its point.
+_LABEL_ASPECT = 5
 
 Ticks = dict[float, str]
 _Scale = Callable[[float], float]
@@ -123,7 +125,8 @@ def _values_on(shaded: Map, lines: dict[str, np.ndarray], avoided: tuple[Trace, 
         x, y = line[:, np.isfinite(line[0])]
         at = shares(x, y)
         inside = np.min([at.real, 1 - at.real, at.imag, 1 - at.imag], axis=0)
-        apart = np.abs(at[:, None] - placed).min(axis=1, initial=1) / 2
+        offsets = at[:, None] - placed
+        apart = np.hypot(offsets.real / _LABEL_ASPECT, offsets.imag).min(axis=1, initial=1)
         clear = np.abs(at[:, None] - others).min(axis=1, initial=1)
         # A contour that hugs another line is still labelled.
         room = np.minimum(np.minimum(inside, apart), _LABEL_ROOM) + np.minimum(clear, _LABEL_ROOM) / 2 + inside / 1000
