@@ -112,16 +112,27 @@ def test_a_scan_explains_its_cells_downloads_and_sets_the_theory(visit, tmp_path
     assert "collider scan --m2 -4:16:500" in visitor.text(".failed")
 
 
+def clearest_cell(drawn):
+    """The row and column of the map's cell that is furthest from every line and label over it."""
+    over = [*(np.column_stack([one.x, one.y]) for one in drawn.traces), [(mark.x, mark.y) for mark in drawn.marks]]
+    cells = np.stack(np.meshgrid(drawn.map.x, drawn.map.y), axis=-1)[:, :, None]
+    offsets = (cells - np.vstack(over)) / np.ptp([drawn.x_limits, drawn.y_limits], axis=1)
+    room = np.where(np.isfinite(drawn.map.values), np.nanmin(np.linalg.norm(offsets, axis=-1), axis=-1), 0)
+    return np.unravel_index(room.argmax(), room.shape)
+
+
 def test_a_maps_colours_bar_and_tooltip_follow_its_numbers(visit):
     visitor = visit("?tab=scan&points=12")
     for setting, label in (("amplification", "Amplification R"), ("amplitude", "Amplitude A")):
         visitor.choose("Quantity", label)
-        shaded = figures.plot("scan", points=12, quantity=setting).map
+        drawn = figures.plot("scan", points=12, quantity=setting)
+        shaded, (row, column) = drawn.map, clearest_cell(drawn)
         assert visitor.texts(".colors span") == list(shaded.ticks.values())
-        x, y, share = shaded.x[9], shaded.y[2], (shaded.shades[2, 9] - shaded.limits[0]) / np.ptp(shaded.limits)
+        x, y = shaded.x[column], shaded.y[row]
+        share = (shaded.shades[row, column] - shaded.limits[0]) / np.ptp(shaded.limits)
         assert visitor.painted("scan", x, y) == pytest.approx(colormap("sequential")(share, bytes=True), abs=4)
         visitor.page.mouse.move(*visitor.screen("scan", x + 0.3, y), steps=2)
-        expect(visitor.page.locator(".bk-Tooltip:visible")).to_contain_text(number(shaded.values[2, 9], 4))
+        expect(visitor.page.locator(".bk-Tooltip:visible")).to_contain_text(number(shaded.values[row, column], 4))
         expect(visitor.page.locator(".bk-Tooltip:visible")).to_contain_text(number(x, 4))
     visitor.zoom("scan", x, y)
     zoomed = visitor.plot("scan")["limits"]
