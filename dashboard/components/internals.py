@@ -95,7 +95,7 @@ class Box(_Component, pn.Row):
     def serve_in(self, document: Document) -> None:
         """As `server_doc`, which would search all the models three times for links, and for another document's."""
         self._documents[document] = root = self.get_root(document, preprocess=False)
-        document.on_session_destroyed(self._server_destroy)
+        document.on_session_destroyed(self._server_destroy)  # type: ignore[arg-type]
         document.add_root(root)
 
 

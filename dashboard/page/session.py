@@ -122,7 +122,7 @@ class Session:
         if self.document and self._loaded and not self._woken:
             self._woken = True
             with suppress(AttributeError):  # the session has just been discarded
-                self.document.add_next_tick_callback(self._refresh_on_the_loop)
+                self.document.add_next_tick_callback(self._refresh_on_the_loop)  # type: ignore[arg-type]
 
     async def _refresh_on_the_loop(self) -> None:
         """Bokeh 3.10 runs a plain callback in a thread, from which Panel would send each change by itself."""
