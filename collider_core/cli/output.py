@@ -124,7 +124,8 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
     def tick() -> None:
         while not finished.wait(_QUIET_SECONDS):
             with lock, suppress(OSError):
-                bar.update(0)
+                if bar.total is not None:  # until then the input is being checked, and may yet be refused in one line
+                    bar.update(0)
 
     threading.Thread(target=tick, daemon=True).start()
     try:

@@ -3,6 +3,7 @@ import io
 import re
 import shlex
 import sys
+import time
 
 import pytest
 from support import PAPER
@@ -148,3 +149,14 @@ def test_long_work_at_high_precision_shows_progress(capsys, monkeypatch):
     monkeypatch.setattr(output, "_LOG_SECONDS", 0)
     assert main(shlex.split("shape --m2 1.25 --mu-eff 3 -i pidot3 --kappa 1e-3:1:2100:log --digits 12")) == 0
     assert len(set(re.findall(r"(\d+)/2100", capsys.readouterr().err)) - {"0", "2100"}) >= 2
+
+
+def test_no_bar_shows_before_the_work_has_begun(capsys, monkeypatch):
+    monkeypatch.setattr(output, "_QUIET_SECONDS", 0.001)
+    monkeypatch.setattr(output, "_LOG_SECONDS", 0)
+    with output.progress_bar("value") as advance:
+        time.sleep(0.05)
+        assert capsys.readouterr().err == ""
+        advance(0, 7)
+        advance(1, 7)
+    assert "1/7" in capsys.readouterr().err
