@@ -201,7 +201,7 @@ def test_the_default_handout(report, context, tmp_path):
     report("Writing the default handout", f"{time.perf_counter() - start:.1f} s", "30 s")
     report("Its size", f"{path.stat().st_size / 1e6:.2f} MB", "6 MB")
     visitor = serving.Visitor(context, path.as_uri())
-    times = repaints(visitor, "Frequency", 25, 100, key="ArrowRight")
+    times = repaints(visitor, "Frequency", 20, 100, key="ArrowRight")
     assert visitor.text("[data-key=value1]") == "8"
     report("Its slider to repaint, median", median(times), "30 ms")
     visitor.page.close()

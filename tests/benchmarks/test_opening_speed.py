@@ -64,5 +64,6 @@ def test_opening(report, browser, tmp_path, name):
         report(f"Opening by {name}, to the header", f"{header:.2f} s")
         report("To the first plot; to a slider's first answer", f"{plot:.2f}; {slider:.2f} s", "2 s")
         report("Bytes received", f"{size:.2f} MB", "2 MB" if name != "panel serve" else "")
-        report("Thirty at once, until the last has the HTML", f"{in_thread(thirty(html))():.1f} s")
         report("Thirty at once, until the last has the whole page", f"{in_thread(thirty(whole_page))():.1f} s", "8 s")
+        # This comes last, since its pages are then built for no one.
+        report("Thirty at once, until the last has the HTML", f"{in_thread(thirty(html))():.1f} s")
