@@ -29,13 +29,13 @@ def _refined(found: Search, intervals: bool) -> Search:
 
 
 def _caption(found: Search, plane: TheoryPlane, source: str) -> str:
-    start = f"In {source}, the best fit of {plane.choice} on this plane has |S/N| = {abs(found.refined.snr):.1f}"
+    refined, cell = f"{abs(found.refined.snr):.1f}", f"{abs(found.best.snr):.1f}"
+    start = f"In {source}, the best fit of {plane.choice} on this plane has |S/N| = {refined}"
     if found.refined.cautions:
         fit = found.refined
         return f"{start}, but with χ² = **{number(fit.chi2)}** for {fit.dof} degrees of freedom, see the warning below."
     # Draws of noise are compared with the best cell, and the best fit may lie between the cells.
-    cell = f"{abs(found.best.snr):.1f}"
-    as_well = "as well" if start.endswith(f" {cell}") else f"as well as the best cell ({cell})"
+    as_well = "as well" if cell == refined else f"as well as the best cell ({cell})"
     if found.exceeded:
         return f"{start}; the chance that noise alone does {as_well} is p = **{number(found.p_value, 2)}**."
     return f"{start}; **none** of {len(found.noise_peaks):,} draws of noise did {as_well}."

@@ -51,7 +51,7 @@ def best_fit(found: Search) -> Markup:
     rows = _fit_rows(found.refined)
     for name, (low, high) in (("f_NL", found.fnl_interval()), ("Coupling", found.coupling_interval())):
         rows[f"{name} at 68%, for any theory"] = f"{number(low)} to {number(high)}"
-    chance = f"For this plane and interaction alone, {found.chance}."
+    chance = f"For the best cell, in this plane and interaction alone, {found.chance}."
     title = heading("Best fit, to mock data" if found.mock else "Best fit")
     return title + paragraph(described(found.refined_theory)) + _table(rows) + remark(chance)
 
