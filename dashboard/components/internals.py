@@ -98,6 +98,17 @@ class Box(_Component, pn.Row):
         document.on_session_destroyed(self._server_destroy)  # type: ignore[arg-type]
         document.add_root(root)
 
+    def _update_model(self, events: Any, msg: Any, root: Any, model: Any, doc: Document, comm: Any) -> None:
+        """Panel drops a change of layout until a page says that it is ready, though the page may already have its
+        document. A view that is in several pages can change at any time, so each counts as connected for this change.
+        Were it so for longer, Panel would let the host app's own updates through without the document's lock."""
+        connected = pn.state._connected.get(doc, False)
+        pn.state._connected[doc] = True
+        try:
+            super()._update_model(events, msg, root, model, doc, comm)
+        finally:
+            pn.state._connected[doc] = connected
+
 
 class HTML(_Component, _Unwrapped, pn.pane.HTML):
     def _update(self, ref: str, model: Any) -> None:
@@ -196,13 +207,6 @@ class Script(_Component, JSComponent):
     _importmap: ClassVar = {}
 
     whole = param.Boolean(False, doc="Whether it looks after a whole page, and not a view in another app.")
-
-    def _get_model(self, doc: Document, *place: Any, **named: Any) -> Any:
-        """Panel drops a change of layout until a page says that it is ready, though the page may already have its
-        document. A view that is in several pages can change at any time, so each counts as connected at once."""
-        if doc.session_context and not self.whole:
-            pn.state._connected[doc] = True
-        return super()._get_model(doc, *place, **named)
 
     def _handle_msg(self, data: Any) -> None:
         self.receive(data)

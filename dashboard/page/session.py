@@ -14,6 +14,7 @@ from dashboard.exports.files import Export, export_of
 from dashboard.handout.grid import DEFAULT_RANGES, OFFERED_RANGES
 from dashboard.inputs import link, tour
 from dashboard.inputs.actions import ACTIONS, open_link
+from dashboard.page.departures import keep_departures_out_of_the_log
 from dashboard.page.framing import Framing
 from dashboard.state import State
 from dashboard.work.later import Pending
@@ -47,6 +48,8 @@ class Session:
 
     def __init__(self, state: State) -> None:
         self.state, self.document = state, _served_document()
+        if self.document:  # someone else's server has not run our hooks
+            keep_departures_out_of_the_log()
         self.views: list[Callable[[], None]] = []
         self.framings: defaultdict[str, Framing] = defaultdict(Framing)
         self.long_values: link.LongValues = {}

@@ -2,19 +2,17 @@
 
 import gc
 import importlib
-import logging
 import os
-import traceback
 import warnings
 from contextlib import suppress
 
 from threadpoolctl import threadpool_limits
-from tornado.websocket import WebSocketClosedError
 
 from collider_core import PerturbativityWarning
 from dashboard.catalogue import TABS
 from dashboard.components.internals import keep_the_query_at_the_root, remember_defaults
 from dashboard.inputs import tour
+from dashboard.page.departures import keep_departures_out_of_the_log
 from dashboard.server.page import Page
 from dashboard.state import State
 from dashboard.work.pool import Jobs, pool
@@ -24,21 +22,11 @@ from dashboard.work.results import Results
 _YOUNG_OBJECTS = 50_000
 
 
-def _worth_logging(record: logging.LogRecord) -> bool:
-    """A page that is closed while it is being read or written to is no error, though Bokeh's connection asserts so."""
-    if not record.exc_info:
-        return True
-    _, error, trace = record.exc_info
-    closed = isinstance(error, AssertionError) and traceback.extract_tb(trace)[-1].name == "session"
-    return not (closed or isinstance(error, WebSocketClosedError))
-
-
 def warm_up() -> None:
     remember_defaults()
     keep_the_query_at_the_root()
     pool.submit(os.getpid)
-    for name in ("asyncio", "bokeh.server.protocol_handler", "tornado.application"):
-        logging.getLogger(name).addFilter(_worth_logging)
+    keep_departures_out_of_the_log()
     for name in ("xarray", "pooch", "dashboard.server.app", "dashboard.components.maps"):
         importlib.import_module(name)
     # The workers start on the opening page's slower plot, which every visitor then shares.

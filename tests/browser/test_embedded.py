@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import serving
 from playwright.sync_api import expect
+from relay import Relay
 from support import PAPER, ROOT
 
 from collider_core import Theory, shape
@@ -25,21 +26,66 @@ def app():
 pn.state.as_cached("app", app).servable()
 """
 
+# A task of the host's own, which updates the page whether it has loaded or not.
+CLOCK = """
+import asyncio
+import panel as pn
+from dashboard.state import State
+from dashboard.views import Sidebar
+
+async def tick(clock, sleep):  # Panel wipes a script's globals when its session ends
+    while True:
+        await sleep(0.2)
+        clock.value += 1
+
+def app():
+    clock = pn.widgets.IntInput(label="Clock")
+    task = asyncio.ensure_future(tick(clock, asyncio.sleep))
+    pn.state.on_session_destroyed(lambda context: task.cancel())
+    return pn.Column(clock, Sidebar(State()))
+
+app().servable()
+"""
+
+# Its button holds up the server until the file "held" is deleted, and then writes to the page.
+HELD = """
+import time
+from pathlib import Path
+import panel as pn
+from dashboard.state import State
+from dashboard.views import Sidebar
+
+def hold(event):
+    held = Path(__file__).with_name("held")
+    held.touch()
+    while held.exists():
+        time.sleep(0.02)
+    button.label = "Released"
+
+button = pn.widgets.Button(label="Hold", on_click=hold)
+pn.Column(button, Sidebar(State())).servable()
+"""
+
 
 @pytest.fixture(scope="module")
-def apps(browser, tmp_path_factory):
-    """The address under which one view is shared by all pages, and under which the docs' example runs."""
+def host(browser, tmp_path_factory):
+    """A plain `panel serve` of the apps above and of the docs' example, without the dashboard's hooks."""
     folder = tmp_path_factory.mktemp("apps")
-    example = re.search(r"```python\n(# app.py.*?)```", (ROOT / "docs" / "extending.md").read_text("utf-8"), re.DOTALL)[
-        1
-    ]
+    docs = (ROOT / "docs" / "extending.md").read_text("utf-8")
+    example = re.search(r"```python\n(# app.py.*?)```", docs, re.DOTALL)[1]
     assert len(example.splitlines()) <= 20
-    for name, code in (("shared", SHARED), ("example", example)):
-        (folder / f"{name}.py").write_text(code, "utf-8")
-    command = [sys.executable, "-m", "panel", "serve", str(folder / "shared.py"), str(folder / "example.py")]
-    with serving.serve(folder, command=command) as server:
-        yield server.url.removesuffix("dashboard")
+    codes = {"shared": SHARED, "clock": CLOCK, "held": HELD, "example": example}
+    files = {folder / f"{name}.py": code for name, code in codes.items()}
+    for path, code in files.items():
+        path.write_text(code, "utf-8")
+    with serving.serve(folder, command=[sys.executable, "-m", "panel", "serve", *files]) as server:
+        yield server
     assert "Traceback" not in server.log.read_text(), server.log.read_text()
+
+
+@pytest.fixture
+def apps(host):
+    return host.url.removesuffix("dashboard")
 
 
 # A page that is still loading, for as long as a test needs: it never tells the server that it is ready.
@@ -98,3 +144,26 @@ def test_the_docs_example_adds_a_control_and_a_tab_and_follows_its_templates_the
     visitor.type("Mixing", 0)
     expect(page.get_by_text("the power by R = 1.00")).to_be_visible()
     page.close()
+
+
+def test_a_visitor_who_leaves_during_an_answer_is_no_error_in_the_hosts_log(context, host):
+    held, before = host.log.with_name("held"), len(host.log.read_text())
+    with Relay(host.spare, host.port) as relay:
+        visitor = serving.Visitor(context, relay.url.replace("dashboard", "held"), wait=False)
+        visitor.box("Mass").wait_for()
+        visitor.click("Hold")
+        visitor.until(held.exists)
+    held.unlink()
+    visitor.until(lambda: "WebSocket connection closed: code=None" in host.log.read_text()[before:])
+    visitor.page.close()
+    assert "Traceback" not in host.log.read_text()
+
+
+def test_the_hosts_own_task_can_update_a_page_that_is_still_loading(browser, apps):
+    loading = browser.new_context()
+    loading.add_init_script(NEVER_READY)
+    visitor = serving.Visitor(loading, apps + "clock", wait=False)
+    clock = visitor.page.get_by_label("Clock")
+    first = int(clock.input_value())
+    visitor.until(lambda: int(clock.input_value()) > first)
+    loading.close()
