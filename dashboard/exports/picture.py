@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,8 @@ STYLE: Any = {"font.family": ["STIXGeneral", "DejaVu Serif"], "mathtext.fontset"
 
 # Width and height in inches without the legend, and the size of type. The widths are Physical Review's.
 WIDTHS = {"one": (3.375, 2.7, 8), "two": (7.0, 4.3, 11)}
+# A letter is about half as wide as it is high.
+_LETTER_WIDTH = 0.5
 _ABOVE, _BELOW = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"), str.maketrans("₀₁₂₃₄₊₋", "01234+-")
 
 
@@ -28,7 +31,7 @@ _ABOVE, _BELOW = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"),
 class Look:
     """How a plot is printed: `width` is "one" or "two" columns, and limits that are given replace the plot's own.
 
-    `hidden` names the entries of the legend whose curves are left out.
+    `title` also puts the plot's notes under it. `hidden` names the entries of the legend whose curves are left out.
     """
 
     width: str = "two"
@@ -112,18 +115,29 @@ def _space_ticks(axis: Any, limits: Limits) -> None:
         axis.set_minor_locator(ticker.NullLocator())
 
 
-def _draw_legend(axes: Any, plot: Plot, size: float) -> None:
-    """Under the plot, with pins and tables on lines of their own. The figure grows to hold it."""
+def _draw_notes(figure: "Figure", plot: Plot, size: float) -> float:
+    """At the foot of the figure. Gives the height that they take, in inches."""
+    lines = textwrap.wrap(
+        plot.remarks, int(figure.get_figwidth() * 72 / (_LETTER_WIDTH * size)), break_on_hyphens=False
+    )
+    height, margin = 1.3 * size / 72, 0.06
+    for n, line in enumerate(reversed(lines)):
+        figure.text(margin, margin + n * height, _typeset(line), size=size, transform=figure.dpi_scale_trans)
+    return len(lines) * height + margin if lines else 0.0
+
+
+def _draw_legend(axes: Any, plot: Plot, size: float, used: float) -> None:
+    """Under the plot and above the inches that are `used`, with pins and tables on lines of their own. The figure
+    grows to hold it."""
     figure = axes.figure
     entries = list(
         zip((trace for trace in plot.traces if trace.legend), *axes.get_legend_handles_labels(), strict=True)
     )
-    used = 0.0
     for footnotes in (True, False):
         if chosen := [entry for entry in entries if entry[0].footnote == footnotes]:
             traces, handles, labels = zip(*chosen, strict=True)
-            # A letter is about half as wide as it is high, and a sample of the line as wide as nine letters.
-            fit = int(figure.get_figwidth() * 72 / (0.5 * size * (max(len(trace.label) for trace in traces) + 9)))
+            letters = max(len(trace.label) for trace in traces) + 9  # with the sample of the line
+            fit = int(figure.get_figwidth() * 72 / (_LETTER_WIDTH * size * letters))
             columns = min(len(chosen), max(1, fit))
             place = {"bbox_to_anchor": (figure.get_figwidth() / 2, used), "bbox_transform": figure.dpi_scale_trans}
             look = {"frameon": False, "fontsize": size, "handlelength": 2.6, "borderpad": 0, "borderaxespad": 0.4}
@@ -162,7 +176,7 @@ def draw(plot: Plot, look: Look = Look(), figure: "Figure | None" = None) -> "Fi
         subtitle = described(plot.theory) if isinstance(plot.theory, Theory) else plot.subtitle
         title = plot.title if subtitle in plot.title else f"{plot.title}\n{subtitle}"
         axes.set_title(_typeset(title.strip()), size=size)
-    _draw_legend(axes, plot, size - 1)
+    _draw_legend(axes, plot, size - 1, _draw_notes(figure, plot, size - 2) if look.title else 0.0)
     return figure
 
 

@@ -31,7 +31,10 @@ def table(plot: Plot) -> str:
             for name, values in {**trace.more, column_of(plot, trace): trace.y}.items():
                 columns[name] = np.full(len(rows), np.nan)
                 columns[name][[rows[row] for row in own]] = values
-    return format_table(columns, theory=plot.theory, notes={"plot": plot.name, "power": POWER, **plot.settings})
+    notes = {"plot": plot.name, "power": POWER, **plot.settings}
+    if plot.remarks:
+        notes["remarks"] = plot.remarks
+    return format_table(columns, theory=plot.theory, notes=notes)
 
 
 def _rows(x: np.ndarray) -> list[tuple[float, int]]:

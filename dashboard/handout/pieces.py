@@ -16,7 +16,7 @@ from dashboard.components import markup
 from dashboard.components.layers import layers
 from dashboard.handout.grid import SliderGrid
 from dashboard.plots.parts.spec import Plot, Trace
-from dashboard.plots.parts.words import TRY_ALONE, TRY_PEAK
+from dashboard.plots.parts.words import TRY_ALONE
 from dashboard.plots.shapes import DIVIDED
 from dashboard.state import State
 from dashboard.work.later import Task, assisted
@@ -49,7 +49,6 @@ def piece(plot: Plot) -> Piece:
         own = layers(replace(plot, traces=(trace,), marks=()), plot.y_limits)
         rows += [row | {"layer": name, "entries": trace.entries} for name in own for row in own[name]]
     rows += [row | {"layer": "marks", "entries": []} for row in layers(plot, plot.y_limits)["marks"]]
-    notes = " ".join(plot.notes).replace(TRY_PEAK, "")
     return {
         "rows": rows,
         "limits": [*map(float, plot.x_limits), *map(float, plot.y_limits)],
@@ -58,7 +57,7 @@ def piece(plot: Plot) -> Piece:
         "caption": markup.paragraph(plot.caption.replace(TRY_ALONE, "")),
         "oscillates": "oscillates" in plot.caption,
         "legend": [_entry(plot.name, trace) for trace in plot.traces if trace.legend],
-        "notes": [markup.prose(sentence) for sentence in re.split(r"(?<=\.) (?=[A-Z])", notes) if sentence],
+        "notes": [markup.prose(sentence) for sentence in re.split(r"(?<=\.) (?=[A-Z])", plot.remarks) if sentence],
     }
 
 

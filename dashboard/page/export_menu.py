@@ -38,7 +38,7 @@ class ExportMenu(Part):
         self.session.actions["menu"] = lambda: setattr(self, "opened", True)
         if not self.opened:
             return []
-        options, titled = self.session.export_options, "With a title"
+        options, titled = self.session.export_options, "With a title and notes"
         plot = widgets.select("Plot", {}, "option", "plot", classes="wide")
         ranges = (
             widgets.box(

@@ -96,7 +96,7 @@ def test_exports_match_the_screen(visit):
     np.testing.assert_array_equal(curves.columns["pin1_sigma3_as_drawn"], visitor.lines("shapes")["σ³, pin 1"][1])
 
     visitor.choose("Width", "One column (8.6 cm)")
-    visitor.page.get_by_label("With a title").uncheck()
+    visitor.page.get_by_label("With a title and notes").uncheck()
     for _ in range(2):  # an unchanged file comes again
         code = visitor.download("Python")[1].decode()
     found = re.search(r"Look\(width='one', title=False, x_limits=\((.*?)\), y_limits=\((.*?)\),", code)

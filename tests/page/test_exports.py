@@ -16,7 +16,7 @@ from collider_core.cli import main
 from dashboard.catalogue import TABS
 from dashboard.exports.files import export_of
 from dashboard.exports.table import column_of
-from dashboard.figures import Overlay, Pair, State, Upload, plot
+from dashboard.figures import STYLE, Look, Overlay, Pair, State, Upload, draw, plot
 from dashboard.handout.grid import SliderGrid
 from dashboard.plots.parts.spec import BEYOND
 
@@ -153,3 +153,22 @@ def test_a_handout_takes_what_its_sliders_leave_open_from_the_theory():
     assert (grid.at(*grid.nearest()), grid.hold) == (Theory(rho=3, mu_eff=3.5, cs=0.5), "rho")
     grid = SliderGrid.of([("cs", "0.2:1:5"), ("mu_eff", "3:4:3")], theory)
     assert (grid.at(1, 2), grid.hold) == (Theory(m2=2, mu_eff=4, cs=0.4), "m2")
+
+
+@pytest.mark.parametrize("width", ["one", "two"])
+def test_a_picture_with_a_title_and_a_table_carry_the_pages_warning(width):
+    near_pole = {"theory": Theory(m2=6.25, mu_eff=3.7), "interactions": ["pidot3"]}
+    warning = "This is near a pole, not a resonance."
+    table = exported("shapes", "shapes", "csv", near_pole)
+    assert warning in table.decode()
+    assert "pidot3" in read_curves(table).columns
+    with matplotlib.rc_context(STYLE):
+        figure = draw(plot("shapes", **near_pole), Look(width))
+        figure.draw_without_rendering()
+    assert " ".join(text.get_text() for text in reversed(figure.texts)).endswith(warning)
+    for text in figure.texts:
+        box = text.get_window_extent()
+        assert figure.bbox.contains(*box.min)
+        assert figure.bbox.contains(*box.max)
+        assert not box.overlaps(figure.legends[0].get_window_extent())
+    assert draw(plot("shapes", **near_pole), Look(width, title=False)).texts == []

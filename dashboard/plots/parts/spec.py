@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from collider_core import Spectrum, Theory
+from dashboard.plots.parts.words import TRY_PEAK
 
 # Okabe and Ito's palette, safe for colour-blind readers; its blue is lightened to show on a dark page too.
 BLUE, ORANGE, GREEN, VERMILLION, PURPLE, SKY = "#1480c4", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
@@ -134,6 +135,11 @@ class Plot:
     sketch: str = ""  # the drawing that follows the pointer, by its name in assets/js/sketches.js
     subtitle: str = ""  # what an exported picture needs to stand alone, if not the theory
     settings: dict[str, object] = field(default_factory=dict)  # for the head of a CSV file
+
+    @property
+    def remarks(self) -> str:
+        """The notes, for a file that has none of the page's controls."""
+        return " ".join(self.notes).replace(TRY_PEAK, "")
 
 
 def limits(values: Iterable[np.ndarray], log: bool = False, zero: bool = True) -> Limits:
