@@ -1,7 +1,7 @@
 // The momenta under the pointer. Each function gives the numbers for a drawing in assets/html/, or none if none fits.
 const short = (length) => Number(length.toPrecision(length < 0.1 ? 2 : 3))
 const isosceles = (k3) => k3 > 0 && k3 <= 1 &&
-  {isosceles: {k3: short(k3), top: 17 - 15 * k3, bottom: 17 + 15 * k3, tip: 2 + 15 * Math.sqrt(4 - k3 * k3)}}
+  {isosceles: {k3: short(k3), left: 17 - 15 * k3, right: 17 + 15 * k3, tip: 32 - 15 * Math.sqrt(4 - k3 * k3)}}
 function triangle(k3, k2) {
   const along = (1 + k3 * k3 - k2 * k2) / 2, x = 30 + 160 * along, y = 150 - 160 * Math.sqrt(k3 * k3 - along * along)
   return k3 > 0 && k3 <= k2 && k2 <= 1 && y <= 150 && {triangle: {x, y, halfX: x / 2, halfY: y / 2, k2: short(k2), k3: short(k3)}}

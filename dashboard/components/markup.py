@@ -9,7 +9,7 @@ from markupsafe import Markup, escape
 from dashboard.components.glossary import GLOSSARY, TERM
 from dashboard.files import source
 from dashboard.inputs.tour import Step
-from dashboard.plots.parts.palettes import PALETTES
+from dashboard.plots.parts.palettes import PALETTES, on_paper
 from dashboard.plots.parts.spec import INK, MUTED, Dash, Map, Plot, Trace
 from dashboard.plots.parts.words import LOWERED, RAISED
 
@@ -78,13 +78,14 @@ def ink(color: str) -> str:
     return f"var(--{color})" if color in (INK, MUTED) else color
 
 
-def swatch(trace: Trace) -> Markup:
-    """A sample of a line or marker."""
-    return _swatch(trace.color, trace.dash, trace.weight, trace.alpha, trace.marker)
+def swatch(trace: Trace, on_map: bool = False) -> Markup:
+    """A sample of a line or marker. On a map it is dark in a pale casing, in either theme."""
+    color = on_paper(trace.color) if on_map else trace.color
+    return _swatch(color, trace.dash, trace.weight, trace.alpha, trace.marker, on_map)
 
 
 @lru_cache(maxsize=256)
-def _swatch(color: str, dash: Dash, weight: float, alpha: float, marker: str) -> Markup:
+def _swatch(color: str, dash: Dash, weight: float, alpha: float, marker: str, cased: bool) -> Markup:
     width = 2.4 * weight
     dashes = " ".join(f"{length * width * 0.75:g}" for length in dash) or "none"
     sample = f'<path d="M0 6H30" stroke-width="{width:g}" stroke-dasharray="{dashes}"/>'
@@ -93,15 +94,16 @@ def _swatch(color: str, dash: Dash, weight: float, alpha: float, marker: str) ->
     elif marker:
         sample = f'<circle cx="15" cy="6" r="4.2" stroke-width="1.5" fill-opacity="{int(marker != "circle")}"/>'
     look = f'style="color: {ink(color)}" opacity="{alpha:.2g}"'
-    return Markup(f'<svg class="swatch" viewBox="0 0 30 12" aria-hidden="true" {look}>{sample}</svg>')
+    classes = "swatch cased" if cased else "swatch"
+    return Markup(f'<svg class="{classes}" viewBox="0 0 30 12" aria-hidden="true" {look}>{sample}</svg>')
 
 
-def entry(plot: str, trace: Trace, hidden: frozenset[str] = frozenset()) -> Markup:
+def entry(plot: str, trace: Trace, hidden: frozenset[str] = frozenset(), on_map: bool = False) -> Markup:
     """An entry of a legend. Bokeh's own legends cannot typeset a symbol."""
     label = trace.label if trace.verbatim else typeset(trace.label)
     name = trace.group or trace.label
     html = '<button class="entry" data-plot="{}" data-curve="{}" aria-pressed="{}">{}<span>{}</span></button>'
-    return Markup(html).format(plot, name, "false" if name in hidden else "true", swatch(trace), label)
+    return Markup(html).format(plot, name, "false" if name in hidden else "true", swatch(trace, on_map), label)
 
 
 def _color_bar(shaded: Map) -> Markup:

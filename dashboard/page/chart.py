@@ -32,7 +32,7 @@ def _words(chart: Chart, outcome: Outcome, hidden: frozenset[str], captioned: bo
     )
     if plot is None:
         return Markup('<div class="head"><h2>{}</h2></div>{}{}').format(chart.label, caption, status)
-    entries = {trace: markup.entry(chart.name, trace, hidden) for trace in plot.traces if trace.legend}
+    entries = {trace: markup.entry(chart.name, trace, hidden, bool(plot.map)) for trace in plot.traces if trace.legend}
     legend = markup.joined(entry for trace, entry in entries.items() if not trace.footnote)
     footnotes = markup.paragraph(" ".join(plot.notes), "note")
     if below := markup.joined(entry for trace, entry in entries.items() if trace.footnote):

@@ -9,7 +9,8 @@ from support import PAPER
 
 from collider_core import INTERACTIONS, Theory, collider_signal, fnl, forecast_theory, peak, shape, suppression
 from dashboard.components.glossary import GLOSSARY, TERM
-from dashboard.components.markup import prose, table
+from dashboard.components.layers import layers
+from dashboard.components.markup import entry, prose, table
 from dashboard.figures import State, plot, view
 from dashboard.plots.parts.words import number, with_error
 
@@ -211,3 +212,11 @@ def test_the_default_scans_values_do_not_overprint():
     assert len(places) >= 4
     for one, other in combinations(places, 2):
         assert any(np.abs(one - other) > (0.2, 0.04))  # the size of a long value, as shares of a projector's map
+
+
+def test_a_maps_legend_has_the_colours_that_are_drawn_on_it():
+    drawn = plot("scan", points=8)
+    colours = {row["label"]: row["color"] for row in layers(drawn, drawn.y_limits)["lines"]}
+    for label in ("m² = 0", "ρ = m", "S(1,1,1) = 0"):
+        (trace,) = (trace for trace in drawn.traces if trace.legend and trace.label == label)
+        assert f'style="color: {colours[label]}"' in entry("scan", trace, on_map=True)
