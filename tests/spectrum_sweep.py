@@ -2,6 +2,9 @@
 
     python tests/spectrum_sweep.py [--count 300] [--seed 0] [--wide] [--workers N]
 
+The lattices compute R and fourteen operators: their signals, and their isosceles, scalene and folded shapes down to
+κ = 1e-12. That takes a quarter of an hour on one core. --wide draws from most of the domain.
+
 It exits with 1 if a result that is accepted differs by more than its promised accuracy.
 """
 

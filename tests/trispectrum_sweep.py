@@ -2,7 +2,8 @@
 
 Half of the theories come from the core domain and half from the whole one. Each result is compared with that of a
 lattice that has no part in it, or in its error estimate. Where that differs by more than 1e-9 and m² ≥ −16, a steep
-lattice is tried too, and the smaller difference counts.
+lattice is tried too, and the smaller difference counts. A difference includes the second lattice's error. It is mostly
+rounding, so its last digits and the marginal failures depend on the machine.
 """
 
 import math

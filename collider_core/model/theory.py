@@ -82,6 +82,9 @@ class Theory:
     `dataclasses.replace` holds the parameters that the theory was given by. If it is handed the third, it
     holds `m2`, or `rho` where `m2` was not given.
 
+    A parameter that misses an edge of DOMAIN by rounding (2e-13, or 1e-6 in single precision) is moved to the edge.
+    A `cs` within 2e-13 of 1, on either side, becomes 1.
+
     >>> Theory(m2=1.25, mu_eff=3).m_eff2
     11.25
     """

@@ -61,7 +61,15 @@ class Interaction:
     A cubic vertex is `factor` × (the product of the legs, summed over the three cyclic orders of the momenta and
     averaged with its mirror image), where a pair of gradients brings (k₁² + k₂² − k₃²) η².
 
-    Results depend on `legs` and `factor` alone. The other fields are names.
+    Results depend on `legs` and `factor` alone. The other fields are names. So for a normalisation of your own, replace
+    those two in any entry. Legs that are no operator of the tables are refused.
+
+    >>> from dataclasses import replace
+    >>> from collider_core import OPERATORS, Theory, fnl
+    >>> theory = Theory(m2=2.25, rho=2)
+    >>> mine = replace(OPERATORS["sigma3"], legs=("sigmadot", "sigmadot", "sigmadot"), factor=6)
+    >>> mine.coefficient, round(fnl(theory, mine) / fnl(theory, "sigmadot3"), 9)
+    (3.0, 3.0)
     """
 
     key: str

@@ -76,7 +76,8 @@ def shape(
         power: the measured Δζ². It affects only "symmetry", which is `symmetry_couplings(theory, power)`.
         method: "auto", "lattice" or "series". A Spectrum has no series, and so no `digits`.
         digits: how many digits to compute, by the series; None for double precision. One call takes up to 100,000
-            triangles at 100 digits, and more at fewer.
+            triangles at 100 digits, and 333,333 at 30 or fewer. Each new ratio k₂/k₁ costs about as much as a thousand
+            isosceles triangles.
         progress: called with how many triangles are done and how many there are: first, last, and as the series goes.
 
     Returns:

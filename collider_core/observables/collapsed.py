@@ -45,7 +45,7 @@ def collapsed_signal(
 
     `theory`, `interaction`, `normalize` and `power` are as for `trispectrum`.
     A e^{iφ} is good to 1e-6 of A, however small A is. Quartic operators add nothing to it, but do enter the
-    normalisation. A light field raises NoSignalError.
+    normalisation. An A that cancels to rounding is given as 0. A light field raises NoSignalError.
 
     >>> signal = collapsed_signal(Theory(m2=1.25, mu_eff=3), "pidot3")
     >>> round(signal.amplitude, 6), round(signal.phase, 6), signal.frequency

@@ -54,7 +54,10 @@ def trispectrum(
         power: the measured Δζ², on which only the couplings of "symmetry" depend.
 
     Returns:
-        A float or an array, good to 1e-6 of the local envelope. Otherwise AccuracyError is raised.
+        A float or an array, good to 1e-6 of the local envelope. Otherwise AccuracyError is raised. The envelope is
+        the sum of the sizes of the contact term and the channels, near a zero over quadrilaterals that are stretched by
+        up to a quarter. For operators that cancel, it is that of the operators taken one at a time. A normalised
+        result also carries the relative error of t_NL.
 
     Warns:
         PerturbativityWarning: as `shape` does, for the cubic couplings. The quartic ones are not checked.

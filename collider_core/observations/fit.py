@@ -96,6 +96,7 @@ def fit(s: Shape, data: Measurement, *, normalize: bool = True, marginalize: Sha
         normalize: whether to divide `s` by S(1,1,1), as the definition of f_NL does. If not, `fnl` and `sigma` are
             those of the number that multiplies `s` as it is given.
         marginalize: other shapes to fit beside it with free amplitudes, such as ("equilateral", "orthogonal").
+            If `s` is a sum of them, it is refused.
         power: the measured Δζ², which turns f_NL into a coupling.
     """
     window = require_measurement(data).window

@@ -28,7 +28,8 @@ def forecast(s: Shape, survey: str | Survey = "planck", *, normalize: bool = Tru
 
     Args:
         s: a name in TEMPLATES, `template(theory, interaction)`, or any function of three momenta k1 ≥ k2 ≥ k3 that
-            depends on their ratios alone. The tilt is added here.
+            depends on their ratios alone. It gets arrays, or one triangle at a time if it cannot take them. The tilt is
+            added here.
         survey: a key of SURVEYS, or a Survey.
         normalize: whether to divide `s` by S(1,1,1), as the definition of f_NL does. If not, the result is the error
             on the number that multiplies `s` as it is given.

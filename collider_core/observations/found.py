@@ -99,7 +99,10 @@ class Search:
         return self._off_grid.fit
 
     def fnl_interval(self, level: float = 0.68) -> tuple[float, float]:
-        """The lowest and highest f_NL at confidence `level`, with the theory free within the axes' ranges."""
+        """The lowest and highest f_NL at confidence `level`, with the theory free within the axes' ranges.
+
+        This is a profile-likelihood interval, with the Δχ² threshold of one parameter.
+        """
         return self._off_grid.interval("fnl", checked_level(level))
 
     def coupling_interval(self, level: float = 0.68) -> tuple[float, float]:
@@ -130,7 +133,11 @@ class Search:
 
     @property
     def region_caveat(self) -> str:
-        """Why the 68% and 95% regions cannot be taken at their word, or "" if they can."""
+        """Why the 68% and 95% regions cannot be taken at their word, or "" if they can.
+
+        They can if they cover at least 66% and 94% of the mocks, the best cell is within Δχ² = 0.5 of the best theory,
+        the 68% region has at least 3 cells on a line or 9 on a plane, and the best theory is not on an edge.
+        """
         guide = "The regions and intervals are only a guide"
         if self._mock_delta_chi2 is None:
             return f"{guide}: with no clear signal, they miss the true theory more often than they say."

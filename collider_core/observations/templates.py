@@ -197,7 +197,8 @@ def cmb_best(function: str | _Shape, *, A_s: float = 2.100549e-9, n_s: float = 0
     collider signal by (4 − n_s)/3, which is 1.2% more by default.
 
     Momenta with units are converted. The centre of a grid's boundary cell, where it misses the triangle
-    inequality by more than 2%, is taken at the folded edge.
+    inequality by more than 2% before or after the tilt, is taken at the folded edge. A miss of more than 0.05/Mpc is
+    too large for any grid, and is refused.
     """
     (k_pivot,) = in_one_unit({"k_pivot": k_pivot}, "1/Mpc")
     n_s, amplitude = checked_tilt(n_s), real_number("A_s", A_s, 1e-100, 1.0)

@@ -2,6 +2,10 @@
 
 A widget's input and a refresh can cross on the way, and the browser would then keep a value that the server never
 had. So after each input the browser asks for a receipt, and the refresh that gives it also says what the widget holds.
+
+After a lost connection the browser opens a new session from the last address, and sends the inputs that have no receipt
+again. Panel's `reconnect` needs the old session and loses those inputs, and its `location` cannot make a whole drag one
+step of Back.
 """
 
 from typing import Any

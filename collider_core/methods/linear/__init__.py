@@ -1,6 +1,7 @@
 """The linear theory in closed form, under the paper's names. It holds at `cs` = 1.
 
-Every function takes the theory, then the channel a = ±1, and broadcasts over its other arguments.
+Every function takes the theory, then the channel a = ±1, and broadcasts over its other arguments, up to 200,000
+points.
 
 >>> from collider_core import Theory
 >>> plus, minus = late_time_value(Theory(m2=1, rho=2), [1, -1])

@@ -45,7 +45,8 @@ class Separable:
         frequencies: likewise.
         phases: likewise.
         cosine: with the shape, in the survey's weight.
-        amplitude: what an estimator with this template would find of the shape itself, which should be 1.
+        amplitude: what an estimator with this template would find of the shape itself, which should be 1. At the
+            default cosine it is within 0.45% of that.
         cancellation: the sum of the power laws' sizes over the size of their sum. An estimator's own errors grow so.
         survey: the survey's name.
         shape: the shape's name.

@@ -22,7 +22,8 @@ __all__ = ["load_measurement"]
 # Room for the largest matrix as text, at 27 characters to each number: `savetxt` takes 26.
 _LIMIT = 110_000_000
 
-# The binned Planck file: this mark, its version, the number of bins, and padding.
+# The binned Planck file: this mark, its version, the number n of bins, and padding. Then come x[n], y[n], d[n] and the
+# inverse covariance by rows, as little-endian float64.
 PLANCK_MARK, _PLANCK_HEADER = b"ECBS", struct.Struct("<4sII4x")
 
 _Source = bytes | str | os.PathLike[str] | Mapping[str, Any] | Sequence[Any]

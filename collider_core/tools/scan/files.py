@@ -58,7 +58,9 @@ def load_scan(path: str | os.PathLike[str], *, power: float | None = None) -> "x
     """Read the scan at `path`, which `save_scan` wrote in either format.
 
     A CSV file that pandas or a spreadsheet has saved again is read too. If it has lost its comments, it no
-    longer says which Δζ² its f_NL is for: `attrs["power"]` is then NaN, unless `power` gives it.
+    longer says which Δζ² its f_NL is for: `attrs["power"]` is then NaN, unless `power` gives it. The same holds for a
+    lone variable such as `result.fnl`. A CSV file's rows must fill the grid, and without its comments it may have up to
+    500 MB. A wrong file is refused from its first 64 kB, whatever its size.
     """
     power = None if power is None else checked_power(power)
     with Path(path).open("rb") as file:

@@ -52,9 +52,11 @@ def scan(
 
     Each variable of the result has the dimensions `interaction` and the axes. A cell without a value is NaN,
     and the variable `reason` says why. `interactions` lists keys, sums or Interactions. `power` is the measured
-    Δζ², for f_NL and for the couplings of "symmetry".
+    Δζ², for f_NL and for the couplings of "symmetry". A sum is labelled by its couplings. An Interaction of your own is
+    labelled by its key if that is a new word, and `attrs["interactions"]` then says what it stands for.
 
     `quantities` may also hold keys of SURVEY_QUANTITIES: forecasts for `survey`, and the |S/N| of a fit to `data`.
+    The attributes `forecast_for` and `fitted_to` name them, and the best fit's χ² is checked as `fit` checks it.
     FOUR_POINT_QUANTITIES has t_NL and the collapsed amplitude; a scan of those alone takes quartic operators too.
 
     With a speed `c` for the first field, or with `further` fields, which stay fixed, each cell is a Spectrum. Its
@@ -62,7 +64,13 @@ def scan(
     `amplitude_2`, … and `frequency_1`, …, one for each mode from the lightest, and "phase" likewise.
 
     The work runs on `workers` processes (default: all cores), or on `executor`, where `workers` bounds the
-    tasks in flight. Finished cells are kept in the file `checkpoint`, and the same call resumes from it.
+    tasks in flight. Each process has one BLAS thread, and exits when its parent does. Inside a `multiprocessing.Pool`
+    or a Dask worker, which may have no children, the scan runs in place. Theories are solved one at a time, since their
+    lattices differ in size and solving the legs is less than half of a cell's cost.
+
+    Finished cells are kept in the file `checkpoint`, and the same call resumes from it; a different scan, survey or
+    measurement is refused. A cell with an unforeseen error is tried again on resuming. A fault of the machine, such as
+    MemoryError or a dead worker, stops the scan and is never stored.
     `progress(done, total)` is called as cells finish; if it raises, the scan stops.
     Couplings that are too large for the tree level give one PerturbativityWarning, at the end.
 

@@ -37,8 +37,15 @@ class Curves:
 def read_curves(source: bytes | str | os.PathLike[str]) -> Curves:
     """Read a table of κ and one or more shapes from a path, or from a file's bytes.
 
-    Cells may be separated by commas, semicolons, tabs, bars or spaces. A title, a header and comments are
-    optional. With more than two columns the header must name one `kappa`. What is ambiguous raises ValueError.
+    Cells may be separated by commas, semicolons, tabs, bars or spaces, or be one Mathematica list. Numbers may have
+    decimal points or decimal commas, and C, Fortran or Mathematica exponents. A comma inside a number is always a
+    decimal mark. The text may be UTF-8, UTF-16, UTF-32 or Windows-1252.
+
+    A title, a header and comments are optional. A comment serves as the header if it reads as names, like `# S kappa`,
+    and not as prose, like `# small kappa`. With more than two columns the header must name one `kappa`.
+
+    What is ambiguous raises ValueError: a row of numbers that is laid out unlike the others, a comment that may or may
+    not swap the columns, or a mix of decimal marks.
     """
     numbered = enumerate(without_block_comments(read_text(source, MAX_BYTES)).split("\n"), 1)
     lines = [(n, line) for n, line in numbered if re.search(r'[^\s,;|"]', line)]
