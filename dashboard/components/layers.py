@@ -53,7 +53,9 @@ def _dots(trace: Trace, on_map: bool, scale: float) -> list[Row]:
 
 def _mark(mark: Mark, top: float, scale: float) -> Row:
     row: Row = {"x": float(mark.x), "y": float(top if mark.y == BEYOND else mark.y), "text": spoken(mark.text)}
-    row |= {"color": on_paper(mark.color) if mark.backed else mark.color, "backing": 0.8 if mark.backed else 0.0}
+    row |= {"color": mark.color, "backing": 0.0}
+    if mark.backed:  # a label has no padding, so spaces make its margin
+        row |= {"text": f" {row['text']} ", "color": on_paper(mark.color), "backing": 0.8}
     row |= {"align": mark.align, "baseline": mark.baseline}
     row |= {"right": _CLEARANCE[mark.align] * scale, "up": _CLEARANCE[mark.baseline] * scale}
     return row | {"style": "bold" if mark.bold else "normal", "font": f"{(14.5 if mark.bold else 13) * scale:.1f}px"}

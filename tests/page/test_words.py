@@ -204,6 +204,16 @@ def test_a_value_is_given_to_the_place_of_its_error(value, error, words):
     assert with_error(value, error) == words
 
 
+@pytest.mark.parametrize("plane", [{}, {"x": "rho", "x_from": 0.1, "x_to": 6, "y": "m2", "y_from": -4, "y_to": 16}])
+def test_a_contours_value_is_centred_on_its_own_line_even_where_lines_crowd_at_an_edge(plane):
+    drawn = plot("scan", State(points=16, **plane))
+    values, contours = [mark for mark in drawn.marks if mark.backed], drawn.traces[0]
+    assert len(values) >= 4
+    for mark in values:
+        assert (mark.align, mark.baseline) == ("center", "middle")
+        assert np.nanmin(np.hypot(contours.x - mark.x, contours.y - mark.y)) == 0
+
+
 def test_the_default_scans_values_do_not_overprint():
     drawn = plot("scan", points=16)
     places = [(mark.x, mark.y) for mark in drawn.marks if mark.backed] / np.ptp(

@@ -15,8 +15,10 @@ _FLAT = 1e-4
 _BARE_END = 0.1
 # Contours' values keep this share of the map from its edges, and from each other.
 _LABEL_ROOM = 0.07
-# A value such as 2×10⁻⁵ needs so much more room across than up, when it may extend to either side of its point.
+# A value such as 2×10⁻⁵ needs so much more room across than up.
 _LABEL_ASPECT = 5
+# Half the width and half the height of a character, as shares of a phone's map.
+_HALF_WIDTH, _HALF_HEIGHT = 0.013, 0.025
 
 Ticks = dict[float, str]
 _Scale = Callable[[float], float]
@@ -114,7 +116,10 @@ def contours(shaded: Map, avoided: tuple[Trace, ...] = ()) -> tuple[Trace, tuple
 
 
 def _values_on(shaded: Map, lines: dict[str, np.ndarray], avoided: tuple[Trace, ...]) -> tuple[Mark, ...]:
-    """Each goes at the point of its line that is furthest from the edges, the other values and `avoided`."""
+    """Each is centred on the point of its line that is furthest from the edges, the other values and `avoided`.
+
+    A value that does not fit on its line is left out, since beside it it would be read as the next line's.
+    """
 
     def shares(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return (x - shaded.x[0]) / np.ptp(shaded.x) + 1j * (y - shaded.y[0]) / np.ptp(shaded.y)
@@ -122,7 +127,10 @@ def _values_on(shaded: Map, lines: dict[str, np.ndarray], avoided: tuple[Trace, 
     others = np.concatenate([np.empty(0), *(shares(trace.x, trace.y) for trace in avoided)])
     others, marks, placed = others[np.isfinite(others)], [], np.empty(0, complex)
     for label, line in lines.items():
-        x, y = line[:, np.isfinite(line[0])]
+        from_centre = shares(*line) - (0.5 + 0.5j)
+        fits_across = np.abs(from_centre.real) < 0.5 - _HALF_WIDTH * len(label)
+        fits_up = np.abs(from_centre.imag) < 0.5 - _HALF_HEIGHT
+        x, y = line[:, fits_across & fits_up]
         at = shares(x, y)
         inside = np.min([at.real, 1 - at.real, at.imag, 1 - at.imag], axis=0)
         offsets = at[:, None] - placed
@@ -131,8 +139,6 @@ def _values_on(shaded: Map, lines: dict[str, np.ndarray], avoided: tuple[Trace, 
         # A contour that hugs another line is still labelled.
         room = np.minimum(np.minimum(inside, apart), _LABEL_ROOM) + np.minimum(clear, _LABEL_ROOM) / 2 + inside / 1000
         if len(room) and apart[best := room.argmax()] > 0.9 * _LABEL_ROOM:
-            across = "left" if at[best].real < _LABEL_ROOM else "right" if at[best].real > 1 - _LABEL_ROOM else "center"
-            up = "bottom" if at[best].imag < 0.02 else "top" if at[best].imag > 0.98 else "middle"
-            marks.append(Mark(x[best], y[best], label, across, up, backed=True))  # type: ignore[arg-type]
+            marks.append(Mark(x[best], y[best], label, "center", "middle", backed=True))
             placed = np.append(placed, at[best])
     return tuple(marks)
